@@ -1,0 +1,45 @@
+import js from "@eslint/js";
+import { defineConfig } from "eslint/config";
+import typescript from "typescript-eslint";
+
+/** Each folder may import only from those before it. */
+const LAYERS = [
+  "reflect", "sim", "library", "hdl-gen", "partitioner", "interface",
+  "host-runtime", "platforms", "flow", "explore", "cli",
+];
+
+const forbidImports = (files, regex, message) => ({
+  files,
+  rules: { "no-restricted-imports": ["error", { patterns: [{ regex, message }] }] },
+});
+
+const importDirection = LAYERS.map((layer, position) => {
+  const later = [...LAYERS.slice(position + 1).map((name) => `${name}/`), "index\\.js$"];
+  return forbidImports(
+    [`src/${layer}/**`],
+    `^(graftsim|(\\.\\./)+(${later.join("|")}))`,
+    `${layer}/ may import only from the folders before it in docs/architecture.md.`,
+  );
+});
+
+export default defineConfig(
+  { ignores: ["dist/"] },
+  js.configs.recommended,
+  typescript.configs.recommended,
+  {
+    languageOptions: { globals: { console: "readonly", process: "readonly", URL: "readonly" } },
+    rules: {
+      eqeqeq: "error",
+      "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_", varsIgnorePattern: "^_" }],
+    },
+  },
+  {
+    files: ["src/**/*.ts"],
+    rules: {
+      "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
+      "max-lines": ["error", 400],
+    },
+  },
+  importDirection,
+  forbidImports(["examples/**"], "(^|/)(src|dist)/", "Examples import only from graftsim, so that a copy runs anywhere."),
+);
