@@ -1,0 +1,1 @@
+export type { PartLangContext, PartLangSource, Placement, Setting } from "./placement.js";
