@@ -1,0 +1,155 @@
+import type { SourcePosition } from "../../reflect/diagnostics.js";
+import type { Memory, Wire } from "../netlist/netlist.js";
+import { cellExpression, mustStandAlone } from "./cell-expression.js";
+import type { Operands } from "./cell-expression.js";
+import { expressionText } from "./expression-text.js";
+import type { LiveLogic } from "./live-logic.js";
+import type { ModuleNames } from "./module-names.js";
+import { literal, reference, subexpressions } from "./syntax.js";
+import type { CaseArm, Expression, Item, Statement } from "./syntax.js";
+
+/** Past either limit, part of an expression gets a wire of its own. */
+const LONGEST_EXPRESSION = 72;
+const DEEPEST_EXPRESSION = 5;
+
+const NAME_FOR_KIND: Partial<Record<Wire["kind"], string>> = {
+  not: "inverse", and: "masked", or: "merged", xor: "mixed", add: "sum", sub: "difference", mul: "product", smul: "product",
+  eq: "equal", ult: "less", slt: "less", shl: "shifted", lshr: "shifted", ashr: "shifted",
+  mux: "chosen", select: "selected", concat: "joined", sext: "extended", slice: "bits",
+};
+const NAME_FOR_CONDITION: Partial<Record<Wire["kind"], string>> = { and: "both", or: "either", not: "condition" };
+
+/** A module's combinational logic: which cells get a net, and which are written inside their user. */
+export class Nets implements Operands {
+  /** Each net after those that it reads. */
+  readonly items: Item[] = [];
+  private readonly values = new Map<Wire, Expression>();
+
+  constructor(private readonly logic: LiveLogic, private readonly names: ModuleNames) {
+    for (const wire of logic.wires) this.add(wire);
+  }
+
+  valueOf(wire: Wire): Expression {
+    return this.values.get(this.logic.resolve(wire))!;
+  }
+
+  /** A wire with a net of its own has its source there, so this is only for one that is written in place. */
+  inlineSourceOf(wire: Wire): SourcePosition | undefined {
+    return subexpressions(this.valueOf(wire)).length > 0 ? this.logic.resolve(wire).source : undefined;
+  }
+
+  bitsOf(wire: Wire, low: number, width: number): Expression {
+    const whole = this.valueOf(wire);
+    if (width === wire.width) return whole;
+    if (whole.kind === "literal") return literal(BigInt.asUintN(width, whole.value >> BigInt(low)), width);
+    if (whole.kind === "part") return { ...whole, low: whole.low + low, width };
+    return { kind: "part", name: this.netOf(wire), low, width };
+  }
+
+  /** Tools disagree on whether arithmetic inside an index wraps, so an address never holds any. */
+  wordAt(memory: Memory, address: Wire): Expression {
+    if (!isWiring(this.valueOf(address))) this.netOf(address);
+    return { kind: "word", memory: this.names.memories.get(memory)!, address: this.valueOf(address) };
+  }
+
+  varies(wire: Wire): boolean {
+    return this.logic.varies(wire);
+  }
+
+  private add(wire: Wire): void {
+    switch (wire.kind) {
+      case "constant":
+        this.values.set(wire, literal(wire.value, wire.width));
+        return;
+      case "parameter": case "input": case "register": case "readRegister": case "instanceOutput":
+        this.values.set(wire, reference(this.names.wires.get(wire)!));
+        return;
+      case "select": return this.addCase(wire);
+      default: {
+        const value = this.readableExpression(wire);
+        this.values.set(wire, value);
+        const isShared = this.logic.usesOf(wire) > 1 && !isTrivial(value);
+        if (this.names.wires.has(wire) || isShared || mustStandAlone(wire) || !isReadable(value)) this.declare(wire);
+      }
+    }
+  }
+
+  private readableExpression(wire: Wire): Expression {
+    let value = cellExpression(wire, this);
+    if (isReadable(value)) return value;
+    const inlined = wire.operands.filter((operand) => !isTrivial(this.valueOf(operand)));
+    // A concatenation may have thousands of parts, and reads well enough as a list.
+    if (wire.operands.length > 3) {
+      for (const operand of inlined) if (depthOf(this.valueOf(operand)) > 1) this.netOf(operand);
+      return cellExpression(wire, this);
+    }
+    const lengthOf = (operand: Wire): number => expressionText(this.valueOf(operand)).length;
+    for (const operand of inlined.sort((a, b) => lengthOf(b) - lengthOf(a))) {
+      this.netOf(operand);
+      value = cellExpression(wire, this);
+      if (isReadable(value)) break;
+    }
+    return value;
+  }
+
+  private netOf(wire: Wire): string {
+    const value = this.valueOf(wire);
+    return value.kind === "name" ? value.name : this.declare(this.logic.resolve(wire));
+  }
+
+  private declare(wire: Wire): string {
+    const { width, source } = wire;
+    const name = this.nameFor(wire);
+    const value = this.valueOf(wire);
+    this.items.push(this.names.ports.has(wire) ? { kind: "assign", name, value, source } : { kind: "wire", name, width, value, source });
+    this.values.set(wire, reference(name));
+    return name;
+  }
+
+  private nameFor(wire: Wire): string {
+    const byKind = wire.kind === "read"
+      ? `${wire.memory.name}_word`
+      : (wire.width === 1 ? NAME_FOR_CONDITION[wire.kind] : undefined) ?? NAME_FOR_KIND[wire.kind] ?? wire.kind;
+    return this.names.wires.get(wire) ?? this.names.scope.claim(this.logic.purposeOf(wire) ?? byKind);
+  }
+
+  private addCase(wire: Wire): void {
+    const [index, ...options] = wire.operands.map((operand) => this.logic.resolve(operand)) as [Wire, ...Wire[]];
+    // `always @*` runs only when a net that it reads changes, so it has to read one.
+    if (!this.varies(index)) this.declare(index);
+    const name = this.nameFor(wire);
+    const reachable = options.slice(0, 2 ** index.width);
+    const fallback = reachable.at(-1)!;
+    const labels = new Map<Wire, Expression[]>();
+    reachable.forEach((option, position) => {
+      if (option === fallback) return;
+      if (!labels.has(option)) labels.set(option, []);
+      labels.get(option)!.push(literal(position, index.width));
+    });
+    const choose = (option: Wire): Statement => ({ kind: "=", target: reference(name), value: this.valueOf(option) });
+    const arms: CaseArm[] = [...labels].map(([option, positions]) => ({ labels: positions, body: choose(option) }));
+    arms.push({ labels: [], body: choose(fallback) });
+    if (!this.names.ports.has(wire)) this.items.push({ kind: "reg", name, width: wire.width });
+    this.items.push({ kind: "combinational", body: [{ kind: "case", subject: this.valueOf(index), arms, source: wire.source }] });
+    this.values.set(wire, reference(name));
+  }
+}
+
+function depthOf(expression: Expression): number {
+  return subexpressions(expression).reduce((deepest, inner) => Math.max(deepest, 1 + depthOf(inner)), 0);
+}
+
+function isReadable(expression: Expression): boolean {
+  return depthOf(expression) <= DEEPEST_EXPRESSION && expressionText(expression).length <= LONGEST_EXPRESSION;
+}
+
+function isWiring(expression: Expression): boolean {
+  return depthOf(expression) === 0 || (expression.kind === "concat" && expression.parts.every(isWiring));
+}
+
+/** Clearer repeated than named: some bits of a net, their complement, or their padding with zeros. */
+function isTrivial(expression: Expression): boolean {
+  const depth = depthOf(expression);
+  const isPadding = expression.kind === "concat" && expression.parts.length === 2 && expression.parts[0]!.kind === "literal";
+  return depth === 0 || (depth === 1 && (expression.kind === "unary" || isPadding));
+}

@@ -1,0 +1,41 @@
+import type { Circuit } from "../netlist/netlist.js";
+import { circuitsOf } from "../netlist/traverse.js";
+import type { ModuleInterface } from "./module-names.js";
+import { moduleText } from "./module-text.js";
+import { ModuleTranslation } from "./module.js";
+import { ModuleScope } from "./names.js";
+
+export interface VerilogFile {
+  /** The module's name, followed by `.v`. */
+  readonly name: string;
+  readonly text: string;
+  readonly circuit: Circuit;
+}
+
+/** Verilog-2005 for a design: one file for each circuit, with the top one first. */
+export function printVerilog(top: Circuit): VerilogFile[] {
+  const circuits = circuitsOf(top);
+  const scope = new ModuleScope();
+  const topName = scope.claim(top.name);
+  const names = scope.claimAll(circuits.slice(0, -1), ({ name }) => name);
+  const interfaces = new Map<Circuit, ModuleInterface>();
+  const files = circuits.map((circuit) => {
+    const name = names.get(circuit) ?? topName;
+    const translation = new ModuleTranslation(circuit, name, circuit === top, interfaces);
+    interfaces.set(circuit, translation.interface);
+    return { name: `${name}.v`, text: moduleText(translation.module), circuit };
+  });
+  return [files.at(-1)!, ...files.slice(0, -1)];
+}
+
+export function moduleNameOf({ name }: VerilogFile): string {
+  return name.slice(0, -".v".length);
+}
+
+/** The file whose module no other instantiates. */
+export function topOf(files: readonly VerilogFile[]): VerilogFile {
+  const instantiated = new Set(files.flatMap(({ circuit }) => circuit.instances.map((instance) => instance.circuit)));
+  const top = files.find(({ circuit }) => !instantiated.has(circuit));
+  if (!top) throw new RangeError("A design needs a top module");
+  return top;
+}
