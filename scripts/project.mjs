@@ -1,0 +1,46 @@
+import { readFileSync, readdirSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { ROOT, runOrExit } from "./commands.mjs";
+
+/** Written only after a build that succeeded, unlike the compiler's own output. */
+const BUILD_STAMP = "dist/.built";
+const BUILD_SETTINGS = ["package-lock.json", "tsconfig.json", "tsconfig.build.json"];
+
+/** Brings node_modules/ and dist/ up to date, or exits. */
+export function ensureProject() {
+  if (!hasDependencies()) {
+    console.error("Installing the npm dependencies with npm ci");
+    runOrExit("npm", "ci", "--include=dev");
+  }
+  if (!isBuilt()) {
+    console.error("Building with npm run build");
+    runOrExit("npm", "run", "--silent", "build");
+    writeFileSync(join(ROOT, BUILD_STAMP), `${new Date().toISOString()}\n`);
+  }
+}
+
+function hasDependencies() {
+  const { packages } = readJson("package-lock.json") ?? {};
+  if (!packages) return false;
+  return Object.entries(packages).every(
+    ([folder, { version, optional }]) => folder === "" || optional || readJson(`${folder}/package.json`)?.version === version,
+  );
+}
+
+function isBuilt() {
+  const sources = readdirSync(join(ROOT, "src"), { recursive: true }).map((path) => join("src", path));
+  const built = modifiedAt(BUILD_STAMP);
+  return [...sources, ...BUILD_SETTINGS].every((path) => modifiedAt(path) <= built);
+}
+
+function modifiedAt(path) {
+  return statSync(join(ROOT, path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+}
+
+function readJson(path) {
+  try {
+    return JSON.parse(readFileSync(join(ROOT, path), "utf8"));
+  } catch {
+    return undefined;
+  }
+}

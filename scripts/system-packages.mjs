@@ -1,0 +1,58 @@
+import { isAbsolute } from "node:path";
+import { isOnPath, outputOf, run } from "./commands.mjs";
+
+const provides = (command) => () => isOnPath(command);
+
+// The compiler answers with the bare name when it cannot find the file.
+const hasPicolibc = () => isAbsolute(outputOf("riscv64-unknown-elf-gcc", "-print-file-name=picolibc.specs") ?? "");
+
+/** Debian packages, each with a check that also accepts a copy installed some other way. */
+export const VERILATOR_PACKAGES = {
+  verilator: provides("verilator"),
+  "g++": provides("g++"),
+  make: provides("make"),
+};
+
+export const TEST_PACKAGES = {
+  ...VERILATOR_PACKAGES,
+  iverilog: provides("iverilog"),
+  gtkwave: provides("vcd2fst"),
+  "gcc-riscv64-unknown-elf": provides("riscv64-unknown-elf-gcc"),
+  "picolibc-riscv64-unknown-elf": hasPicolibc,
+  "qemu-system-misc": provides("qemu-system-riscv32"),
+};
+
+/** Installs those that are missing, or prints the line that would. Returns whether all are now there. */
+export function ensurePackages(packages) {
+  const findMissing = () => Object.keys(packages).filter((name) => !packages[name]());
+  const wanted = findMissing();
+  if (wanted.length === 0) return true;
+
+  const asRoot = isOnPath("apt-get") ? rootPrefix() : undefined;
+  if (asRoot) install(asRoot, wanted);
+
+  const missing = findMissing();
+  if (missing.length === 0) return true;
+  const sudo = isRoot() ? "" : "sudo ";
+  console.error(`Missing, and could not be installed: ${missing.join(", ")}. On Debian or Ubuntu, run:`);
+  console.error(`  ${sudo}apt-get update && ${sudo}apt-get install --no-install-recommends ${missing.join(" ")}`);
+  return false;
+}
+
+function isRoot() {
+  return outputOf("id", "-u") === "0";
+}
+
+/** The words that run a command as root without a prompt, if there are any. */
+function rootPrefix() {
+  if (isRoot()) return [];
+  return outputOf("sudo", "-n", "true") === undefined ? undefined : ["sudo", "-n"];
+}
+
+function install(asRoot, names) {
+  console.error(`Installing with ${asRoot.length > 0 ? "sudo " : ""}apt-get: ${names.join(", ")}`);
+  const aptGet = [...asRoot, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq", "-o", "DPkg::Lock::Timeout=300"];
+  // One unreachable source fails the update, yet the others may have the packages.
+  run(...aptGet, "update");
+  run(...aptGet, "install", "-y", "--no-install-recommends", ...names);
+}

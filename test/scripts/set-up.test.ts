@@ -1,0 +1,123 @@
+import { rmSync, utimesSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { MockClone } from "./mock-clone.js";
+
+const START = ["node", "scripts/start.mjs"];
+const TEST = ["node", "scripts/test.mjs"];
+const CI = ["/bin/bash", ".ci/run"];
+const CUT = "examples/riscv/model.ts --part examples/riscv/core.part";
+const TEST_ONLY = "iverilog gtkwave gcc-riscv64-unknown-elf picolibc-riscv64-unknown-elf qemu-system-misc";
+
+function unprivileged(sudo = "exit 1") {
+  const clone = new MockClone();
+  clone.mock("id", "echo 1000");
+  clone.mock("sudo", sudo);
+  return clone;
+}
+
+describe("npm start", () => {
+  test("sets up a fresh clone and shows the demo", () => {
+    const { status, callsOf } = new MockClone().run(START);
+    expect(status).toBe(0);
+    expect(callsOf("apt-get")).toEqual([
+      expect.stringMatching(/ update$/),
+      expect.stringMatching(/ install -y --no-install-recommends verilator g\+\+ make$/),
+    ]);
+    expect(callsOf("frontend")).toEqual(["noninteractive", "noninteractive"]);
+    expect(callsOf("npm")).toEqual(["ci --include=dev", "run --silent build"]);
+    expect(callsOf("graft")).toEqual([`partition ${CUT}`, `run ${CUT}`, `area ${CUT}`]);
+  });
+
+  test("says what it installs before it does, and goes on if that fails", () => {
+    const clone = new MockClone();
+    clone.mock("apt-get", "echo no network >&2; exit 100");
+    const { status, stderr, callsOf } = clone.run(START);
+    expect(stderr).toMatch(/^Installing with apt-get: verilator, g\+\+, make\nno network/);
+    expect(stderr).toContain("\n  apt-get update && apt-get install --no-install-recommends verilator g++ make\n");
+    expect(callsOf("graft")).toContain(`run ${CUT} --platform wasm`);
+    expect(status).toBe(0);
+  });
+
+  test("repeats only the steps that are out of date", () => {
+    const clone = new MockClone();
+    clone.run(START);
+    const again = clone.run(START);
+    expect([...again.callsOf("apt-get"), ...again.callsOf("npm")]).toEqual([]);
+
+    utimesSync(clone.path("src/index.ts"), new Date(), new Date("2200-01-01"));
+    expect(clone.run(START).callsOf("npm")).toEqual(["run --silent build"]);
+    clone.lock("2.0.0");
+    expect(clone.run(START).callsOf("npm")).toContain("ci --include=dev");
+  });
+
+  test("installs through sudo when that needs no password", () => {
+    const { stderr, callsOf } = unprivileged('shift; [ "$1" = true ] || exec "$@"').run(START);
+    expect(stderr).toContain("Installing with sudo apt-get");
+    expect(callsOf("sudo").at(-1)).toMatch(/^-n env DEBIAN_FRONTEND=noninteractive apt-get .* install /);
+    expect(callsOf("graft")).toContain(`run ${CUT}`);
+  });
+
+  test("prints the line to run and uses WebAssembly where it may not install", () => {
+    const { status, stderr, callsOf } = unprivileged().run(START);
+    expect(callsOf("apt-get")).toEqual([]);
+    expect(stderr).toContain("sudo apt-get update && sudo apt-get install --no-install-recommends verilator g++ make\n");
+    expect(stderr).toContain("Going on with --platform wasm");
+    expect(callsOf("graft")).toContain(`run ${CUT} --platform wasm`);
+    expect(status).toBe(0);
+  });
+
+  test("stops at a failed build, and tries it again next time", () => {
+    const clone = new MockClone();
+    clone.mock("npm", 'case "$*" in *build) /bin/mkdir -p dist; exit 2 ;; esac');
+    for (const { status, callsOf } of [clone.run(START), clone.run(START)]) {
+      expect(status).toBe(2);
+      expect(callsOf("graft")).toEqual([]);
+    }
+  });
+});
+
+describe("npm test", () => {
+  test("installs only what is missing, and passes on arguments and status", () => {
+    const clone = new MockClone();
+    clone.run(START);
+    const { status, callsOf } = clone.run([...TEST, "test/sim", "--bail=1"], { STATUS: "3" });
+    expect(callsOf("apt-get").at(-1)).toMatch(new RegExp(`--no-install-recommends ${TEST_ONLY}$`));
+    expect(callsOf("vitest")).toEqual(["run test/sim --bail=1"]);
+    expect(status).toBe(3);
+  });
+
+  test("notices a cross compiler without its C library", () => {
+    const clone = new MockClone();
+    clone.run(TEST);
+    rmSync(clone.path("path/picolibc.specs"));
+    expect(clone.run(TEST).callsOf("apt-get").at(-1)).toMatch(/--no-install-recommends picolibc-riscv64-unknown-elf$/);
+  });
+
+  test("fails with the line to run on a machine without apt-get", () => {
+    const clone = unprivileged();
+    rmSync(clone.path("path/apt-get"));
+    const { status, stderr, callsOf } = clone.run(TEST);
+    expect(stderr).toContain(`sudo apt-get install --no-install-recommends verilator g++ make ${TEST_ONLY}\n`);
+    expect(callsOf("vitest")).toEqual([]);
+    expect(status).toBe(1);
+  });
+});
+
+describe(".ci/run", () => {
+  const report = (failed: number) => `for last; do :; done; echo '{"numPassedTests":7,"numFailedTests":${failed}}' > "\${last#*=}"`;
+
+  test.each([
+    ["nothing", report(0), "none", "7 passed, 0 failed", 0],
+    ["two tests", `${report(2)}; exit 1`, "none", "7 passed, 2 failed", 1],
+    ["the set-up", "exit 1", "none", "0 passed, 1 failed", 1],
+    ["the linter", report(0), "lint", "7 passed, 1 failed", 1],
+    ["the type checker", report(0), "typecheck", "7 passed, 1 failed", 1],
+  ])("with %s failing", (_, tests, failingScript, summary, expectedStatus) => {
+    const clone = new MockClone();
+    clone.mock("npm", `if [ "$1" = test ]; then ${tests}; else [ "$2" != ${failingScript} ]; fi`);
+    const { status, stdout, callsOf } = clone.run(CI);
+    expect(callsOf("npm").slice(1)).toEqual(["run lint", "run typecheck"]);
+    expect(stdout.trimEnd().split("\n").at(-1)).toBe(summary);
+    expect(status).toBe(expectedStatus);
+  });
+});
