@@ -1,0 +1,3 @@
+export function hex(word: number): string {
+  return `0x${word.toString(16).padStart(8, "0")}`;
+}

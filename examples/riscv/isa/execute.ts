@@ -1,0 +1,79 @@
+import { alu, isTaken, multiplyOrDivide } from "./arithmetic.js";
+import type { Csrs } from "./csrs.js";
+import { ALTERNATE, EBREAK, ECALL, MULTIPLY_DIVIDE, Opcode, isLegal } from "./decode.js";
+import type { Instruction } from "./decode.js";
+
+/** Exceptions, numbered as in `mcause`. */
+export enum Cause {
+  MisalignedJump = 0,
+  FetchFault = 1,
+  IllegalInstruction = 2,
+  Breakpoint = 3,
+  LoadFault = 5,
+  StoreFault = 7,
+  EnvironmentCall = 11,
+  None = 15,
+}
+
+export interface Outcome {
+  readonly cause: Cause;
+  /** What `rd` receives; for a load or store, the address; for an exception, the word or address at fault. */
+  readonly value: number;
+  readonly nextPc: number;
+}
+
+/** What an instruction does, given the values of `rs1` and `rs2`. Memory and timing are the caller's business. */
+export function execute(instruction: Instruction, pc: number, a: number, b: number, csrs: Csrs): Outcome {
+  const { word, opcode } = instruction;
+  if (!isLegal(instruction)) return { cause: Cause.IllegalInstruction, value: word | 0, nextPc: pc };
+  if (word === ECALL) return { cause: Cause.EnvironmentCall, value: 0, nextPc: pc };
+  if (word === EBREAK) return { cause: Cause.Breakpoint, value: 0, nextPc: pc };
+  if (opcode === Opcode.System && !csrs.permits(instruction)) {
+    return { cause: Cause.IllegalInstruction, value: word | 0, nextPc: pc };
+  }
+
+  const nextPc = successor(instruction, pc, a, b) >>> 0;
+  if ((nextPc & 3) !== 0) return { cause: Cause.MisalignedJump, value: nextPc | 0, nextPc: pc };
+  const value = opcode === Opcode.System ? csrs.exchange(instruction, a) : result(instruction, pc, a, b);
+  return { cause: Cause.None, value, nextPc };
+}
+
+function successor({ opcode, funct3, immediate }: Instruction, pc: number, a: number, b: number): number {
+  if (opcode === Opcode.Jalr) return (a + immediate) & ~1;
+  const jumps = opcode === Opcode.Jal || (opcode === Opcode.Branch && isTaken(funct3, a, b));
+  return pc + (jumps ? immediate : 4);
+}
+
+function result({ opcode, funct3, funct7, immediate }: Instruction, pc: number, a: number, b: number): number {
+  switch (opcode) {
+    case Opcode.Lui:
+      return immediate;
+    case Opcode.Auipc:
+      return (pc + immediate) | 0;
+    case Opcode.Jal:
+    case Opcode.Jalr:
+      return (pc + 4) | 0;
+    case Opcode.Op:
+    case Opcode.OpImmediate: {
+      const hasTwoRegisters = opcode === Opcode.Op;
+      if (hasTwoRegisters && funct7 === MULTIPLY_DIVIDE) return multiplyOrDivide(funct3, a, b);
+      // There is no SUBI: in ADDI those bits belong to the immediate.
+      const alternate = funct7 === ALTERNATE && (hasTwoRegisters || funct3 !== 0);
+      return alu(funct3, alternate, a, hasTwoRegisters ? b : immediate);
+    }
+    default:
+      return (a + immediate) | 0;
+  }
+}
+
+/** The number of bytes that a load or store moves. */
+export function accessSize(funct3: number): number {
+  return 1 << (funct3 & 3);
+}
+
+/** What `rd` receives from a load, given the zero-extended bytes. */
+export function extendLoad(funct3: number, data: number): number {
+  if (funct3 === 0) return (data << 24) >> 24;
+  if (funct3 === 1) return (data << 16) >> 16;
+  return data | 0;
+}

@@ -1,0 +1,62 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { execaSync } from "execa";
+import { run } from "graftsim";
+import { afterAll } from "vitest";
+import model from "../../examples/riscv/model.js";
+
+export const exampleFile = (name: string) => fileURLToPath(new URL(`../../examples/riscv/${name}`, import.meta.url));
+
+export const CORE_IN_HARDWARE = { part: exampleFile("core.part"), platform: "verilator" };
+
+export const scratch = mkdtempSync(join(tmpdir(), "graft-riscv-"));
+afterAll(() => rmSync(scratch, { recursive: true }));
+
+const RV32IM = ["-march=rv32im", "-mabi=ilp32"];
+const PICOLIBC = [
+  "-O2", "--specs=picolibc.specs", "--oslib=semihost", "--crt0=semihost",
+  "-Wl,--defsym=__flash=0x80000000,--defsym=__flash_size=0x100000,--defsym=__ram=0x80100000,--defsym=__ram_size=0x100000",
+];
+
+/** Ends a run that has gone astray. */
+const CYCLE_LIMIT = 5_000_000;
+
+let programCount = 0;
+
+export function gcc(args: string[], input = "") {
+  const program = join(scratch, `${programCount++}.elf`);
+  execaSync("riscv64-unknown-elf-gcc", [...args, "-o", program], { input });
+  return program;
+}
+
+export function compile(name: string) {
+  return gcc([...RV32IM, ...PICOLIBC, fileURLToPath(new URL(`programs/${name}`, import.meta.url))]);
+}
+
+/** Links at 0x80000000. The macro `semihost OPERATION` makes a call whose `ebreak` is its third instruction. */
+export function assemble(code: string, ...flags: string[]) {
+  const source = `
+    .option arch, +zicsr
+    .macro semihost operation; li a0, \\operation; slli x0, x0, 31; ebreak; srai x0, x0, 7; .endm
+    .globl _start; _start: ${code}\n`;
+  return gcc([...RV32IM, "-nostdlib", "-Wl,--no-relax,-Ttext=0x80000000", ...flags, "-x", "assembler", "-"], source);
+}
+
+export function runOnQemu(program: string) {
+  const options = "-M virt -bios none -nographic -semihosting-config enable=on -monitor none -serial none -kernel";
+  const result = execaSync("qemu-system-riscv32", [...options.split(" "), program], {
+    input: "", reject: false, stripFinalNewline: false, timeout: 120_000,
+  });
+  if (result.exitCode === undefined || result.timedOut) throw result;
+  return { text: result.stdout + result.stderr, exitCode: result.exitCode };
+}
+
+export async function runOnModel(params: object, options = {}) {
+  let text = "";
+  const output = (piece: string) => void (text += piece);
+  const { exitCode, cycles, endedBy } = await run(model, { params, cycles: CYCLE_LIMIT, output, ...options });
+  if (endedBy !== "stop") throw new Error(`The program did not exit. It printed: ${text}`);
+  return { text, exitCode, cycles };
+}
