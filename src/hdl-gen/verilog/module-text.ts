@@ -1,7 +1,7 @@
 import type { SourcePosition } from "../../reflect/diagnostics.js";
 import { expressionText } from "./expression-text.js";
 import { commentText } from "./names.js";
-import type { Connection, Declaration, Item, Module, Statement } from "./syntax.js";
+import type { Connection, Declaration, Item, Loop, Module, Statement } from "./syntax.js";
 
 /** Code is wrapped to this many columns. A source comment may follow it. */
 const LINE_WIDTH = 100;
@@ -45,7 +45,11 @@ class Writer {
 
   private item(item: Item): void {
     switch (item.kind) {
-      case "integer": return this.line(`integer ${item.name};`);
+      case "integer": case "genvar": return this.line(`${item.kind} ${item.name};`);
+      case "generate":
+        this.line(`generate ${loopText(item.loop)} begin : ${item.label}`);
+        this.indented(() => this.item(item.item));
+        return this.line("end endgenerate");
       case "memory":
         if (item.isBlockRam) this.line('(* ram_style = "block", no_rw_check *)');
         return this.line(`reg [${item.width - 1}:0] ${item.name} [0:${item.depth - 1}];`);
@@ -67,10 +71,7 @@ class Writer {
       case "=": case "<=":
         return this.line(`${prefix}${expressionText(statement.target)} ${statement.kind} ${expressionText(statement.value)};`, source);
       case "if": return this.block(`${prefix}if (${expressionText(statement.condition)})`, statement.body);
-      case "for": {
-        const { counter, from, below, body } = statement;
-        return this.block(`${prefix}for (${counter} = ${from}; ${counter} < ${below}; ${counter} = ${counter} + 1)`, [body]);
-      }
+      case "for": return this.block(prefix + loopText(statement.loop), [statement.body]);
       case "case":
         this.line(`${prefix}case (${expressionText(statement.subject)})`, source);
         this.indented(() => {
@@ -116,6 +117,10 @@ class Writer {
 function declarationText({ kind, name, width, value }: Declaration): string {
   const range = width > 1 || kind === "parameter" ? ` [${width - 1}:0]` : "";
   return `${kind}${range} ${name}${value ? ` = ${expressionText(value)}` : ""}`;
+}
+
+function loopText({ counter, from, below, step }: Loop): string {
+  return `for (${counter} = ${expressionText(from)}; ${counter} < ${expressionText(below)}; ${counter} = ${counter} + ${step})`;
 }
 
 function connectionText({ port, value }: Connection): string {

@@ -1,6 +1,7 @@
 import type { Circuit, Instance, Wire } from "../netlist/netlist.js";
+import { InitialContents } from "./initial-contents.js";
 import { LiveLogic } from "./live-logic.js";
-import { initialContents, memoryDeclaration, memoryPorts, whenEnabled } from "./memories.js";
+import { memoryDeclaration, memoryPorts, whenEnabled } from "./memories.js";
 import { CLOCK, ModuleNames } from "./module-names.js";
 import type { ModuleInterface } from "./module-names.js";
 import { Nets } from "./nets.js";
@@ -17,7 +18,6 @@ export class ModuleTranslation {
   private readonly names: ModuleNames;
   private readonly nets: Nets;
   private readonly instanceNets: Declaration[] = [];
-  private counter: string | undefined;
 
   constructor(
     private readonly circuit: Circuit,
@@ -31,9 +31,8 @@ export class ModuleTranslation {
     this.names = new ModuleNames(circuit, logic, interfaces, isTop ? [CLOCK, name] : hasClock ? [CLOCK] : []);
     this.nets = new Nets(logic, this.names);
 
-    const memories = [...this.names.memories];
-    const memoryBlocks = memories.map(([memory]) => clocked(memoryPorts(memory, logic, this.nets)));
-    const contents = memories.map(([memory, memoryName]) => initialContents(memory, memoryName, this.nets, () => this.loopCounter()));
+    const memoryBlocks = [...logic.memories.keys()].map((memory) => clocked(memoryPorts(memory, logic, this.nets)));
+    const contents = new InitialContents(this.names, this.nets).paragraphs();
     const instances = this.instances();
     const paragraphs: (readonly Item[])[] = [
       this.stateDeclarations(),
@@ -57,10 +56,6 @@ export class ModuleTranslation {
     return updateBlocks.length > 0
       || [...memories].some(([{ writes }, reads]) => writes.length > 0 || reads.some(({ kind }) => kind === "readRegister"))
       || this.circuit.instances.some(({ circuit }) => this.interfaces.get(circuit)!.hasClock);
-  }
-
-  private loopCounter(): string {
-    return (this.counter ??= this.names.scope.claim("i"));
   }
 
   private declaration(kind: Declaration["kind"], wire: Wire): Declaration {
@@ -93,11 +88,9 @@ export class ModuleTranslation {
   private stateDeclarations(): Item[] {
     const { logic, names } = this;
     const registers = logic.wires.filter((wire) => (wire.kind === "register" || wire.kind === "readRegister") && !names.ports.has(wire));
-    const counter: Item[] = this.counter ? [{ kind: "integer", name: this.counter }] : [];
     return [
       ...registers.map((wire) => this.declaration("reg", wire)),
       ...[...names.memories].map(([memory, name]) => memoryDeclaration(memory, name, logic)),
-      ...counter,
     ];
   }
 

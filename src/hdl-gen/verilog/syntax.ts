@@ -24,6 +24,13 @@ interface Sourced {
   readonly source?: SourcePosition | undefined;
 }
 
+export interface Loop {
+  readonly counter: string;
+  readonly from: Expression;
+  readonly below: Expression;
+  readonly step: number;
+}
+
 export interface CaseArm {
   /** None for the default. */
   readonly labels: readonly Expression[];
@@ -34,7 +41,7 @@ export type Statement = Sourced & (
   | { readonly kind: "=" | "<="; readonly target: Expression; readonly value: Expression }
   | { readonly kind: "if"; readonly condition: Expression; readonly body: readonly Statement[] }
   | { readonly kind: "case"; readonly subject: Expression; readonly arms: readonly CaseArm[] }
-  | { readonly kind: "for"; readonly counter: string; readonly from: number; readonly below: number; readonly body: Statement }
+  | { readonly kind: "for"; readonly loop: Loop; readonly body: Statement }
 );
 
 export interface Declaration extends Sourced {
@@ -51,7 +58,8 @@ export interface Connection {
 
 export type Item =
   | Declaration
-  | { readonly kind: "integer"; readonly name: string }
+  | { readonly kind: "integer" | "genvar"; readonly name: string }
+  | { readonly kind: "generate"; readonly loop: Loop; readonly label: string; readonly item: Item }
   | { readonly kind: "memory"; readonly name: string; readonly width: number; readonly depth: number; readonly isBlockRam: boolean }
   | (Sourced & { readonly kind: "assign"; readonly name: string; readonly value: Expression })
   | { readonly kind: "initial" | "combinational"; readonly body: readonly Statement[] }

@@ -29,6 +29,7 @@ class Reads {
   addItem(item: Item): void {
     if (item.kind === "clocked") this.whole.add(item.clock);
     if (item.kind === "instance") for (const { value } of [...item.parameters, ...item.inputs]) this.add(value);
+    if (item.kind === "generate") this.addItem(item.item);
     if ("body" in item) for (const statement of item.body) this.addStatement(statement);
     if ("value" in item && item.value) this.add(item.value);
   }
