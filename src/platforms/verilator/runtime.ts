@@ -9,9 +9,12 @@ export const FAST_FLAGS = ["-O2"];
 /** For code that runs once. */
 export const SLOW_FLAGS = ["-O0"];
 
-/** Hidden symbols keep each design's copy of the runtime apart from the others in the process. */
 export const COMMON_FLAGS = [
-  "-std=gnu++17", "-fPIC", "-fvisibility=hidden", "-fno-stack-protector", "-pthread", "-w",
+  "-std=gnu++17", "-fPIC", "-fno-stack-protector", "-pthread", "-w",
+  // Keeps each design's copy of the runtime apart from the others in the process.
+  "-fvisibility=hidden",
+  // Verilator's signed multiplication overflows C++ integers, and an optimiser otherwise gives wrong products.
+  "-fwrapv", "-fno-strict-aliasing",
   "-DVL_USER_FATAL", "-DVL_USER_FINISH", "-DVM_COVERAGE=0", "-DVM_SC=0", "-DVM_TRACE=0",
 ];
 
