@@ -1,0 +1,20 @@
+import * as graftsim from "./index.js";
+import { provideEntryPoint } from "./flow/load-model.js";
+
+export { GraftError } from "./reflect/diagnostics.js";
+export type { Diagnostic, SourcePosition } from "./reflect/diagnostics.js";
+export { cycle, log, print, stop } from "./sim/effects.js";
+export { Fault } from "./sim/faults.js";
+export { bounded, dynamic, transplant } from "./sim/markers.js";
+export { Module } from "./sim/module.js";
+export { connect, input, output, signal } from "./sim/ports.js";
+export type { Input, Output } from "./sim/ports.js";
+export { clocked, comb, final, thread } from "./sim/processes.js";
+export type { Process, Wait } from "./sim/processes.js";
+export { array, bigsint, biguint, bool, sint, struct, uint } from "./sim/types.js";
+export type { Type, ValueOf } from "./sim/types.js";
+export type { Model, ModelOptions, Parameters } from "./flow/model.js";
+export { run } from "./flow/run.js";
+export type { RunOptions, RunResult } from "./flow/run.js";
+
+provideEntryPoint("graftsim", graftsim);

@@ -1,0 +1,37 @@
+import { fileURLToPath } from "node:url";
+import type { SourcePosition } from "./diagnostics.js";
+
+const OWN_FOLDER = fileURLToPath(new URL("..", import.meta.url));
+const FRAME = /^\s*at (?:async )?(?:[^(]* \()?(.+):(\d+):(\d+)\)?$/;
+const FRAMES_KEPT = 6;
+
+/** Where a call came from. Cheap to take: the stack is only formatted if the position is asked for. */
+export class CallSite {
+  private readonly trace: { stack?: string } = {};
+
+  constructor() {
+    const limit = Error.stackTraceLimit;
+    Error.stackTraceLimit = FRAMES_KEPT;
+    Error.captureStackTrace(this.trace, CallSite);
+    Error.stackTraceLimit = limit;
+  }
+
+  get position(): SourcePosition | undefined {
+    return positionInStack(this.trace.stack);
+  }
+}
+
+/** The innermost frame that belongs neither to Node nor to Graft. */
+export function positionInStack(stack: string | undefined): SourcePosition | undefined {
+  for (const frame of stack?.split("\n") ?? []) {
+    const [, place, line, column] = FRAME.exec(frame) ?? [];
+    if (!place || place.startsWith("node:")) continue;
+    const file = pathOfScript(place);
+    if (!file.startsWith(OWN_FOLDER)) return { file, line: Number(line), column: Number(column) };
+  }
+  return undefined;
+}
+
+export function pathOfScript(url: string): string {
+  return url.startsWith("file:") ? fileURLToPath(url) : url;
+}

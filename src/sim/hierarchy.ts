@@ -1,0 +1,41 @@
+import { types } from "node:util";
+import { Part } from "./construction.js";
+import { transplantOf } from "./markers.js";
+import { Module, rootName } from "./module.js";
+
+/** Where an object was first reached from the root. */
+export interface Place {
+  readonly value: object;
+  readonly name: string;
+  readonly key: string;
+  readonly parent: Place | undefined;
+  /** The nearest module at or above it. */
+  readonly module: Module;
+}
+
+/** Names every object that the root's fields lead to: depth first, in field order. Getters are never run. */
+export function placeObjects(top: Module): Map<object, Place> {
+  const places = new Map<object, Place>();
+  const name = rootName(top);
+  const pending: Place[] = [{ value: top, name, key: name, parent: undefined, module: top }];
+  for (let place = pending.pop(); place; place = pending.pop()) {
+    if (places.has(place.value)) continue;
+    places.set(place.value, place);
+    for (const [key, value] of heldObjects(place.value).reverse()) {
+      if (places.has(value)) continue;
+      pending.push({ value, name: `${place.name}.${key}`, key, parent: place, module: value instanceof Module ? value : place.module });
+    }
+  }
+  return places;
+}
+
+function heldObjects(holder: object): [string, object][] {
+  if (holder instanceof Part || typeof holder === "function" || ArrayBuffer.isView(holder) || types.isProxy(holder)) return [];
+  const held: [string, object][] = [];
+  const hold = (key: string | number, value: unknown): void => {
+    if ((typeof value === "object" && value !== null) || transplantOf(value)) held.push([String(key), value as object]);
+  };
+  if (Array.isArray(holder)) holder.forEach((value, index) => hold(index, value));
+  else for (const key of Object.keys(holder)) hold(key, Object.getOwnPropertyDescriptor(holder, key)!.value);
+  return held;
+}

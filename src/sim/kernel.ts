@@ -1,0 +1,226 @@
+import { GraftError } from "../reflect/diagnostics.js";
+import { CombRunner } from "./comb-runner.js";
+import { DelayLine } from "./delay-line.js";
+import type { RunContext } from "./effects.js";
+import type { Delay, Design } from "./elaborate.js";
+import { faultFrom, latch, twoDrivers } from "./faults.js";
+import { ALWAYS } from "./net.js";
+import type { Board, Net, Supervisor } from "./net.js";
+import type { Port } from "./ports.js";
+import type { ProcessPart } from "./processes.js";
+import { Settler } from "./settler.js";
+import type { DependenceOracle, RemoteNet } from "./settler.js";
+import { Thread, ThreadQueue } from "./threads.js";
+
+export interface Effects {
+  print(text: string): void;
+  stop(code: number): void;
+}
+
+/** The part of a design that stays on the host. */
+export interface HostShare {
+  readonly processes: readonly ProcessPart[];
+  readonly delays: readonly Delay[];
+  /** Nets that a device sends in every cycle. */
+  readonly remote: ReadonlyMap<Net, RemoteNet>;
+  /** Every net that a device drives, sent or not, with its driver. */
+  readonly foreignDrivers: ReadonlyMap<Net, ProcessPart | undefined>;
+}
+
+/** Runs processes in software. A cycle is `beginCycle`, `settle`, `runClocked`, `endCycle`, inside `withinRun`. */
+export class Kernel implements RunContext, Supervisor {
+  cycle = 0;
+  threads!: ThreadQueue;
+  lines!: DelayLine[];
+  private readonly board: Board;
+  private readonly runner: CombRunner;
+  private settler!: Settler;
+  private combs!: ProcessPart[];
+  private clocked!: ProcessPart[];
+  private share!: HostShare;
+  private phase: "discovery" | "cycles" | "final" = "cycles";
+  private foundDriver = false;
+  private nextAudit = 0;
+
+  constructor(readonly design: Design, public effects: Effects, private readonly oracle: DependenceOracle) {
+    this.board = design.board;
+    this.board.supervisor = this;
+    this.runner = new CombRunner(this.board, this);
+    this.runWhole();
+  }
+
+  private runWhole(): void {
+    this.runOnly({ processes: this.design.processes, delays: this.design.delays, remote: new Map(), foreignDrivers: new Map() });
+  }
+
+  runOnly(share: HostShare): void {
+    const ofKind = (kind: string): ProcessPart[] => share.processes.filter((process) => process.kind === kind);
+    this.share = share;
+    this.combs = ofKind("comb");
+    this.clocked = ofKind("clocked");
+    this.threads = new ThreadQueue(ofKind("thread").map((process) => new Thread(process)));
+    this.lines = share.delays.map((delay) => new DelayLine(delay));
+    this.settler = new Settler(this.board, this.runner, this.combs, this, this.oracle, share.remote);
+    for (const net of share.foreignDrivers.keys()) {
+      net.driver = undefined;
+      net.settledAt = 0;
+    }
+  }
+
+  /** Whether cycles in which no thread wakes can be skipped. */
+  get onlySleeps(): boolean {
+    return this.clocked.length === 0 && this.combs.length === 0 && this.lines.length === 0;
+  }
+
+  /**
+   * Finds out which nets are combinational, by settling the first cycle until no new driver shows.
+   * Until then a process may see inputs that are not final, so its failures do not count.
+   */
+  discoverDrivers(): void {
+    this.phase = "discovery";
+    this.settler.assumeSettled = leastLikelyToBeCombinational;
+    do {
+      this.foundDriver = false;
+      this.board.stamp++;
+      for (const net of this.design.nets) if (net.source.kind !== "input" && net.source.connections.length === 0) net.settledAt = 0;
+      this.runner.promised.clear();
+      try {
+        this.settler.begin(true);
+        this.settler.settle();
+      } catch (fault) {
+        if (!this.foundDriver) throw fault;
+      }
+    } while (this.foundDriver);
+    for (const net of this.design.nets) if (!net.driver) net.settledAt = ALWAYS;
+    this.phase = "cycles";
+  }
+
+  beginCycle(): void {
+    if (++this.board.stamp === ALWAYS) this.restartStamps();
+    if (this.combs.length === 0) return;
+    // Comparing fields is slow, so it is done in ever rarer cycles.
+    this.runner.auditing = this.cycle >= this.nextAudit;
+    if (this.runner.auditing) this.nextAudit = this.cycle + 1 + (this.cycle >>> 2);
+    this.settler.begin();
+  }
+
+  /** Keeps stamps in the range that the engine stores unboxed. */
+  private restartStamps(): void {
+    this.board.stamp = 1;
+    this.board.run = 0;
+    for (const net of this.design.nets) if (net.settledAt < ALWAYS) net.settledAt = net.writtenIn = 0;
+  }
+
+  /** Returns false if it needs a net that a device has yet to send. */
+  settle(): boolean {
+    return this.combs.length === 0 || this.settler.settle();
+  }
+
+  runClocked(): void {
+    const { board, clocked } = this;
+    const due = this.threads.takeDue(this.cycle);
+    let next = 0;
+    try {
+      for (let i = 0; i < due.length; i++) {
+        const thread = due[i]!;
+        for (; next < clocked.length && clocked[next]!.order < thread.process.order; next++) (board.process = clocked[next]!).body();
+        board.process = thread.process;
+        this.threads.resume(thread, this.cycle);
+      }
+      for (; next < clocked.length; next++) (board.process = clocked[next]!).body();
+    } catch (thrown) {
+      throw faultFrom(thrown, this.cycle, board.process!);
+    }
+  }
+
+  endCycle(): void {
+    const { lines } = this;
+    for (let i = 0; i < lines.length; i++) lines[i]!.push(lines[i]!.delay.from.peek());
+    this.board.commit();
+    for (let i = 0; i < lines.length; i++) {
+      const line = lines[i]!;
+      line.shift();
+      line.delay.to.force(line.first());
+    }
+    this.cycle++;
+  }
+
+  /** All state must be on the host by now. */
+  runFinals(): void {
+    this.phase = "final";
+    this.board.stamp++;
+    for (const process of this.design.processes) {
+      if (process.kind !== "final") continue;
+      this.board.process = process;
+      try {
+        process.body();
+      } catch (thrown) {
+        throw faultFrom(thrown, this.cycle, process);
+      }
+    }
+  }
+
+  /** A `final` that reads a combinational signal sees it settled on the final state. */
+  private settleForFinal(): void {
+    const reader = this.board.process;
+    for (const [net, driver] of this.share.foreignDrivers) if (driver?.kind === "comb") this.assign(net, driver);
+    this.runWhole();
+    this.runner.auditing = false;
+    this.settler.begin();
+    this.settler.settle();
+    this.board.process = reader;
+  }
+
+  readUnsettled(net: Net, port: Port<unknown>): void {
+    const { process } = this.board;
+    const foreign = this.share.foreignDrivers;
+    if (process?.kind === "final" && (net.driver ?? foreign.get(net)?.kind === "comb")) return this.settleForFinal();
+    const outOfReach = (foreign.has(net) && !this.share.remote.has(net)) || (this.phase === "final" && !net.driver);
+    if (process?.kind === "comb" && !outOfReach) return this.runner.readUnsettled(net);
+    throw new GraftError({
+      message: `${port.name} is driven in hardware, which does not send it to the host`,
+      hint: this.phase === "final" ? "Set readback = 1 for its module." : "Connect it to an input of the module that reads it.",
+    });
+  }
+
+  claim(net: Net, port: Port<unknown>): void {
+    const { process } = this.board;
+    if (!process || process.kind === "final") throw new GraftError(`${port.name} cannot be written after the last cycle`);
+    const writer = { message: process.name, position: undefined };
+    const [connection] = port.connections;
+    const other = net.driver ?? this.share.foreignDrivers.get(net);
+    if (connection) throw new GraftError(twoDrivers(port.name, { message: connection.from.name, position: connection.site.position }, writer));
+    if (port.kind === "input") throw new GraftError(`${port.name} is an input, so it cannot be written`);
+    if (other) throw new GraftError(twoDrivers(port.name, { message: other.name, position: other.site.position }, writer));
+    if (process.kind === "comb" && this.phase !== "discovery") throw new GraftError(latch(port.name, process.name, undefined));
+    this.foundDriver = true;
+    this.assign(net, process);
+  }
+
+  private assign(net: Net, process: ProcessPart): void {
+    net.driver = process;
+    if (!process.drives.includes(net)) process.drives.push(net);
+    if (process.kind === "comb") net.writeSlot = net.slot;
+  }
+
+  print(text: string): void {
+    this.effects.print(text);
+  }
+
+  stop(code: number): void {
+    this.effects.stop(code);
+  }
+
+  requireEffectsAllowed(what: string): void {
+    if (this.board.process?.kind !== "comb") return;
+    throw new GraftError({ message: `${what} cannot be used in a comb`, hint: "A comb may run more than once in a cycle. Use a clocked process." });
+  }
+}
+
+/** Only a matter of order: a wrong guess costs another round, and shows a process inputs that are not final. */
+function leastLikelyToBeCombinational(nets: Net[], blocked: ProcessPart[]): Net[] {
+  const code = new Map<object, string>();
+  for (const { module, body } of blocked) code.set(module, `${code.get(module) ?? ""}${body.toString()}`);
+  const unmentioned = nets.filter(({ source }) => !code.get(source.module)?.includes(`${source.name.split(".").at(-1)}.write`));
+  return unmentioned.length > 0 ? unmentioned : nets;
+}

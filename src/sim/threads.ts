@@ -1,0 +1,109 @@
+import { inspect } from "node:util";
+import { GraftError } from "../reflect/diagnostics.js";
+import { Port } from "./ports.js";
+import type { ProcessPart } from "./processes.js";
+
+export class Thread {
+  generator: Iterator<unknown> | undefined;
+  /** The first cycle in which it may run again. Infinite once it has returned. */
+  wakeAt = 0;
+  /** The port that must also be true then. */
+  awaited: Port<unknown> | undefined;
+
+  constructor(readonly process: ProcessPart) {}
+}
+
+const NONE: readonly Thread[] = [];
+
+/** Knows which threads run in a cycle, without visiting those that sleep. */
+export class ThreadQueue {
+  private nextCycle: Thread[];
+  private spare: Thread[] = [];
+  /** A binary heap by `wakeAt`. */
+  private readonly sleeping: Thread[] = [];
+  readonly waiting = new Map<Port<unknown>, Thread[]>();
+
+  constructor(readonly threads: readonly Thread[]) {
+    this.nextCycle = [...threads];
+  }
+
+  /** The first cycle, from `now`, in which a thread runs without a port to wake it. */
+  nextTimedWake(now: number): number {
+    return this.nextCycle.length > 0 ? now : (this.sleeping[0]?.wakeAt ?? Infinity);
+  }
+
+  /** Removes the threads that run in this cycle, and gives them in order of creation. */
+  takeDue(cycle: number): readonly Thread[] {
+    const { sleeping, waiting } = this;
+    const due = this.nextCycle;
+    const alreadyInOrder = due.length;
+    while (sleeping.length > 0 && sleeping[0]!.wakeAt <= cycle) due.push(this.popSleeper());
+    if (waiting.size > 0) {
+      for (const [port, threads] of waiting) {
+        if (!port.read()) continue;
+        for (const thread of threads) due.push(thread);
+        waiting.delete(port);
+      }
+    }
+    if (due.length === 0) return NONE;
+    if (due.length > alreadyInOrder && due.length > 1) due.sort((a, b) => a.process.order - b.process.order);
+    this.nextCycle = this.spare;
+    while (this.nextCycle.length > 0) this.nextCycle.pop();
+    return (this.spare = due);
+  }
+
+  resume(thread: Thread, cycle: number): void {
+    const { done, value } = (thread.generator ??= start(thread.process)).next();
+    thread.awaited = undefined;
+    thread.wakeAt = done ? Infinity : cycle + 1;
+    if (done) return;
+    if (value === undefined || value === 1) {
+      this.nextCycle.push(thread);
+    } else if (typeof value === "number" && Number.isInteger(value) && value > 1) {
+      thread.wakeAt = cycle + value;
+      this.pushSleeper(thread);
+    } else if (value instanceof Port && value.type.layout.kind === "bool") {
+      thread.awaited = value;
+      const others = this.waiting.get(value);
+      if (others) others.push(thread);
+      else this.waiting.set(value, [thread]);
+    } else {
+      rejectYield(value);
+    }
+  }
+
+  private pushSleeper(thread: Thread): void {
+    const heap = this.sleeping;
+    let at = heap.length;
+    for (; at > 0 && heap[(at - 1) >> 1]!.wakeAt > thread.wakeAt; at = (at - 1) >> 1) heap[at] = heap[(at - 1) >> 1]!;
+    heap[at] = thread;
+  }
+
+  private popSleeper(): Thread {
+    const heap = this.sleeping;
+    const earliest = heap[0]!;
+    const moved = heap.pop()!;
+    if (heap.length === 0) return earliest;
+    let at = 0;
+    for (let child = 1; child < heap.length; at = child, child = 2 * at + 1) {
+      if (child + 1 < heap.length && heap[child + 1]!.wakeAt < heap[child]!.wakeAt) child++;
+      if (heap[child]!.wakeAt >= moved.wakeAt) break;
+      heap[at] = heap[child]!;
+    }
+    heap[at] = moved;
+    return earliest;
+  }
+}
+
+function start({ body }: ProcessPart): Iterator<unknown> {
+  const generator = body() as Generator | undefined;
+  if (typeof generator?.next === "function" && Symbol.iterator in generator) return generator;
+  throw new GraftError({ message: "A thread's function must return a generator", hint: "Write thread(() => this.run()), with a method *run()." });
+}
+
+export const YIELD_RULE = "A thread may yield nothing, a whole number of cycles from 1 up, or a bool port";
+
+function rejectYield(value: unknown): never {
+  const shown = value instanceof Port ? `${value.name}, which is ${value.type.name}` : inspect(value, { depth: 0 });
+  throw new GraftError(`${YIELD_RULE}, but this one yielded ${shown}`);
+}

@@ -1,0 +1,173 @@
+import { inspect } from "node:util";
+import { GraftError } from "../reflect/diagnostics.js";
+
+export type Layout =
+  | { readonly kind: "bool" }
+  | { readonly kind: "integer"; readonly bits: number; readonly signed: boolean; readonly big: boolean }
+  | { readonly kind: "struct"; readonly fields: readonly (readonly [string, Type<unknown>])[] }
+  | { readonly kind: "array"; readonly element: Type<unknown>; readonly length: number };
+
+/** The values that a signal can carry. */
+export interface Type<T> {
+  readonly layout: Layout;
+  readonly bits: number;
+  /** As it is written in a model. Two types agree when their names do. */
+  readonly name: string;
+  zero(): T;
+  /** A copy of `value` that fits. Throws `WrongValue` if it is not of this kind. */
+  wrap(value: unknown): T;
+}
+
+export type ValueOf<T> = T extends Type<infer V> ? V : never;
+
+export const WIDEST_TYPE = 65_536;
+const WIDEST_NUMBER = 53;
+
+/** Whoever catches this knows which signal the value was meant for. */
+export class WrongValue extends Error {
+  /** Where in a struct or array. */
+  path = "";
+
+  constructor(expected: string, value: unknown) {
+    super(`needs ${expected}, but got ${inspect(value, { depth: 1, maxArrayLength: 8, breakLength: Infinity })}`);
+  }
+}
+
+export const bool: Type<boolean> = {
+  layout: { kind: "bool" },
+  bits: 1,
+  name: "bool",
+  zero: () => false,
+  wrap(value) {
+    if (typeof value !== "boolean") throw new WrongValue("a boolean", value);
+    return value;
+  },
+};
+
+export const uint = (bits: number): Type<number> => numberType("uint", bits, false);
+export const sint = (bits: number): Type<number> => numberType("sint", bits, true);
+export const biguint = (bits: number): Type<bigint> => bigintType("biguint", bits, false);
+export const bigsint = (bits: number): Type<bigint> => bigintType("bigsint", bits, true);
+
+function numberType(maker: string, bits: number, signed: boolean): Type<number> {
+  requireCount(maker, bits, WIDEST_NUMBER, bits > WIDEST_NUMBER ? `Use big${maker}(${bits}), which carries a bigint.` : undefined);
+  const modulus = 2 ** bits;
+  const limit = signed ? modulus / 2 : modulus;
+  const spare = 32 - bits;
+  return {
+    layout: { kind: "integer", bits, signed, big: false },
+    bits,
+    name: `${maker}(${bits})`,
+    zero: () => 0,
+    wrap(value) {
+      if (typeof value !== "number" || !Number.isInteger(value)) throw new WrongValue("an integer", value);
+      if (spare >= 0) return signed ? (value << spare) >> spare : (value << spare) >>> spare;
+      const rest = value % modulus;
+      // Adding zero turns -0 into 0.
+      return rest >= limit ? rest - modulus : rest < limit - modulus ? rest + modulus : rest + 0;
+    },
+  };
+}
+
+function bigintType(maker: string, bits: number, signed: boolean): Type<bigint> {
+  requireCount(maker, bits, WIDEST_TYPE);
+  return {
+    layout: { kind: "integer", bits, signed, big: true },
+    bits,
+    name: `${maker}(${bits})`,
+    zero: () => 0n,
+    wrap(value) {
+      if (typeof value !== "bigint") throw new WrongValue("a bigint", value);
+      return signed ? BigInt.asIntN(bits, value) : BigInt.asUintN(bits, value);
+    },
+  };
+}
+
+export function struct<F extends Record<string, Type<unknown>>>(types: F): Type<{ [K in keyof F]: ValueOf<F[K]> }> {
+  type Struct = { [K in keyof F]: ValueOf<F[K]> };
+  const fields = Object.entries(types);
+  if (fields.length === 0) throw new GraftError("struct() needs at least one field");
+  for (const [key, type] of fields) requireType(`field ${key} of struct()`, type);
+  const names = fields.map(([key, type]) => `${key}: ${type.name}`).sort();
+  return {
+    layout: { kind: "struct", fields },
+    bits: requireWidth(fields.reduce((sum, [, type]) => sum + type.bits, 0)),
+    name: `struct({ ${names.join(", ")} })`,
+    zero: () => Object.fromEntries(fields.map(([key, type]) => [key, type.zero()])) as Struct,
+    wrap(value) {
+      if (typeof value !== "object" || value === null) throw new WrongValue("an object", value);
+      const copy: Record<string, unknown> = {};
+      for (const [key, type] of fields) copy[key] = wrapMember(type, value, key);
+      return copy as Struct;
+    },
+  };
+}
+
+export function array<T>(element: Type<T>, length: number): Type<T[]> {
+  requireType("array()", element);
+  requireCount("array", length, WIDEST_TYPE);
+  return {
+    layout: { kind: "array", element, length },
+    bits: requireWidth(element.bits * length),
+    name: `array(${element.name}, ${length})`,
+    zero: () => Array.from({ length }, () => element.zero()),
+    wrap(value) {
+      if (typeof value !== "object" || (value as ArrayLike<unknown> | null)?.length !== length) {
+        throw new WrongValue(`an array of ${length}`, value);
+      }
+      const copy: T[] = [];
+      for (let i = 0; i < length; i++) copy.push(wrapMember(element, value!, i));
+      return copy;
+    },
+  };
+}
+
+function wrapMember<T>(type: Type<T>, whole: object, key: string | number): T {
+  try {
+    return type.wrap((whole as Record<string | number, unknown>)[key]);
+  } catch (error) {
+    if (error instanceof WrongValue) error.path = `.${key}${error.path}`;
+    throw error;
+  }
+}
+
+export function isType(value: unknown): value is Type<unknown> {
+  return typeof value === "object" && value !== null && "layout" in value && "wrap" in value;
+}
+
+export function requireType(user: string, value: unknown): void {
+  if (!isType(value)) throw new GraftError(`${user} needs a type such as bool or uint(8), but got ${inspect(value, { depth: 0 })}`);
+}
+
+function requireCount(maker: string, count: number, most: number, hint?: string): void {
+  if (Number.isInteger(count) && count >= 1 && count <= most) return;
+  throw new GraftError({ message: `${maker}() needs a size from 1 to ${most}, but got ${inspect(count)}`, hint });
+}
+
+function requireWidth(bits: number): number {
+  if (bits > WIDEST_TYPE) throw new GraftError(`A type of ${bits} bits is wider than the limit of ${WIDEST_TYPE}`);
+  return bits;
+}
+
+export type ScalarLayout = Layout & { kind: "bool" | "integer" };
+
+export interface Leaf {
+  readonly path: readonly (string | number)[];
+  readonly type: Type<unknown>;
+  readonly layout: ScalarLayout;
+}
+
+/** The booleans and integers in a type. Types that agree list them in one order, however their fields were written. */
+export function leavesOf(type: Type<unknown>, path: readonly (string | number)[] = []): Leaf[] {
+  const { layout } = type;
+  if (layout.kind === "struct") {
+    const sorted = layout.fields.toSorted(([a], [b]) => (a < b ? -1 : 1));
+    return sorted.flatMap(([key, field]) => leavesOf(field, [...path, key]));
+  }
+  if (layout.kind === "array") return Array.from({ length: layout.length }, (_, i) => leavesOf(layout.element, [...path, i])).flat();
+  return [{ path, type, layout }];
+}
+
+export function leafValue(whole: unknown, path: Leaf["path"]): boolean | number | bigint {
+  return path.reduce((value, key) => (value as Record<string | number, unknown>)[key], whole) as boolean | number | bigint;
+}
