@@ -10,6 +10,13 @@ import type { Connection, Declaration, Item, Module, Statement } from "./syntax.
 import { unusedSinks } from "./unused.js";
 import type { UpdateGroup } from "./update-groups.js";
 
+interface Setting {
+  readonly name: string;
+  readonly isTop: boolean;
+  /** Where given, these are the defaults of the module's parameters, and it overrides none in its instances. */
+  readonly uniformParameters: ReadonlyMap<string, bigint> | undefined;
+}
+
 /** Turns one circuit into a syntax tree, given the interfaces of those that it instantiates. */
 export class ModuleTranslation {
   readonly module: Module;
@@ -21,10 +28,10 @@ export class ModuleTranslation {
 
   constructor(
     private readonly circuit: Circuit,
-    name: string,
-    isTop: boolean,
+    private readonly setting: Setting,
     private readonly interfaces: ReadonlyMap<Circuit, ModuleInterface>,
   ) {
+    const { name, isTop, uniformParameters } = setting;
     const logic = (this.logic = new LiveLogic(circuit));
     const hasClock = isTop || this.needsClock();
     // Simulators instantiate the top module under its own name.
@@ -44,7 +51,8 @@ export class ModuleTranslation {
       this.outputAssignments(),
       ...contents,
     ];
-    const parameters = [...circuit.parameters.values()].map((wire) => ({ ...this.declaration("parameter", wire), value: literal(0, wire.width) }));
+    const parameters = [...circuit.parameters].map(([label, wire]) =>
+      ({ ...this.declaration("parameter", wire), value: literal(uniformParameters?.get(label) ?? 0, wire.width) }));
     const ports = this.ports(hasClock);
     paragraphs.push(unusedSinks([...parameters, ...ports, ...paragraphs.flat()], this.names.scope));
     this.module = { name, description: circuit.description, parameters, ports, paragraphs };
@@ -122,7 +130,8 @@ export class ModuleTranslation {
       return { port: labels.get(label)!, value: reference(name) };
     });
     const inputs = [...(hasClock ? [{ port: CLOCK, value: reference(CLOCK) }] : []), ...connect("inputs")];
-    return { kind: "instance", module, name: this.names.instances.get(instance)!, parameters: connect("parameters"), inputs, outputs };
+    const parameters = this.setting.uniformParameters ? [] : connect("parameters");
+    return { kind: "instance", module, name: this.names.instances.get(instance)!, parameters, inputs, outputs };
   }
 }
 

@@ -4,8 +4,10 @@ import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { moduleNameOf, topOf } from "../../hdl-gen/verilog/print.js";
 import type { VerilogFile } from "../../hdl-gen/verilog/print.js";
+import { allFinished } from "../all-finished.js";
 import type { BuildCache } from "../build-cache.js";
-import { allFinished, runTool } from "./run-tool.js";
+import { designKey } from "../design-key.js";
+import { runTool } from "./run-tool.js";
 import { COMMON_FLAGS, FAST_FLAGS, SLOW_FLAGS, buildRuntime, includeFlags } from "./runtime.js";
 import type { Runtime } from "./runtime.js";
 import { requireVerilator } from "./toolchain.js";
@@ -34,7 +36,7 @@ export async function buildLibrary(files: readonly VerilogFile[], { cache, onPro
   const toolchain = await requireVerilator();
   const harness = await readFile(HARNESS, "utf8");
   const settings = [toolchain.fingerprint, harness, ...VERILATOR_FLAGS, ...COMMON_FLAGS, ...FAST_FLAGS, ...SLOW_FLAGS];
-  const folder = await cache.folder("verilator", [...settings, ...files.flatMap(({ name, text }) => [name, code(text)])], async (scratch) => {
+  const folder = await cache.folder("verilator", [...settings, ...designKey(files)], async (scratch) => {
     onProgress?.(`Building the design with Verilator ${toolchain.version}`);
     const work = join(scratch, "work");
     await mkdir(work);
@@ -45,11 +47,6 @@ export async function buildLibrary(files: readonly VerilogFile[], { cache, onPro
     await rm(work, { recursive: true });
   });
   return join(folder, LIBRARY);
-}
-
-/** Comments carry line numbers, and an edit that only moves those should not cost a build. */
-function code(text: string): string {
-  return text.replace(/ *\/\/.*/g, "");
 }
 
 async function verilate(files: readonly VerilogFile[], toolchain: Toolchain, folder: string): Promise<void> {

@@ -13,9 +13,3 @@ export async function runTool(program: string, args: readonly string[], folder: 
   const how = result.signal ? `was ended by ${result.signal}` : "failed";
   throw new GraftError(`${basename(program)} ${how}:\n${lines.map((line) => `  ${line.slice(0, COLUMNS_SHOWN)}`).join("\n")}`);
 }
-
-/** Like `Promise.all`, but lets every job end first, so that none still writes to a folder that is being removed. */
-export async function allFinished<T extends readonly unknown[] | []>(jobs: T): Promise<{ -readonly [K in keyof T]: Awaited<T[K]> }> {
-  await Promise.allSettled(jobs);
-  return Promise.all(jobs);
-}

@@ -1,7 +1,8 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
+import { allFinished } from "../all-finished.js";
 import type { BuildCache } from "../build-cache.js";
-import { allFinished, runTool } from "./run-tool.js";
+import { runTool } from "./run-tool.js";
 import type { Toolchain } from "./toolchain.js";
 
 /** For code that runs in every cycle. */
