@@ -115,9 +115,14 @@ export class Nets implements Operands {
 
   private addCase(wire: Wire): void {
     const [index, ...options] = wire.operands.map((operand) => this.logic.resolve(operand)) as [Wire, ...Wire[]];
-    // `always @*` runs only when a net that it reads changes, so it has to read one.
-    if (!this.varies(index)) this.declare(index);
     const name = this.nameFor(wire);
+    let subject = this.valueOf(index);
+    if (!this.varies(index)) {
+      // `always @*` runs only when a net that it reads changes, so it has to read one.
+      const net = this.names.scope.claim(`${name}_index`);
+      this.items.push({ kind: "wire", name: net, width: index.width, value: subject });
+      subject = reference(net);
+    }
     const reachable = options.slice(0, 2 ** index.width);
     const fallback = reachable.at(-1)!;
     const labels = new Map<Wire, Expression[]>();
@@ -130,7 +135,7 @@ export class Nets implements Operands {
     const arms: CaseArm[] = [...labels].map(([option, positions]) => ({ labels: positions, body: choose(option) }));
     arms.push({ labels: [], body: choose(fallback) });
     if (!this.names.ports.has(wire)) this.items.push({ kind: "reg", name, width: wire.width });
-    this.items.push({ kind: "combinational", body: [{ kind: "case", subject: this.valueOf(index), arms, source: wire.source }] });
+    this.items.push({ kind: "combinational", body: [{ kind: "case", subject, arms, source: wire.source }] });
     this.values.set(wire, reference(name));
   }
 }
