@@ -25,7 +25,43 @@ export function randomDevice(seed: number, cells = 40): RandomDevice {
   const widths = { downWords: random.between(1, 7), upWords: random.between(2, 6) };
   const library: Circuit[] = [];
   for (let count = random.between(1, 3); count > 0; count--) library.push(randomPart(random, library, cells));
+  return deviceAround(seed, random, widths, (logic) => randomBody(logic, library, cells));
+}
 
+/** Like `randomDevice`, for a ring of instances of one circuit, each fed by its neighbours or by a broadcast. */
+export function randomArrayDevice(seed: number, count = 48, cells = 8): RandomDevice {
+  const random = new SeededRandom(seed);
+  const part = withRegisteredDigest(randomPart(random, [], cells));
+  return deviceAround(seed, random, { downWords: 3, upWords: 3 }, (logic) => {
+    const { builder } = logic;
+    const ring = Array.from({ length: count }, (_, i) => builder.instance(`ring${i}`, part));
+    for (const [label, { width }] of part.parameters) {
+      for (const instance of ring) instance.parameters.set(label, builder.constant(random.bits(width) | 4n, width));
+    }
+    for (const [label, { width }] of part.inputs) {
+      const broadcast = random.chance(0.4) ? logic.ofWidth(width) : undefined;
+      const distance = random.pick([1, 2, count - 1]);
+      ring.forEach((instance, i) => {
+        instance.inputs.set(label, broadcast ?? builder.resize(builder.outputOf(ring[(i + distance) % count]!, "digest"), width));
+      });
+    }
+    return ring.map((instance) => builder.outputOf(instance, "digest"));
+  });
+}
+
+function withRegisteredDigest(part: Circuit): Circuit {
+  const builder = new CircuitBuilder("station", "model", "A random circuit behind a register.");
+  const instance = builder.instance("part", part);
+  for (const [label, { width }] of part.parameters) instance.parameters.set(label, builder.parameter(label, width));
+  for (const [label, { width }] of part.inputs) instance.inputs.set(label, builder.input(label, width));
+  const digest = builder.register("latest", DIGEST_WIDTH);
+  builder.update(digest, builder.constant(true), builder.outputOf(instance, "digest"));
+  builder.output("digest", digest);
+  return builder.circuit;
+}
+
+/** `fill` adds the logic, and gives the wires to show in each answer. */
+function deviceAround(seed: number, random: SeededRandom, widths: FrameWidths, fill: (logic: RandomLogic) => Wire[]): RandomDevice {
   const builder = new CircuitBuilder("graft_top", "controller", `Random device ${seed}.`);
   const logic = new RandomLogic(builder, random);
   const downValid = builder.input("down_valid");
@@ -43,7 +79,7 @@ export function randomDevice(seed: number, cells = 40): RandomDevice {
   builder.update(busy, take, true);
   for (const wire of [frame, busy, delay, take, builder.mux(downValid, downData, frame)]) logic.add(wire);
 
-  const state = randomBody(logic, library, cells);
+  const state = fill(logic);
   // The history shows differences in cycles that send no frame.
   const history = builder.register("history", 31);
   const watched = state.filter(() => random.chance(0.5));
@@ -171,6 +207,8 @@ export interface Answers {
 /** Sends seeded batches to a random device, with clock limits that often cut a reply short. */
 export async function driveDevice(device: Device, { downWords, upWords }: FrameWidths, seed: number, batches = 6): Promise<Answers> {
   const random = new SeededRandom(~seed);
+  // Apart, so that the frames do not depend on how many calls a reply takes.
+  const limits = new SeededRandom(seed);
   const answers: Answers = { collected: [], fpgaCycles: [] };
   for (let batch = 0; batch < batches; batch++) {
     const frames = random.between(1, 4);
@@ -181,7 +219,7 @@ export async function driveDevice(device: Device, { downWords, upWords }: FrameW
     device.submit(frames);
     for (let ended = false, calls = 0; !ended; calls++) {
       if (calls > 100) throw new Error(`The device never ended its reply to batch ${batch}`);
-      const count = await device.collect(random.pick([1, 3, 1000]));
+      const count = await device.collect(limits.pick([1, 3, 1000]));
       const received = Array.from({ length: count }, (_, i) => [...device.up.subarray(i * upWords, (i + 1) * upWords)]);
       answers.collected.push(received);
       ended = received.some((frame) => frame[0]! & END_OF_REPLY);

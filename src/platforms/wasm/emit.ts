@@ -2,9 +2,9 @@ import { Encoder, OPCODE, TYPED_OPCODE, encodeFunction } from "./encoding.js";
 import { findLifetimes } from "./lifetimes.js";
 import type { Lifetime } from "./lifetimes.js";
 import type { MemoryMap, Storage } from "./memory-map.js";
-import { Variable, wordOf } from "./statements.js";
+import { Variable } from "./statements.js";
 import type { Operand, Statement } from "./statements.js";
-import { StoreLog } from "./store-log.js";
+import type { StoreLog } from "./store-log.js";
 import { typeFor } from "./words.js";
 import type { WordType } from "./words.js";
 
@@ -13,9 +13,8 @@ const REMEMBERED_LOADS = 6;
 const LOG_CURSOR = 0;
 
 /** The bodies of the routines. The last one ends the cycle by playing the log. */
-export function emitRoutines(routines: readonly Statement[][], map: MemoryMap): Uint8Array[] {
+export function emitRoutines(routines: readonly Statement[][], log: StoreLog, map: MemoryMap): Uint8Array[] {
   const lifetimes = findLifetimes(routines, map);
-  const log = new StoreLog(routines, map);
   return routines.map((routine, index) => {
     const emitter = new RoutineEmitter(lifetimes, log);
     emitter.block(routine);
@@ -51,6 +50,7 @@ class RoutineEmitter {
         case "compute": this.compute(statement); break;
         case "store": this.store(statement); break;
         case "branch": this.branch(statement); break;
+        case "loop": this.loop(statement); break;
         case "call": this.code.indexed(OPCODE.call, statement.routine); break;
       }
     }
@@ -60,16 +60,16 @@ class RoutineEmitter {
 
   private compute(statement: Statement & { kind: "compute" }): void {
     const { code } = this;
-    const { operation, operands, target } = statement;
+    const { operation, operands, target, storage } = statement;
     const { lastUse, slot } = this.lifetimes.get(target)!;
     if (slot) code.integer(0);
     for (const operand of operation === "select" ? operands.toReversed() : operands) this.push(operand);
     this.release(statement);
-    if (operation === "load") code.load(target.word.storage!.size, target.word.storage!.address);
+    if (operation === "load") code.load(storage!.size, storage!.address);
     else if (operation === "select") code.byte(OPCODE.select);
-    else if (operation !== "move" && operation !== "constant") code.byte(TYPED_OPCODE[wordOf(operands[0]!).type][operation]);
+    else if (operation !== "move" && operation !== "constant") code.byte(TYPED_OPCODE[operands[0]!.type][operation]);
     if (lastUse) {
-      if (!this.locals.has(target)) this.locals.set(target, this.newLocal(target.word.type));
+      if (!this.locals.has(target)) this.locals.set(target, this.newLocal(target.type));
       code.indexed(slot ? OPCODE.localTee : OPCODE.localSet, this.locals.get(target)!);
     }
     if (slot) code.store(slot.size, slot.address);
@@ -120,6 +120,25 @@ class RoutineEmitter {
     code.byte(OPCODE.end);
   }
 
+  private loop({ body, passes, cursors }: Statement & { kind: "loop" }): void {
+    const { code } = this;
+    for (const { local } of this.recentLoads.splice(0)) this.free(local);
+    for (const { variable, start } of cursors) {
+      this.locals.set(variable, this.newLocal(32));
+      code.integer(start).indexed(OPCODE.localSet, this.locals.get(variable)!);
+    }
+    code.open(OPCODE.loop);
+    this.block(body);
+    for (const { variable, step } of cursors) {
+      const local = this.locals.get(variable)!;
+      code.indexed(OPCODE.localGet, local).integer(step).byte(TYPED_OPCODE[32].add).indexed(OPCODE.localSet, local);
+    }
+    const { variable, start, step } = cursors[0]!;
+    this.push(variable);
+    code.integer(start + passes * step).byte(TYPED_OPCODE[32].eq).byte(TYPED_OPCODE[32].eqz).indexed(OPCODE.brIf, 0).byte(OPCODE.end);
+    for (const cursor of cursors) this.free(this.locals.get(cursor.variable)!);
+  }
+
   private push(operand: Operand): void {
     if (operand instanceof Variable) {
       const local = this.locals.get(operand);
@@ -155,7 +174,7 @@ class RoutineEmitter {
   /** Frees the locals that the statement was the last to read. */
   private release(statement: Statement): void {
     for (const operand of statement.operands) {
-      if (!(operand instanceof Variable) || this.lifetimes.get(operand)!.lastUse !== statement) continue;
+      if (!(operand instanceof Variable) || this.lifetimes.get(operand)?.lastUse !== statement) continue;
       const local = this.locals.get(operand);
       if (local !== undefined) this.free(local);
       this.locals.delete(operand);

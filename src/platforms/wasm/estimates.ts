@@ -1,12 +1,12 @@
 // Guesses about cost and frequency. They steer speed, and never results.
 import type { Write } from "./machine.js";
 import { isLeaf } from "./words.js";
-import type { Word, WordGraph } from "./words.js";
+import type { Operation, Word, WordGraph } from "./words.js";
 
 /** Skipping this many instructions pays for a branch that is sometimes mispredicted. */
 export const BRANCH_COST = 16;
 
-export function operationCost({ operation }: Word): number {
+export function operationCost({ operation }: { readonly operation: Operation | "move" }): number {
   return operation === "constant" ? 0 : operation === "mul" ? 3 : 1;
 }
 

@@ -47,7 +47,8 @@ class Flattener {
     };
     for (const wire of scope.circuit.registers) {
       if (wire.kind !== "register") continue;
-      add(scope.registers.get(wire) ?? [], wire.register.updates.map(({ enable, value }) => ({ enable: flag(enable), limbs: limbs(value) })));
+      const updates = wire.register.updates.map(({ enable, value }) => ({ enable: flag(enable), limbs: limbs(value) }));
+      add(scope.registers.get(wire) ?? [], updates);
     }
     for (const memory of scope.circuit.memories) {
       const { columns } = scope.memories.get(memory)!;
@@ -55,7 +56,8 @@ class Flattener {
       for (const port of memory.clockedReads) {
         add(scope.registers.get(port)!, [{ enable: flag(port.enable), limbs: this.load(columns, offsetOf(port.address)) }]);
       }
-      add(columns, memory.writes.map(({ enable, address, data }) => ({ enable: flag(enable), limbs: limbs(data), offset: offsetOf(address) })));
+      add(columns, memory.writes.map(({ enable, address, data }) =>
+        ({ enable: flag(enable), limbs: limbs(data), offset: offsetOf(address) })));
     }
   }
 
@@ -87,7 +89,8 @@ class Flattener {
       case "parameter": case "input": case "instanceOutput": case "forward": return first;
       case "register": return scope.registers.has(wire) ? fromWords(this.load(scope.registers.get(wire)!), wire.width) : first;
       case "readRegister": return fromWords(this.load(scope.registers.get(wire.port)!), wire.width);
-      case "read": return fromWords(this.load(scope.memories.get(wire.memory)!.columns, this.rowOffset(scope, wire.memory, first)), wire.width);
+      case "read":
+        return fromWords(this.load(scope.memories.get(wire.memory)!.columns, this.rowOffset(scope, wire.memory, first)), wire.width);
       default: return this.operators.lower(wire.kind, wire.width, operands);
     }
   }

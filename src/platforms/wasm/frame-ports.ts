@@ -50,7 +50,8 @@ export function connectFramePorts(machine: Machine, top: Circuit, widths: FrameW
   columnsAt(up, 8 * upBytes).forEach((column, i) => write(column, upValid, frame[i]!, graph.load(received)));
   write(stop, upValid, graph.binary("or", ends, graph.binary("eq", nowReceived, capacity * upBytes)));
   write(received, upValid, nowReceived);
-  write(sent, graph.binary("and", downValid, toWord(graph, outputs.get("down_ready")!)), graph.binary("add", graph.load(sent), downBytes));
+  const taken = graph.binary("and", downValid, toWord(graph, outputs.get("down_ready")!));
+  write(sent, taken, graph.binary("add", graph.load(sent), downBytes));
   return { down, up, submittedCount: submitted.address, sentCount: sent.address, receivedCount: received.address, stopFlag: stop.address };
 }
 

@@ -27,7 +27,7 @@ export function protectReads(graph: WordGraph, cycle: readonly Statement[]): Sta
     store.logged = !isRegister || open.at(-1)!.likelihood < WORTH_KEEPING * holder.likelihood;
     if (store.logged) return;
     const old = graph.load(store.storage);
-    const target = new Variable(old);
+    const target = new Variable(old.type);
     holder.statements.push({ kind: "compute", operands: [old], operation: "move", target });
     kept.set(old, target);
   }
@@ -63,7 +63,7 @@ function findLastReads(cycle: readonly Statement[]): { lastReads: Map<Storage, n
       for (const operand of statement.operands) {
         if (!(operand instanceof Variable) && operand.storage) lastReads.set(operand.storage, position);
       }
-      if (statement.kind === "compute" && statement.operation === "load") lastReads.set(statement.target.word.storage!, position);
+      if (statement.kind === "compute" && statement.storage) lastReads.set(statement.storage, position);
       if (statement.kind === "branch") statement.arms.forEach(scan);
     }
     ends.set(block, position);

@@ -23,7 +23,8 @@ export function instantiateWasm({ binary, widths, layout }: WasmProgram): Device
   const words = new Uint32Array(memory.buffer);
   const capacity = bufferedFrames(widths);
   const { downWords, upWords } = widths;
-  const [submitted, sent, received, stop] = [layout.submittedCount / 4, layout.sentCount / 4, layout.receivedCount / 4, layout.stopFlag / 4];
+  const [submitted, sent] = [layout.submittedCount / 4, layout.sentCount / 4];
+  const [received, stop] = [layout.receivedCount / 4, layout.stopFlag / 4];
   let cycles = 0;
   return {
     down: new Uint32Array(memory.buffer, layout.down, capacity * downWords),

@@ -11,6 +11,7 @@ export interface Lifetime {
   slot: Storage | undefined;
 }
 
+/** Cursors have none, since they last as long as their loops. */
 export function findLifetimes(routines: readonly Statement[][], map: MemoryMap): Map<Variable, Lifetime> {
   const lifetimes = new Map<Variable, Lifetime>();
   routines.forEach((routine, home) => forEachStatement(routine, (statement) => {
@@ -21,10 +22,10 @@ export function findLifetimes(routines: readonly Statement[][], map: MemoryMap):
   }));
   routines.forEach((routine, user) => forEachStatement(routine, (statement) => {
     for (const operand of statement.operands) {
-      if (!(operand instanceof Variable)) continue;
-      const lifetime = lifetimes.get(operand)!;
+      const lifetime = operand instanceof Variable && lifetimes.get(operand);
+      if (!lifetime) continue;
       if (lifetime.home === user) lifetime.lastUse = statement;
-      else lifetime.slot ??= map.scalar(operand.word.type);
+      else lifetime.slot ??= map.scalar(operand.type);
     }
   }));
   return lifetimes;

@@ -1,8 +1,9 @@
 // V8 optimises a function at a time, only once it is hot, and slowly if it is large. Small routines get there soon,
 // and those that seldom run are never optimised at all.
+import { countStatements } from "./statements.js";
 import type { Statement } from "./statements.js";
 
-const MOST_STATEMENTS = 600;
+export const MOST_STATEMENTS = 600;
 /** An arm this small is no bigger than a call. */
 const SMALLEST_ROUTINE = 4;
 
@@ -18,7 +19,7 @@ export function splitIntoRoutines(cycle: readonly Statement[]): Statement[][] {
     ({ statements: [{ kind: "call", operands: [], routine: routines.push(statements) - 1 }], size: 1 });
 
   function fitStatement(statement: Statement): number {
-    if (statement.kind !== "branch") return 1;
+    if (statement.kind !== "branch") return countStatements([statement]);
     const arms = statement.arms.map((arm, index) => ({ index, ...fitBlock(arm) }));
     let size = arms.reduce((sum, arm) => sum + arm.size, 1);
     for (const arm of arms.sort((a, b) => b.size - a.size)) {

@@ -62,7 +62,8 @@ class Scheduler {
         this.addChoice(copy.choice, copy.region);
       } else {
         const operands = copy.word.operands.map((operand) => this.operand(operand, copy.region));
-        this.blockOf(copy.region).push({ kind: "compute", operands, operation: copy.word.operation, target: this.define(copy) });
+        const { operation, storage } = copy.word;
+        this.blockOf(copy.region).push({ kind: "compute", operands, operation, target: this.define(copy), storage });
       }
     }
     return this.operand(word, region);
@@ -76,7 +77,7 @@ class Scheduler {
   }
 
   private define(copy: Copy): Variable {
-    const variable = new Variable(copy.word);
+    const variable = new Variable(copy.word.type);
     this.variables.set(copy, variable);
     return variable;
   }
@@ -107,7 +108,7 @@ function costOfBlock(block: readonly Statement[]): number {
   let cost = 0;
   for (const statement of block) {
     if (statement.kind !== "compute") return Infinity;
-    cost += operationCost(statement.target.word);
+    cost += operationCost(statement);
     for (const operand of statement.operands) if (!(operand instanceof Variable)) cost += operationCost(operand);
   }
   return cost;

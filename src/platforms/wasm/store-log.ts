@@ -12,9 +12,10 @@ const ENTRY_BYTES = 16;
 export class StoreLog {
   private readonly stacks = new Map<AccessSize, { filled: number; entries: number }>();
 
-  constructor(routines: readonly Statement[][], map: MemoryMap) {
+  /** `cycle` has no loops yet, so each of its stores runs at most once. */
+  constructor(cycle: readonly Statement[], map: MemoryMap) {
     const counts = new Map<AccessSize, number>();
-    forEachStatement(routines.flat(), (statement) => {
+    forEachStatement(cycle, (statement) => {
       if (statement.kind === "store" && statement.logged) counts.set(statement.storage.size, (counts.get(statement.storage.size) ?? 0) + 1);
     });
     for (const [size, count] of counts) this.stacks.set(size, { filled: map.allocate(4), entries: map.allocate(count * ENTRY_BYTES) });
