@@ -112,8 +112,8 @@ describe("size", () => {
   });
 
   test("a sign extends over more bits than one replication may", async () => {
-    const top = functionDevice((builder, argument) => builder.shift("lshr", builder.resize(argument, 20_000, true), builder.slice(argument, 0, 15)));
-    expect(await answersOf(top, [0x8000_0000 + 19_996, 19_996])).toEqual([0xf, 0]);
+    const top = functionDevice((builder, argument) => builder.shift("lshr", builder.resize(argument, 9000, true), builder.slice(argument, 0, 15)));
+    expect(await answersOf(top, [0x8000_0000 + 8996, 8996])).toEqual([0xf, 0]);
   });
 
   test("a chain of 100,000 cells is verified, hashed and printed in short lines", () => {

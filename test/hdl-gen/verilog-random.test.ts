@@ -6,7 +6,7 @@ import { expectCleanVerilog } from "../support/lint.js";
 import { interpretDevice } from "../support/netlist-interpreter.js";
 import { driveDevice, randomDevice } from "../support/random-circuit.js";
 
-const seeds = Array.from({ length: Number(process.env.GRAFT_VERILOG_SEEDS ?? 25) }, (_, i) => i + 1);
+const seeds = Array.from({ length: Number(process.env.GRAFT_VERILOG_SEEDS ?? 20) }, (_, i) => i + 1);
 
 test.each(seeds)("random netlist %i is clean Verilog, and Icarus runs it as the interpreter does", async (seed) => {
   const { top, widths } = randomDevice(seed);

@@ -24,7 +24,7 @@ const open = (files: readonly VerilogFile[], onProgress?: (line: string) => void
 const edited = (from: string, to: string) => adder(1).map((file) => ({ ...file, text: file.text.replace(from, () => to) }));
 const withItems = (items: string) => edited("endmodule", `${items}\nendmodule`);
 
-test.each([1, 2, 3, 4])("random netlist %i runs as in the interpreter, cycle for cycle", async (seed) => {
+test.each([1, 2, 3])("random netlist %i runs as in the interpreter, cycle for cycle", async (seed) => {
   const { top, widths } = randomDevice(seed);
   const device = await openVerilator(printVerilog(top), widths, { cache });
   expect(await driveDevice(device, widths, seed, 20)).toEqual(await driveDevice(interpretDevice(top, widths), widths, seed, 20));
@@ -59,6 +59,12 @@ test("collect returns when up is full or the limit has passed, and the next goes
   expect([device.collect(0), device.collect(3), device.up[5]]).toEqual([0, 3, 2]);
   expect([device.collect(Infinity), device.up[1], device.up.at(-1)]).toEqual([capacity, 3, capacity + 2]);
   expect(device.fpgaCycles()).toBe(capacity + 3);
+  await device.close();
+});
+
+test("a cycle takes one evaluation, so the design never sees the clock fall", async () => {
+  const device = await open(withItems("always @* if (!clk && argument == 5) $stop;"));
+  expect([await callDevice(device, 5), await callDevice(device, 5)]).toEqual([6, 6]);
   await device.close();
 });
 

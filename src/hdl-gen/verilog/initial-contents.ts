@@ -9,6 +9,8 @@ const WORDS_PER_BLOCK = 256;
 /** Verilator refuses a much longer `generate` loop. */
 const BLOCKS_PER_GENERATE = 512;
 const SHORTEST_LOOP = 4;
+/** Icarus builds the whole of a parameter again at each turn of a loop over it. */
+const WIDEST_LOOPED_PARAMETER = 8192;
 
 /** The `initial` blocks that fill a module's memories. No two set the same word, so their order does not matter. */
 export class InitialContents {
@@ -63,7 +65,7 @@ export class InitialContents {
   private fromWire(memory: Memory, contents: Wire, from: number, below: number): Statement[] {
     const { width } = memory;
     const whole = this.nets.valueOf(contents);
-    if (whole.kind === "name" && below - from >= SHORTEST_LOOP) {
+    if (whole.kind === "name" && below - from >= SHORTEST_LOOP && contents.width <= WIDEST_LOOPED_PARAMETER) {
       const low = binary(integer(width), "*", reference(this.counter("integer")));
       return [this.fill(memory, integer(from), integer(below), { kind: "movingPart", name: whole.name, low, width })];
     }
