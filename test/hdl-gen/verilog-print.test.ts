@@ -72,6 +72,14 @@ test("grouping updates keeps each register's precedence", async () => {
   expect(await answersOf(top, [3, 1, 2])).toEqual([0x324, 0x114, 0x223]);
 });
 
+test("a comparison that padding makes constant draws no warning", async () => {
+  const top = functionDevice((builder, argument) => {
+    const padded = builder.resize(builder.slice(argument, 0, 4), 8);
+    return builder.concat([14, 15, 16].flatMap((n) => [builder.less(builder.constant(n, 8), padded), builder.less(padded, builder.constant(n, 8))]));
+  });
+  expect(await answersOf(top, [0, 15])).toEqual([0b010101, 0b100001]);
+});
+
 describe("parameters that make logic constant draw no warning", () => {
   test.each([[0n, [0b00, 0b01]], [255n, [0b10, 0b00]]])("in a comparison with %s", async (value, expected) => {
     const top = withParameter(value, 8, (builder, argument, setting) => {

@@ -2,7 +2,7 @@
 // so nesting one expression in another never changes its width.
 import { addressWidth } from "../netlist/netlist.js";
 import type { Memory, Wire } from "../netlist/netlist.js";
-import { binary, concat, literal } from "./syntax.js";
+import { binary, concat, literal, subexpressions } from "./syntax.js";
 import type { BinaryOperator, Expression } from "./syntax.js";
 
 /** How a cell's expression refers to the things around it. */
@@ -67,10 +67,18 @@ function complement(operand: Expression, isBit: boolean): Expression {
 function unsignedLess(a: Wire, b: Wire, operands: Operands): Expression {
   const left = operands.valueOf(a);
   const right = operands.valueOf(b);
-  const mayBe = (wire: Wire, expression: Expression, extreme: bigint): boolean =>
-    (expression.kind === "literal" ? expression.value === extreme : !operands.varies(wire));
-  if (!mayBe(a, left, BigInt.asUintN(a.width, -1n)) && !mayBe(b, right, 0n)) return binary(left, "<", right);
+  const leftMayBeLargest = left.kind === "literal" ? left.value >= assuredReach(right, b.width) : !operands.varies(a);
+  const rightMayBeZero = right.kind === "literal" ? right.value === 0n : !operands.varies(b);
+  if (!leftMayBeLargest && !rightMayBeZero) return binary(left, "<", right);
   return binary(signed(concat([literal(0, 1), left])), "<", signed(concat([literal(0, 1), right])));
+}
+
+/** A value up to which Verilator, which sees through padding with zeros, believes that the expression can go. */
+function assuredReach(expression: Expression, width: number): bigint {
+  const hasConcat = (inner: Expression): boolean => inner.kind === "concat" || subexpressions(inner).some(hasConcat);
+  if (!hasConcat(expression)) return BigInt.asUintN(width, -1n);
+  const [padding, ...rest] = expression.kind === "concat" ? expression.parts : [];
+  return padding?.kind === "literal" && rest.length === 1 && !hasConcat(rest[0]!) ? BigInt.asUintN(width - padding.width, -1n) : 1n;
 }
 
 /** The high bits of a very wide amount matter only in whether any is set. */
