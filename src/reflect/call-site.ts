@@ -27,11 +27,16 @@ export function positionInStack(stack: string | undefined): SourcePosition | und
     const [, place, line, column] = FRAME.exec(frame) ?? [];
     if (!place || place.startsWith("node:")) continue;
     const file = pathOfScript(place);
-    if (!file.startsWith(OWN_FOLDER)) return { file, line: Number(line), column: Number(column) };
+    if (!isOwnFile(file)) return { file, line: Number(line), column: Number(column) };
   }
   return undefined;
 }
 
 export function pathOfScript(url: string): string {
   return url.startsWith("file:") ? fileURLToPath(url) : url;
+}
+
+/** Whether a file is part of Graft itself. Its library of components counts as a user's code. */
+export function isOwnFile(file: string): boolean {
+  return file.startsWith(OWN_FOLDER) && !file.startsWith("library", OWN_FOLDER.length);
 }

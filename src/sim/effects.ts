@@ -46,7 +46,12 @@ export function whileBuilding<T>(output: (text: string) => void, action: () => T
 
 export function consoleLog(...values: unknown[]): void {
   context.requireEffectsAllowed("console.log()");
-  context.print(`${format(...values)}\n`);
+  context.print(formatConsoleLine(values));
+}
+
+/** Hardware has no -0, so it prints as 0 everywhere. */
+export function formatConsoleLine(values: readonly unknown[]): string {
+  return `${format(...values.map((value) => (value === 0 ? 0 : value)))}\n`;
 }
 
 /** Prints the values, separated by spaces, as a line of standard output. */

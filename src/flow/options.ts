@@ -1,0 +1,33 @@
+import type { InterfaceName } from "../interface/interfaces.js";
+import type { ModelOptions } from "./model.js";
+
+export const PLATFORMS = ["verilator", "wasm"] as const;
+export type PlatformName = (typeof PLATFORMS)[number];
+
+/** What goes to hardware. Give at most one of `part` and `hw`. */
+export interface CutOptions extends ModelOptions {
+  /** The path of a PartLang file. */
+  readonly part?: string | undefined;
+  /** Short for `tohw 0 [ hw ];`. */
+  readonly hw?: string | undefined;
+  /** These two override the PartLang file's device attributes. */
+  readonly interface?: InterfaceName | undefined;
+  readonly platform?: PlatformName | undefined;
+}
+
+export interface RunOptions extends CutOptions {
+  /** Ends the run after this many target cycles. */
+  readonly cycles?: number | undefined;
+  /** A seed for random delays on every channel and on the link. Results must not change. */
+  readonly stalls?: number | undefined;
+  /** Writes waveforms to this file. */
+  readonly vcd?: string | undefined;
+  /** `false` makes the two sides meet in every cycle. */
+  readonly runAhead?: boolean | undefined;
+  /** Runs the device on a worker thread, beside the software. */
+  readonly worker?: boolean | undefined;
+  /** Ends the run cleanly after a whole cycle. `final` still runs. */
+  readonly signal?: AbortSignal | undefined;
+  /** Called several times a second, with the cycles run so far. */
+  readonly onProgress?: ((cycles: number) => void) | undefined;
+}

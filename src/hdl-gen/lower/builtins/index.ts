@@ -1,0 +1,80 @@
+// Calls of functions that have no code to compile.
+import type { AnyFunction } from "../../../reflect/inspector.js";
+import { truthy } from "../comparisons.js";
+import { fractionRefusal, onHost, printable, textRefusal } from "../host-values.js";
+import type { Lowering } from "../lowering.js";
+import { fold } from "../operators.js";
+import { newArray } from "../temporaries.js";
+import { UNDEFINED, isKnownPrimitive, isLiveObject, known, optionsOf, scalar } from "../values.js";
+import type { HostValue, Known, Value } from "../values.js";
+import { COLLECTION_BUILTINS } from "./collections.js";
+import { constructBuiltin } from "./constructors.js";
+import { DATA_VIEW_BUILTINS } from "./data-view.js";
+import { EFFECT_BUILTINS, callPortMethod, printToConsole } from "./effects.js";
+import { NUMBER_BUILTINS } from "./numbers.js";
+import { TYPED_ARRAY, methodsOf } from "./table.js";
+import type { Builtin } from "./table.js";
+
+/** Choices among the arguments are tried in every combination, up to this many. */
+const MOST_COMBINATIONS = 256;
+
+interface Tables {
+  readonly special: ReadonlyMap<unknown, Builtin>;
+  readonly numeric: ReadonlyMap<unknown, Builtin>;
+  /** Functions whose result depends on their arguments alone, with its type where that is fixed. */
+  readonly pure: ReadonlyMap<unknown, HostValue["type"]>;
+}
+
+let tables: Tables | undefined;
+
+// Built on first use, since the files that fill it and this one import each other.
+function buildTables(): Tables {
+  const typed = (type: HostValue["type"], functions: unknown[]): [unknown, HostValue["type"]][] => functions.map((fn) => [fn, type]);
+  const allOf = (...holders: object[]): unknown[] => holders.flatMap(methodsOf).map(([, fn]) => fn);
+  const { join, toString } = Array.prototype;
+  const { padStart, padEnd, repeat, slice, substring, toUpperCase, toLowerCase, trim, concat, charAt } = String.prototype;
+  const truth: Builtin = (l, _, [value = UNDEFINED]) => scalar("boolean", truthy(l, value));
+  const called = (maker: unknown): [unknown, Builtin] => [maker, (l, _, args) => constructBuiltin(l, maker as AnyFunction, args)];
+  return {
+    special: new Map([...EFFECT_BUILTINS, ...COLLECTION_BUILTINS, ...DATA_VIEW_BUILTINS, [Boolean, truth], ...[Array, Error, RangeError, TypeError].map(called)]),
+    numeric: new Map(NUMBER_BUILTINS),
+    pure: new Map([
+      ...typed(undefined, [BigInt, isNaN, isFinite, ...allOf(Number, BigInt, String.prototype)]),
+      ...typed("number", [Number, parseInt, parseFloat, ...allOf(Math).filter((fn) => fn !== Math.random)]),
+      ...typed("string", [String, JSON.stringify, join, toString, Reflect.get(TYPED_ARRAY.prototype, "join"), ...allOf(String)]),
+      ...typed("string", allOf(Number.prototype, BigInt.prototype, Boolean.prototype).filter((fn) => (fn as AnyFunction).name !== "valueOf")),
+      ...typed("string", [padStart, padEnd, repeat, slice, substring, toUpperCase, toLowerCase, trim, concat, charAt]),
+    ]),
+  };
+}
+
+/** Undefined if the function is not built in. */
+export function callBuiltin(l: Lowering, fn: AnyFunction, self: Value, args: readonly Value[]): Value | undefined {
+  const { special, pure } = (tables ??= buildTables());
+  if (fn === console.log) return printToConsole(l, self, args);
+  if (!pure.has(fn)) return special.get(fn)?.(l, self, args) ?? callPortMethod(l, fn, self, args);
+  // `Math` in `Math.abs(x)` is no operand.
+  const isNamespace = isLiveObject(self) && !Array.isArray(self.value) && !ArrayBuffer.isView(self.value);
+  const operands = [isNamespace ? UNDEFINED : self, ...(fn === (String as unknown) ? args.map((arg) => printable(l, arg)) : args)];
+  const combinations = operands.reduce((count, operand) => count * optionsOf(operand).length, 1);
+  const callWith = (chosen: readonly Value[]): Value => {
+    const open = combinations <= MOST_COMBINATIONS ? chosen.findIndex((operand) => operand.kind === "choice") : -1;
+    return open < 0 ? callPure(l, fn, chosen) : l.each(chosen[open]!, (option) => callWith(chosen.with(open, option)));
+  };
+  return callWith(operands);
+}
+
+function callPure(l: Lowering, fn: AnyFunction, operands: readonly Value[]): Value {
+  const { numeric, pure } = tables!;
+  const apply = ([self, ...args]: unknown[]): unknown => Reflect.apply(fn, self, args);
+  const type = pure.get(fn);
+  if (operands.every(isKnownPrimitive) && !(type === "string" && operands.some((operand) => operand.parameter))) {
+    const result = fold(l, operands, () => apply(operands.map((operand: Known) => operand.value)));
+    if (Array.isArray(result.value)) return newArray(l, result.value.map(known));
+    if (!isLiveObject(result)) return result;
+  }
+  const compiled = operands.some((operand) => operand.kind === "choice") ? undefined : numeric.get(fn)?.(l, operands[0]!, operands.slice(1));
+  if (compiled) return compiled;
+  const isMath = Reflect.get(Math, fn.name) === fn;
+  return onHost(l, operands, apply, type, () => (isMath ? fractionRefusal(l, `Math.${fn.name}`) : type === "string" ? textRefusal(l) : l.diagnose(`${fn.name}() does not compile for run-time values`)));
+}

@@ -1,0 +1,118 @@
+import type * as ast from "acorn";
+import type { AnyFunction } from "../../reflect/inspector.js";
+import { transplantOf } from "../../sim/markers.js";
+import { callBuiltin } from "./builtins/index.js";
+import { evaluate } from "./expressions.js";
+import { Refusal } from "./lowering.js";
+import type { Frame, Lowering } from "./lowering.js";
+import { describe } from "./operators.js";
+import { bind, keepOptions } from "./patterns.js";
+import { getProperty, methodOf } from "./properties.js";
+import { Scope, declarationsOf, factsOf } from "./scope.js";
+import { executeAll } from "./statements.js";
+import { Cell } from "./store.js";
+import { newArray } from "./temporaries.js";
+import { callTransplant } from "./transplants.js";
+import { UNDEFINED, isLiveObject, known } from "./values.js";
+import type { Closure, Value } from "./values.js";
+import { declare, initialise } from "./variables.js";
+
+const DEEPEST_CALL = 150;
+
+export function callMethod(l: Lowering, receiver: Value, key: string | symbol, args: readonly Value[]): Value {
+  return callThrough(l, getProperty(l, receiver, known(key)), receiver, known(key), args);
+}
+
+/** A virtual call. Each method is given only the receivers that inherit it. */
+export function callThrough(l: Lowering, callee: Value, receiver: Value, key: Value, args: readonly Value[]): Value {
+  return l.each(callee, (method) => {
+    const mayInherit = (option: Value): boolean => {
+      if (callee.kind !== "choice" || key.kind !== "known" || method.kind !== "known") return true;
+      const isOwn = option.kind === "temporary" ? option.properties.has(key.value as string) : isLiveObject(option) && Object.hasOwn(option.value, key.value as string);
+      const inherited = methodOf(option, key.value as string);
+      return isOwn || typeof inherited !== "function" || inherited === method.value;
+    };
+    return callValue(l, method, keepOptions(l, receiver, mayInherit), args);
+  });
+}
+
+export function callValue(l: Lowering, callee: Value, self: Value, args: readonly Value[]): Value {
+  return l.each(callee, (option) => {
+    if (option.kind === "closure") return callClosure(l, option, self, args);
+    if (option.kind === "absent" || option.kind === "host") l.refuseValue(option, "");
+    if (option.kind !== "known" || typeof option.value !== "function") return l.fail(`TypeError: ${describe(option)} is not a function`);
+    const fn = option.value as AnyFunction;
+    const transplant = transplantOf(fn);
+    return transplant ? callTransplant(l, fn, transplant, args) : (callBuiltin(l, fn, self, args) ?? callFunction(l, fn, self, args));
+  });
+}
+
+/** One of the model's functions, or of the prelude's. */
+export function callFunction(l: Lowering, fn: AnyFunction, self: Value, args: readonly Value[]): Value {
+  const { reflector } = l.block.model;
+  const bound = reflector.boundCall(fn);
+  const code = reflector.codeOf(fn);
+  if (bound && reflector.codeOf(bound.target)) return callValue(l, known(bound.target), known(bound.self), [...bound.args.map(known), ...args]);
+  if (!code || code.script.file.startsWith("node:")) return l.refuse(`${fn.name.replace(/^bound /, "") || "This function"}() is part of Node, and does not compile to hardware`);
+  if (code.definition.type === "ClassExpression") return l.fail(`TypeError: Class constructor ${fn.name} cannot be invoked without 'new'`);
+  return callClosure(l, { kind: "closure", node: code.definition, code, origin: fn, scope: undefined, birth: 0 }, self, args);
+}
+
+function callClosure(l: Lowering, callee: Closure, self: Value, args: readonly Value[]): Value {
+  if (callee.node.async) l.refuse("async code does not compile to hardware");
+  return callee.node.generator ? { kind: "iteration", callee, self, args, used: new Cell("", known(false)) } : runFunction(l, callee, self, args);
+}
+
+type CallOptions = Pick<Frame, "onYield" | "activation"> & { readonly scope?: Scope; readonly prologue?: () => void };
+
+/** Inlines a function's body. */
+export function runFunction(l: Lowering, callee: Closure, self: Value, args: readonly Value[], options: CallOptions = {}): Value {
+  const { node, code, origin } = callee;
+  const scope = options.scope ?? new Scope(callee.scope, node);
+  const name = callee.scope ? (node.id?.name ?? "") : origin.name;
+  return inFrame(l, { name, code, origin, onYield: options.onYield, activation: options.activation }, scope, () => {
+    enterFunction(l, callee, self, args);
+    options.prologue?.();
+    if (node.body.type !== "BlockStatement") return evaluate(l, node.body);
+    const { body } = node.body;
+    declare(l, declarationsOf(node.body, () => body));
+    executeAll(l, body);
+    return UNDEFINED;
+  });
+}
+
+/** Runs `body` as a call. Its result counts on the paths that do not `return`. */
+export function inFrame(l: Lowering, what: Pick<Frame, "name" | "code" | "origin" | "onYield" | "activation">, scope: Scope, body: () => Value): Value {
+  const { frame: caller, position: calledFrom } = l;
+  const depth = (caller?.depth ?? 0) + 1;
+  l.spend();
+  if (depth > DEEPEST_CALL) {
+    throw new Refusal(l.diagnose(`Calls are nested more than ${DEEPEST_CALL} deep: recursion must end at compile time`, "Use a loop, or a transplant."), "fatal");
+  }
+  const result = new Cell("");
+  l.withTarget((exit) => l.within(scope, () => {
+    const value = body();
+    if (exit.arrivals.length === 0) result.initial = value;
+    else l.write(result, value);
+  }, { ...what, caller, calledFrom, depth, exit, result, breakables: [] }));
+  l.graph.position = calledFrom;
+  return l.read(result);
+}
+
+function enterFunction(l: Lowering, callee: Closure, self: Value, args: readonly Value[]): void {
+  const { node } = callee;
+  const scope = l.scope!;
+  const { parameters, vars, usesArguments } = factsOf(node);
+  const implicit = new Map<string, () => Value>();
+  if (node.type === "FunctionExpression" && node.id && callee.scope) implicit.set(node.id.name, () => callee);
+  if (node.type !== "ArrowFunctionExpression") implicit.set("this", () => self);
+  if (node.type !== "ArrowFunctionExpression" && usesArguments) implicit.set("arguments", () => newArray(l, args));
+  for (const name of vars) implicit.set(name, () => UNDEFINED);
+  for (const name of parameters) implicit.delete(name);
+  for (const name of [...implicit.keys(), ...parameters]) scope.declare(name);
+  if (l.sought) return;
+  for (const [name, value] of implicit) initialise(l, name, value());
+  node.params.forEach((parameter: ast.Pattern, i) => {
+    bind(l, parameter, parameter.type === "RestElement" ? newArray(l, args.slice(i)) : (args[i] ?? UNDEFINED), true);
+  });
+}

@@ -1,0 +1,182 @@
+import type * as ast from "acorn";
+import { callThrough, callValue } from "./calls.js";
+import { callSuper, construct } from "./classes.js";
+import { nullish, truthy } from "./comparisons.js";
+import { spread } from "./iteration.js";
+import type { Lowering } from "./lowering.js";
+import { binary, isBitwise, join, toNumeric, unary } from "./operators.js";
+import { bind, holderOf, keepOptions, keyOf, memberOf, referenceTo } from "./patterns.js";
+import type { Reference } from "./patterns.js";
+import { getProperty, keysOf } from "./properties.js";
+import { encloses } from "./scope.js";
+import { containsYield } from "./suspension.js";
+import { HOLE, define, newArray, newObject } from "./temporaries.js";
+import { evaluateYield, remembered } from "./threads.js";
+import { UNDEFINED, isKnownPrimitive, isNullish, known, scalar, scalarTypeOf } from "./values.js";
+import type { Value } from "./values.js";
+import { lookUp, makeClosure } from "./variables.js";
+
+/** `truncated` says that the value goes straight into a bit operator. */
+export function evaluate(l: Lowering, node: ast.Expression, truncated: boolean = false): Value {
+  return l.frame!.activation ? remembered(l, node, () => compute(l, node, truncated)) : compute(l, node, truncated);
+}
+
+export function readVariable(l: Lowering, name: string): Value {
+  return lookUp(l, name) ?? l.fail(`ReferenceError: ${name} is not defined`);
+}
+
+/** Whether a thread is resuming at a `yield` inside this node. */
+export function resumesIn(l: Lowering, node: ast.Node | null | undefined): boolean {
+  return !!node && l.sought !== undefined && encloses(node, l.sought);
+}
+
+function compute(l: Lowering, node: ast.Expression, truncated: boolean): Value {
+  l.at(node);
+  switch (node.type) {
+    case "Literal": return known(node.value);
+    case "Identifier": return readVariable(l, node.name);
+    case "ThisExpression": return readVariable(l, "this");
+    case "MemberExpression": case "CallExpression": return chain(l, node, ({ get }) => get());
+    case "ChainExpression": return chain(l, node.expression, ({ get }) => get());
+    case "BinaryExpression": case "LogicalExpression": return operatorChain(l, node, truncated);
+    case "AssignmentExpression": return assign(l, node);
+    case "UpdateExpression": return update(l, node);
+    case "UnaryExpression": return unaryExpression(l, node);
+    case "ConditionalExpression":
+      if (resumesIn(l, node.consequent) || resumesIn(l, node.alternate)) return evaluate(l, resumesIn(l, node.consequent) ? node.consequent : node.alternate);
+      return l.branch(truthy(l, evaluate(l, node.test)), () => evaluate(l, node.consequent), () => evaluate(l, node.alternate));
+    case "SequenceExpression": return node.expressions.reduce<Value>((last, part) => (l.sought && !resumesIn(l, part) ? last : evaluate(l, part)), UNDEFINED);
+    case "ArrayExpression": return newArray(l, evaluateList(l, node.elements));
+    case "ObjectExpression": return objectLiteral(l, node);
+    case "TemplateLiteral":
+      return node.expressions.reduce<Value>(
+        (text, part, i) => join(l, join(l, text, evaluate(l, part)), known(node.quasis[i + 1]!.value.cooked)),
+        known(node.quasis[0]!.value.cooked),
+      );
+    case "ArrowFunctionExpression": case "FunctionExpression": return makeClosure(l, node);
+    case "NewExpression": {
+      const maker = evaluate(l, node.callee);
+      const args = evaluateList(l, node.arguments);
+      l.at(node);
+      return l.each(maker, (option) => construct(l, option, args));
+    }
+    case "YieldExpression": return evaluateYield(l, node);
+    case "ParenthesizedExpression": return evaluate(l, node.expression);
+    case "ClassExpression": return l.refuse("A class cannot be defined inside a process", "Move it to the top level of the file.");
+    case "AwaitExpression": case "ImportExpression": return l.refuse("async code does not compile to hardware");
+    default: return l.refuse(`${node.type === "MetaProperty" ? `${node.meta.name}.${node.property.name}` : "A tagged template"} does not compile to hardware`);
+  }
+}
+
+export function evaluateList(l: Lowering, items: readonly (ast.Expression | ast.SpreadElement | null)[]): Value[] {
+  return items.flatMap((item) => (!item ? HOLE : item.type === "SpreadElement" ? spread(l, evaluate(l, item.argument)) : evaluate(l, item)));
+}
+
+type Link = Pick<Reference, "holder" | "key" | "get">;
+
+const plainLink = (value: Value): Link => ({ holder: UNDEFINED, key: UNDEFINED, get: () => value });
+
+/** Members and calls. `rest` is what follows in the chain, which `?.` may skip. */
+function chain(l: Lowering, node: ast.Expression, rest: (link: Link) => Value): Value {
+  const unlessNullish = (value: Value, optional: boolean, proceed: (present: Value) => Value): Value =>
+    optional ? l.branch(nullish(l, value), () => UNDEFINED, () => proceed(keepOptions(l, value, (option) => !isNullish(option)))) : proceed(value);
+  if (node.type === "MemberExpression") {
+    const proceed = (holder: Value): Value => unlessNullish(holder, node.optional, (present) => rest(memberOf(l, node, present)));
+    return isOptionalChain(node.object) ? chain(l, node.object as ast.Expression, ({ get }) => proceed(get())) : proceed(holderOf(l, node));
+  }
+  if (node.type !== "CallExpression") return rest(plainLink(evaluate(l, node)));
+  const { callee } = node;
+  if (callee.type === "Super") return rest(plainLink(callSuper(l, evaluateList(l, node.arguments))));
+  const call = (link: Link): Value => unlessNullish(link.get(), node.optional, (target) => {
+    const args = evaluateList(l, node.arguments);
+    l.at(callee.type === "MemberExpression" ? callee.property : node);
+    return rest(plainLink(link.holder === UNDEFINED ? callValue(l, target, UNDEFINED, args) : callThrough(l, target, link.holder, link.key, args)));
+  });
+  return callee.type === "MemberExpression" || isOptionalChain(callee) ? chain(l, callee, call) : call(plainLink(evaluate(l, callee)));
+}
+
+function isOptionalChain(node: ast.Expression | ast.Super): boolean {
+  let link = node;
+  while ((link.type === "MemberExpression" || link.type === "CallExpression") && !link.optional) link = link.type === "MemberExpression" ? link.object : link.callee;
+  return link.type === "MemberExpression" || link.type === "CallExpression";
+}
+
+type Operation = ast.BinaryExpression | ast.LogicalExpression;
+
+/** A loop rather than recursion, since `a + b + c + …` nests as deeply as it is long. */
+function operatorChain(l: Lowering, node: Operation, truncated: boolean): Value {
+  if (node.type === "LogicalExpression" && resumesIn(l, node.right)) return evaluate(l, node.right);
+  const spine = [node];
+  const mayFlatten = !l.frame!.activation || !containsYield(node);
+  for (let { left } = node; mayFlatten && (left.type === "BinaryExpression" || left.type === "LogicalExpression"); left = left.left) spine.push(left);
+  const first = spine.at(-1)!;
+  if (first.left.type === "PrivateIdentifier") return l.refuse("Testing for a #private name does not compile", "Use instanceof.");
+  return spine.reduceRight((left, operation, depth) => {
+    const { operator, right } = operation;
+    if (operation.type === "LogicalExpression") return logical(l, operator, left, () => evaluate(l, right));
+    const value = evaluate(l, right, isBitwise(operator));
+    l.at(operation);
+    return binary(l, operator, left, value, depth === 0 ? truncated : isBitwise(spine[depth - 1]!.operator));
+  }, evaluate(l, first.left, isBitwise(first.operator)));
+}
+
+function logical(l: Lowering, operator: string, left: Value, right: () => Value): Value {
+  if (operator === "??") return l.branch(nullish(l, left), right, () => keepOptions(l, left, (option) => !isNullish(option)));
+  const keepsLeft = operator === "||";
+  const decided = (): Value => {
+    if (left.kind === "scalar" && left.type === "boolean") return known(keepsLeft);
+    return keepOptions(l, left, (option) => (option.kind === "known" ? Boolean(option.value) === keepsLeft : option.kind === "scalar" || option.kind === "host" || keepsLeft));
+  };
+  return keepsLeft ? l.branch(truthy(l, left), decided, right) : l.branch(truthy(l, left), right, decided);
+}
+
+function assign(l: Lowering, node: ast.AssignmentExpression): Value {
+  const { left, right } = node;
+  const operator = node.operator.slice(0, -1);
+  if (left.type === "ArrayPattern" || left.type === "ObjectPattern") {
+    const value = evaluate(l, right);
+    bind(l, left, value, false);
+    return value;
+  }
+  const target = referenceTo(l, left);
+  const store = (value: Value): Value => (l.at(node), target.set(value), value);
+  if (operator === "") return store(evaluate(l, right));
+  const old = remembered(l, left, target.get);
+  if (["&&", "||", "??"].includes(operator)) return resumesIn(l, right) ? store(evaluate(l, right)) : logical(l, operator, old, () => store(evaluate(l, right)));
+  const operand = evaluate(l, right, isBitwise(operator));
+  l.at(node);
+  return store(binary(l, operator, old, operand));
+}
+
+function update(l: Lowering, node: ast.UpdateExpression): Value {
+  const target = referenceTo(l, node.argument);
+  const old = l.each(target.get(), (option) => toNumeric(l, option));
+  l.at(node);
+  const value = l.each(old, (option) => binary(l, node.operator[0]!, option, known(scalarTypeOf(option) === "bigint" ? 1n : 1)));
+  target.set(value);
+  return node.prefix ? value : old;
+}
+
+function unaryExpression(l: Lowering, node: ast.UnaryExpression): Value {
+  const { operator, argument } = node;
+  if (operator === "delete") return l.refuse("delete does not compile to hardware", "Set the property to undefined.");
+  const operand = operator === "typeof" && argument.type === "Identifier" ? (lookUp(l, argument.name) ?? UNDEFINED) : evaluate(l, argument, operator === "~");
+  l.at(node);
+  return operator === "!" && operand.kind === "scalar" ? scalar("boolean", l.graph.is(operand.node, 0)) : unary(l, operator, operand);
+}
+
+function objectLiteral(l: Lowering, { properties }: ast.ObjectExpression): Value {
+  const entries = properties.flatMap((entry): [string, Value][] => {
+    if (entry.type === "SpreadElement") {
+      const source = evaluate(l, entry.argument);
+      return keysOf(l, source).map((key) => [key, getProperty(l, source, known(key))]);
+    }
+    const key = keyOf(l, entry.key, entry.computed);
+    const isPlain = isKnownPrimitive(key) && typeof key.value !== "symbol" && key.value !== "__proto__" && entry.kind === "init";
+    if (!isPlain) return l.refuse("An object that a process makes needs fixed keys and no accessors", "Use a class, or an array.");
+    return [[String(key.value), evaluate(l, entry.value)]];
+  });
+  const object = newObject(l);
+  for (const [key, value] of entries) define(object, key, value);
+  return object;
+}

@@ -1,0 +1,213 @@
+// Follows every path through a process at once. Paths split at conditions, and join into muxes.
+import { decide, literalsOf } from "../ir/conditions.js";
+import { Graph } from "../ir/graph.js";
+import type { Node } from "../ir/program.js";
+import { choose, either } from "./choose.js";
+import { Cells } from "./store.js";
+import type { Cell, Store } from "./store.js";
+import { ABSENT } from "./values.js";
+import type { Value } from "./values.js";
+
+/** The conditions under which code runs, innermost first. */
+export class Path {
+  readonly depth: number;
+  private whole: Node | undefined;
+  private literals: Map<Node, boolean> | undefined;
+
+  constructor(readonly parent: Path | undefined, readonly condition: Node) {
+    this.depth = parent ? parent.depth + 1 : 0;
+  }
+
+  when(graph: Graph): Node {
+    const unknown: Path[] = this.whole ? [] : [this];
+    for (let outer = this.parent; outer && !outer.whole && !this.whole; outer = outer.parent) unknown.push(outer);
+    for (const path of unknown.reverse()) path.whole = graph.and(path.parent?.whole ?? graph.true, path.condition);
+    return this.whole!;
+  }
+
+  decide(graph: Graph, condition: Node): boolean | undefined {
+    if (condition.op === "constant") return condition === graph.true;
+    return decide((this.literals ??= literalsOf(this.when(graph))), condition);
+  }
+}
+
+export interface State {
+  readonly path: Path;
+  readonly store: Store;
+}
+
+/** Where `break`, `continue`, `return`, `throw` and `yield` go. */
+export interface Target {
+  readonly arrivals: State[];
+  /** How many `finally` blocks were open when it was made. */
+  readonly cleanups: number;
+}
+
+/** Unwinds an expression when no path is left to evaluate it on. */
+export const DEAD = Symbol("no path goes on");
+
+export class Flow {
+  readonly graph = new Graph();
+  readonly cells = new Cells();
+  /** Undefined after a jump or a fault. */
+  state: State | undefined = { path: new Path(undefined, this.graph.true), store: undefined };
+  /** The targets that can be jumped to now, outermost first. */
+  readonly targets: Target[] = [];
+  readonly cleanups: (() => void)[] = [];
+
+  get alive(): State {
+    if (!this.state) throw DEAD;
+    return this.state;
+  }
+
+  /** The condition for being here. */
+  get when(): Node {
+    return this.alive.path.when(this.graph);
+  }
+
+  read(cell: Cell): Value {
+    return this.cells.get(this.alive.store, cell);
+  }
+
+  write(cell: Cell, value: Value): void {
+    const { path, store } = this.alive;
+    this.state = { path, store: this.cells.set(store, cell, value) };
+  }
+
+  /** The part of `state` on which the condition holds. */
+  restrict(state: State | undefined, condition: Node): State | undefined {
+    const decided = state?.path.decide(this.graph, condition);
+    if (!state || decided !== undefined) return decided ? state : undefined;
+    return { path: new Path(state.path, condition), store: state.store };
+  }
+
+  /** Runs `action` from `state`. Gives `ABSENT` if no path comes out. */
+  runFrom(state: State | undefined, action: () => Value | void): Value {
+    this.state = state;
+    try {
+      return (state && action()) ?? ABSENT;
+    } catch (thrown) {
+      if (thrown !== DEAD) throw thrown;
+      this.state = undefined;
+      return ABSENT;
+    }
+  }
+
+  branch(condition: Node, whenTrue: () => Value | void, whenFalse: () => Value | void = () => {}): Value {
+    const before = this.alive;
+    const decided = before.path.decide(this.graph, condition);
+    if (decided !== undefined) return (decided ? whenTrue() : whenFalse()) ?? ABSENT;
+    const parked = this.parked();
+    const first = this.runFrom({ path: new Path(before.path, condition), store: before.store }, whenTrue);
+    const afterFirst = this.state;
+    const second = this.runFrom({ path: new Path(before.path, this.graph.not(condition)), store: before.store }, whenFalse);
+    const afterSecond = this.state;
+    this.state = this.join(afterFirst, afterSecond, condition);
+    this.restorePath(before, parked);
+    if (!this.state) throw DEAD;
+    return afterFirst && afterSecond ? either(this.graph, condition, first, second) : afterFirst ? first : second;
+  }
+
+  /** Runs `action` once for each of the `count` values that `index` can have here. */
+  fork(index: Node, count: number, action: (position: number) => Value | void): Value {
+    const { graph, cells } = this;
+    const before = this.alive;
+    const parked = this.parked();
+    const results: Value[] = [];
+    const survivors: State[] = [];
+    const conditions: Node[] = [];
+    for (let position = 0; position < count; position++) {
+      const condition = graph.is(index, position);
+      const result = this.runFrom(this.restrict(before, condition), () => action(position));
+      results.push(this.state ? result : ABSENT);
+      if (this.state) conditions[survivors.push(this.state) - 1] = condition;
+    }
+    if (survivors.length > 1 && this.parked() === parked) {
+      let { store } = before;
+      survivors.forEach((survivor, i) => {
+        for (const cell of cells.differences(before.store, survivor.store)) {
+          store = cells.set(store, cell, either(graph, conditions[i]!, cells.get(survivor.store, cell), cells.get(store, cell)));
+        }
+      });
+      this.state = { path: before.path, store };
+    } else {
+      this.state = this.joinAll(survivors);
+      this.restorePath(before, parked);
+    }
+    if (!this.state) throw DEAD;
+    return choose(graph, index, results);
+  }
+
+  /** Applies `action` to the value, or to each option if it is a choice. */
+  each(value: Value, action: (option: Value) => Value | void): Value {
+    if (value.kind !== "choice") return action(value) ?? ABSENT;
+    return this.fork(value.index, value.options.length, (position) => action(value.options[position]!));
+  }
+
+  /** Runs `body` with a target that it may jump to, and goes on with every path that fell through or jumped. */
+  withTarget(body: (target: Target) => void): void {
+    const before = this.state;
+    const parked = this.parked();
+    const target: Target = { arrivals: [], cleanups: this.cleanups.length };
+    this.targets.push(target);
+    try {
+      this.runFrom(before, () => body(target));
+    } finally {
+      this.targets.pop();
+    }
+    this.state = this.joinAll([...target.arrivals, this.state]);
+    if (before) this.restorePath(before, parked);
+  }
+
+  /** Runs the `finally` blocks that leaving for a target passes. */
+  unwind(depth: number): void {
+    const open = this.cleanups.slice(depth);
+    try {
+      while (this.cleanups.length > depth && this.state) this.cleanups.pop()!();
+    } finally {
+      this.cleanups.splice(depth, Infinity, ...open);
+    }
+  }
+
+  jump(target: Target): void {
+    if (this.cleanups.length > target.cleanups) this.unwind(target.cleanups);
+    if (this.state) target.arrivals.push(this.state);
+    this.state = undefined;
+  }
+
+  private parked(): number {
+    let count = 0;
+    for (const { arrivals } of this.targets) count += arrivals.length;
+    return count;
+  }
+
+  /** If no path left by a jump, the ones that are missing ended the run, and what follows need not exclude them. */
+  private restorePath(before: State, parked: number): void {
+    if (this.state && this.state.path !== before.path && this.parked() === parked) this.state = { path: before.path, store: this.state.store };
+  }
+
+  /** Later states split off last, so joining from the end pairs each with its own alternative. */
+  joinAll(states: readonly (State | undefined)[]): State | undefined {
+    return states.reduceRight((later, earlier) => this.join(earlier, later), undefined);
+  }
+
+  /** The states exclude each other. `selector`, if given, holds on the first and not on the second. */
+  join(first: State | undefined, second: State | undefined, selector?: Node): State | undefined {
+    if (!first || !second) return first ?? second;
+    const { graph, cells } = this;
+    let [a, b] = [first.path, second.path];
+    let [toFirst, toSecond] = [graph.true, graph.true];
+    while (a !== b) {
+      if (a.depth >= b.depth) [toFirst, a] = [graph.and(a.condition, toFirst), a.parent!];
+      else [toSecond, b] = [graph.and(b.condition, toSecond), b.parent!];
+    }
+    let { store } = second;
+    for (const cell of cells.differences(first.store, second.store)) {
+      const value = either(graph, selector ?? toFirst, cells.get(first.store, cell), cells.get(second.store, cell));
+      if (value.kind === "scalar") value.node.name ??= cell.name || undefined;
+      store = cells.set(store, cell, value);
+    }
+    const reached = graph.or(toFirst, toSecond);
+    return { path: reached === graph.true ? a : new Path(a, reached), store };
+  }
+}

@@ -1,0 +1,104 @@
+// Values that only the host can compute. The hardware sends the integers in them, and the host does the rest.
+import type { Diagnostic } from "../../reflect/diagnostics.js";
+import { Part } from "../../sim/construction.js";
+import type { Node } from "../ir/program.js";
+import { elementTypeOf } from "../state/elements.js";
+import { materialise } from "../state/shape.js";
+import { elementsOfArray } from "./arrays.js";
+import { callMethod } from "./calls.js";
+import { nodeOf } from "./choose.js";
+import type { Lowering } from "./lowering.js";
+import { getProperty, methodOf } from "./properties.js";
+import { ownKeys } from "./temporaries.js";
+import { fromInteger, isLiveObject, known } from "./values.js";
+import type { HostValue, Recipe, Value } from "./values.js";
+
+type Build = Recipe["build"];
+
+const DEEPEST_COPY = 8;
+const MOST_SENT = 2048;
+
+/** Takes copies of values as they are at this point of the process. */
+export class Snapshot {
+  private readonly nodes = new Set<Node>();
+
+  /** If `shared` is given, the model's own objects are added to it and passed as they are. */
+  constructor(private readonly l: Lowering, private readonly shared?: object[]) {}
+
+  recipe(values: readonly Value[], combine: (values: unknown[]) => unknown): Recipe {
+    const builds = values.map((value) => this.capture(value, 0));
+    if (this.nodes.size > MOST_SENT) this.l.refuse(`This sends more than ${MOST_SENT} integers to the host at once`, "Print it in a final process or a transplant.");
+    return { nodes: [...this.nodes], build: (read) => combine(builds.map((build) => build(read))) };
+  }
+
+  private send(node: Node): Node {
+    this.nodes.add(node);
+    return node;
+  }
+
+  private capture(value: Value, depth: number): Build {
+    const { l } = this;
+    if (depth > DEEPEST_COPY) l.refuse("This object is nested too deeply to send to the host", "Pass the fields that matter.");
+    switch (value.kind) {
+      case "scalar": {
+        const node = this.send(value.node);
+        return (read) => fromInteger(value.type, read(node));
+      }
+      case "choice": {
+        const index = this.send(value.index);
+        const options = value.options.map((option) => this.capture(option, depth));
+        return (read) => options[Number(read(index))]!(read);
+      }
+      case "host":
+        for (const node of value.recipe.nodes) this.send(node);
+        return value.recipe.build;
+      case "temporary": return this.copy(value, ownKeys(l, value).map((key) => [key, l.read(value.properties.get(key)!)]), depth);
+      case "known":
+        if (value.parameter) return this.capture({ kind: "scalar", type: "number", node: nodeOf(l.graph, value) }, depth);
+        return isLiveObject(value) ? this.captureLive(value, depth) : () => value.value;
+      default: return l.refuseValue(value, "A function or generator that the process made cannot be sent to the host", "Pass plain data.");
+    }
+  }
+
+  private captureLive(live: Value & { value: object }, depth: number): Build {
+    const { l } = this;
+    const object = live.value;
+    this.shared?.push(object);
+    if (this.shared || typeof object === "function" || object instanceof Part || object instanceof RegExp || object instanceof Error) return () => object;
+    const elements = elementsOfArray(l, live);
+    const isOrdinary = Object.prototype.toString.call(object) === "[object Object]";
+    if (!elements && !isOrdinary) l.refuse(`${l.block.model.nameOf(object)} cannot be printed from hardware`);
+    const entries = elements?.map((element, i): [string, Value] => [String(i), element]) ?? Object.keys(object).map((key): [string, Value] => [key, getProperty(l, live, known(key))]);
+    return this.copy({ prototype: Object.getPrototypeOf(object) as object, isArray: !!elements, element: elementTypeOf(object) }, entries, depth);
+  }
+
+  private copy(form: Parameters<typeof materialise>[0], entries: [string, Value][], depth: number): Build {
+    const builds = entries.map(([key, value]): [string, Build] => [key, this.capture(value, depth + 1)]);
+    return (read) => materialise(form, builds.map(([key, build]) => [key, build(read)]));
+  }
+}
+
+/** The result of `compute`, for the host. `refusal` is what a use in hardware gets, unless an operand brings its own. */
+export function onHost(l: Lowering, operands: readonly Value[], compute: (values: unknown[]) => unknown, type: HostValue["type"], refusal: () => Diagnostic): HostValue {
+  const earlier = operands.find((operand) => operand.kind === "host");
+  return { kind: "host", type, recipe: new Snapshot(l).recipe(operands, compute), refusal: earlier?.refusal ?? refusal() };
+}
+
+export function textRefusal(l: Lowering): Diagnostic {
+  return l.diagnose("Text that is built from run-time numbers can only be printed or thrown in hardware", "Keep the numbers, or build the text in a transplant.");
+}
+
+export function fractionRefusal(l: Lowering, what: string): Diagnostic {
+  const hint = "Use integers: round a quotient at once with Math.floor, Math.trunc or | 0. Or compute this in a transplant(type, fn).";
+  return l.diagnose(`${what} may give a fraction, and hardware has only integers`, hint);
+}
+
+/** Runs an object's own `toString` in hardware, where the state that it reads is. */
+export function printable(l: Lowering, value: Value): Value {
+  return l.each(value, (option) => {
+    if (option.kind !== "temporary" && !isLiveObject(option)) return option;
+    const method = methodOf(option, "toString");
+    if (method === Object.prototype.toString && !methodOf(option, Symbol.toStringTag)) return known("[object Object]");
+    return typeof method === "function" && l.block.model.reflector.codeOf(method as () => string) ? callMethod(l, option, "toString", []) : option;
+  });
+}

@@ -1,0 +1,67 @@
+// Spread, destructuring and the like, over arrays, strings and generators.
+import { accessTo, elementsOfArray } from "./arrays.js";
+import { callMethod, runFunction } from "./calls.js";
+import { choose } from "./choose.js";
+import type { Lowering } from "./lowering.js";
+import { describe } from "./operators.js";
+import { GROWTH_HINT } from "./packing.js";
+import { methodOf } from "./properties.js";
+import { HOLE, elementsOf, lengthOf, newArray, resize, setOwn } from "./temporaries.js";
+import { ABSENT, UNDEFINED, isNullish, known, optionsOf } from "./values.js";
+import type { Iteration, Value } from "./values.js";
+
+export function markUsed(l: Lowering, { used }: Iteration): void {
+  if (l.read(used) !== used.initial) l.refuse("A generator can be iterated only once in hardware", "Call the generator function again.");
+  l.write(used, known(true));
+}
+
+/** An array, or a call of a generator. */
+export function iterable(l: Lowering, value: Value): Value {
+  return l.each(value, (option) => {
+    if (option.kind === "known" && typeof option.value === "string") return newArray(l, Array.from(option.value, known));
+    if (option.kind === "iteration" || accessTo(l, option)) return option;
+    if (option.kind === "absent" || option.kind === "host") l.refuseValue(option, "");
+    if (isNullish(option) || !methodOf(option, Symbol.iterator)) l.fail(`TypeError: ${describe(option)} is not iterable`);
+    const iterator = callMethod(l, option, Symbol.iterator, []);
+    return iterator.kind === "iteration" ? iterator : l.refuseValue(iterator, "Only arrays and generators can be iterated in hardware");
+  });
+}
+
+/** Passes each value to `consume`, and gives a generator's result. A generator's body runs in place, around `consume`. */
+export function yieldEach(l: Lowering, source: Value, consume: (value: Value) => void): Value {
+  const { scope, frame } = l;
+  const handlerCount = l.handlers.length;
+  const onYield = (value: Value): void => {
+    // What the consumer throws is not the generator's to catch.
+    const generatorHandlers = l.handlers.splice(handlerCount);
+    try {
+      l.within(scope, () => consume(value), frame);
+    } finally {
+      l.handlers.push(...generatorHandlers);
+    }
+    void l.alive;
+  };
+  return l.each(iterable(l, source), (option) => {
+    if (option.kind !== "iteration") return (elementsOfArray(l, option)!.forEach(consume), UNDEFINED);
+    markUsed(l, option);
+    return runFunction(l, option.callee, option.self, option.args, { onYield });
+  });
+}
+
+/** Everything that a value yields. The count must be the same on every path. */
+export function spread(l: Lowering, value: Value): Value[] {
+  const source = iterable(l, value);
+  if (optionsOf(source).some((option) => option.kind === "iteration")) {
+    const collected = newArray(l, []);
+    yieldEach(l, source, (item) => {
+      const length = lengthOf(l, collected);
+      resize(l, collected, length + 1);
+      setOwn(l, collected, String(length), item);
+    });
+    return elementsOf(l, collected);
+  }
+  const lists = optionsOf(source).map((option) => elementsOfArray(l, option)!.map((item) => (item === HOLE ? UNDEFINED : item)));
+  if (source.kind !== "choice") return lists[0]!;
+  if (lists.some((list) => list.length !== lists[0]!.length)) l.refuse("The length of this array depends on run-time values", GROWTH_HINT);
+  return lists[0]!.map((_, i) => choose(l.graph, source.index, lists.map((list) => list[i] ?? ABSENT)));
+}

@@ -1,0 +1,103 @@
+import type * as ast from "acorn";
+import { accessTo } from "./arrays.js";
+import { truthy } from "./comparisons.js";
+import { evaluate, resumesIn } from "./expressions.js";
+import type { Target } from "./flow.js";
+import { iterable, yieldEach } from "./iteration.js";
+import type { Lowering } from "./lowering.js";
+import { binary } from "./operators.js";
+import { bind } from "./patterns.js";
+import { getProperty, keysOf } from "./properties.js";
+import { repeat } from "./repeat.js";
+import { declarationsOf } from "./scope.js";
+import type { Scope } from "./scope.js";
+import { breakable, declareVariables, execute, inScope } from "./statements.js";
+import { containsYield } from "./suspension.js";
+import { newArray } from "./temporaries.js";
+import { known, optionsOf } from "./values.js";
+import type { Value } from "./values.js";
+import { declare, initialise, openScope, scopeForNextTurn } from "./variables.js";
+
+type CountedLoop = ast.ForStatement | ast.WhileStatement | ast.DoWhileStatement;
+type ElementLoop = ast.ForOfStatement | ast.ForInStatement;
+
+/** Runs one turn's body, so that `continue` ends it. */
+type RunBody = (body: () => void) => void;
+
+export function executeLoop(l: Lowering, node: CountedLoop | ElementLoop, labels: readonly string[]): void {
+  l.withTarget((exit) => {
+    const runBody: RunBody = (body) => l.withTarget((next) => breakable(l, { labels, isPlainTarget: true, exit, repeat: next }, body));
+    l.within(openScope(l, node), () => {
+      if (node.type === "ForOfStatement" || node.type === "ForInStatement") elementLoop(l, node, exit, runBody);
+      else countedLoop(l, node, exit, runBody);
+    });
+  });
+}
+
+/** Leaves the loop on the paths where the test fails. Says whether that depends on run-time values. */
+function exitUnless(l: Lowering, exit: Target, test: Value): boolean {
+  const holds = truthy(l, test);
+  l.branch(holds, () => {}, () => l.jump(exit));
+  return holds.op !== "constant";
+}
+
+function countedLoop(l: Lowering, node: CountedLoop, exit: Target, runBody: RunBody): void {
+  const { init, update } = node.type === "ForStatement" ? node : { init: undefined, update: undefined };
+  const test = (): boolean => !!node.test && exitUnless(l, exit, evaluate(l, node.test));
+  const turn = (scope: Scope, isRolled: boolean): { scope: Scope; isOpenEnded: boolean } => {
+    l.within(scope, () => runBody(() => execute(l, node.body)));
+    const next = isRolled || !l.state ? scope : scopeForNextTurn(l, scope);
+    return l.within(next, () => {
+      if (update && l.state && (!l.sought || resumesIn(l, update))) evaluate(l, update);
+      return { scope: next, isOpenEnded: !!l.state && test() };
+    });
+  };
+  declare(l, declarationsOf(node, () => (init ? [init] : [])));
+  if (l.sought && !resumesIn(l, init)) {
+    turn(l.scope!, true);
+  } else {
+    if (init?.type === "VariableDeclaration") declareVariables(l, init);
+    else if (init) evaluate(l, init);
+    if (node.type !== "DoWhileStatement") test();
+  }
+  repeat(l, node, turn);
+}
+
+function elementLoop(l: Lowering, node: ElementLoop, exit: Target, runBody: RunBody): void {
+  const { left } = node;
+  const visit = (element: () => Value): void => runBody(() => inScope(l, left.type === "VariableDeclaration" ? turnOf(node) : left, () => [left], () => {
+    const isDeclaration = left.type === "VariableDeclaration";
+    if (!l.sought) bind(l, isDeclaration ? left.declarations[0]!.id : left, element(), isDeclaration && left.kind !== "var");
+    execute(l, node.body);
+  }));
+  const [items, index] = [l.scope!.declare("#items"), l.scope!.declare("#index")];
+  const test = (): boolean => exitUnless(l, exit, binary(l, "<", l.read(index), getProperty(l, l.read(items), known("length"))));
+  const turn = (scope: Scope): { scope: Scope; isOpenEnded: boolean } => {
+    visit(() => getProperty(l, l.read(items), l.read(index)));
+    l.write(index, binary(l, "+", l.read(index), known(1)));
+    return { scope, isOpenEnded: test() };
+  };
+  if (resumesIn(l, node.body)) {
+    turn(l.scope!);
+  } else {
+    if (node.type === "ForOfStatement" && node.await) l.refuse("async code does not compile to hardware");
+    const subject = evaluate(l, node.right);
+    const source = node.type === "ForInStatement" ? newArray(l, keysOf(l, subject).map(known)) : iterable(l, subject);
+    if (!optionsOf(source).every((option) => accessTo(l, option))) {
+      if (l.frame!.activation && containsYield(node.body)) l.refuse("A thread cannot yield inside a loop over another generator", "Loop over an array or an index.");
+      return void yieldEach(l, source, (element) => visit(() => element));
+    }
+    initialise(l, "#items", source);
+    initialise(l, "#index", known(0));
+    test();
+  }
+  return repeat(l, node, turn);
+}
+
+const turns = new WeakMap<ElementLoop, ast.AnyNode>();
+
+/** Stands for one turn of the loop, which has a scope of its own for the loop's variable. */
+function turnOf(node: ElementLoop): ast.AnyNode {
+  if (!turns.has(node)) turns.set(node, { type: "BlockStatement", body: [node.body], start: node.body.start, end: node.body.end });
+  return turns.get(node)!;
+}

@@ -1,0 +1,135 @@
+// Lowers every hardware process, again and again, until what they assume about each other's state holds.
+import { GraftError, formatDiagnostic } from "../../reflect/diagnostics.js";
+import type { Diagnostic } from "../../reflect/diagnostics.js";
+import { twoDrivers } from "../../sim/faults.js";
+import type { Net } from "../../sim/net.js";
+import type { ProcessPart } from "../../sim/processes.js";
+import type { Node, Pin, Task, Word } from "../ir/program.js";
+import type { ModelState } from "../state/model-state.js";
+import { Group } from "../state/tracked.js";
+import { BlockState } from "./block-state.js";
+import type { Drive } from "./block-state.js";
+import { callValue } from "./calls.js";
+import { Lowering, Refusal } from "./lowering.js";
+import { lowerThread } from "./threads.js";
+import { UNDEFINED, known } from "./values.js";
+
+export interface LoweredBlock {
+  readonly state: BlockState;
+  readonly tasks: readonly Task[];
+  readonly refusals: readonly Refusal[];
+}
+
+const MOST_PASSES = 500;
+const MOST_REFUSALS = 30;
+
+/** Each of `seeds` starts as one block. Blocks that turn out to share mutable state are joined. */
+export function lowerModel(model: ModelState, seeds: readonly ProcessPart[][]): LoweredBlock[] {
+  const groups = new Set(seeds.map((processes) => new Group(processes)));
+  const lowered = new Map<Group, LoweredBlock>();
+  const instances = new Map<unknown, Set<object>>();
+  for (const { module } of seeds.flat()) instances.set(module.constructor, (instances.get(module.constructor) ?? new Set()).add(module));
+  do {
+    for (let pass = 0; [...groups].some((group) => group.stale); pass++) {
+      for (const group of groups) {
+        if (!group.stale) continue;
+        if (pass > MOST_PASSES) throw new GraftError(`The state of ${group.processes[0]!.name} keeps taking new forms, so it cannot be compiled`);
+        group.stale = false;
+        lowered.set(group, lowerGroup(new BlockState(model, group, instances.get(group.processes[0]!.module.constructor)!.size > 1)));
+      }
+    }
+  } while (joinSharers(groups, lowered));
+  const blocks = [...groups].map((group) => lowered.get(group)!);
+  refuse(blocks);
+  return blocks;
+}
+
+function joinSharers(groups: Set<Group>, lowered: ReadonlyMap<Group, LoweredBlock>): boolean {
+  const owners = new Map<object, Group>();
+  const joinedInto = new Map<Group, Group>();
+  const leaderOf = (group: Group): Group => {
+    let leader = group;
+    while (joinedInto.has(leader)) leader = joinedInto.get(leader)!;
+    return leader;
+  };
+  for (const group of [...groups]) {
+    const { slots, regions } = lowered.get(group)!.state;
+    for (const data of [...slots, ...regions].filter(({ mutable }) => mutable)) {
+      const [leader, other] = [leaderOf(owners.get(data) ?? group), leaderOf(group)];
+      owners.set(data, leader);
+      if (leader === other) continue;
+      joinedInto.set(other, leader);
+      groups.delete(other);
+      leader.processes = [...leader.processes, ...other.processes];
+      leader.stale = true;
+    }
+  }
+  for (const group of groups) if (group.stale) group.processes.sort((a, b) => a.order - b.order);
+  return joinedInto.size > 0;
+}
+
+function lowerGroup(state: BlockState): LoweredBlock {
+  const { processes } = state.group;
+  const clocked = processes.filter(({ kind }) => kind !== "comb");
+  const parts = [...processes.filter(({ kind }) => kind === "comb").map((process) => [process]), ...(clocked.length > 0 ? [clocked] : [])];
+  const refusals: Refusal[] = [];
+  const tasks = parts.map((part) => {
+    const l = new Lowering(state);
+    const task = lowerTask(l, part);
+    refusals.push(...l.refusals);
+    return task;
+  });
+  return { state, tasks, refusals };
+}
+
+function lowerTask(l: Lowering, processes: readonly ProcessPart[]): Task {
+  const kind = processes[0]!.kind === "comb" ? "comb" : "clocked";
+  const attempt = (action: () => void): void => {
+    const before = l.alive;
+    try {
+      l.runFrom(before, action);
+    } catch (thrown) {
+      const overflowed = thrown instanceof RangeError && thrown.message.includes("call stack");
+      if (!(thrown instanceof Refusal) && !overflowed) throw thrown;
+      l.refusals.push(thrown instanceof Refusal ? thrown : new Refusal(l.diagnose("This code is nested too deeply to compile", "Split it into statements.")));
+      l.state = undefined;
+    }
+    // If every path faults, what follows never counts, but it is still compiled and checked.
+    l.state = { path: before.path, store: (l.state ?? before).store };
+  };
+  for (const process of processes) {
+    l.process = process;
+    l.graph.position = l.block.model.reflector.codeOf(process.body)?.start ?? process.site.position;
+    attempt(() => (process.kind === "thread" ? lowerThread(l, process) : void callValue(l, known(process.body), UNDEFINED, [])));
+  }
+  let updates = new Map<Word, Node>();
+  const outputs = new Map<Pin, Node>();
+  attempt(() => {
+    if (kind === "clocked") updates = l.slots.pack();
+    l.signals.finish(updates, outputs);
+  });
+  return { name: l.block.localName(processes[0]!.name), kind, steps: l.steps, updates, outputs };
+}
+
+function refuse(blocks: readonly LoweredBlock[]): void {
+  const all = blocks.flatMap(({ refusals }) => refusals);
+  const causes = all.filter(({ weight }) => weight !== "echo");
+  const found = [...(causes.length > 0 ? causes : all).map(({ diagnostic }) => diagnostic), ...secondDrivers(blocks)];
+  // Instances of one class, and turns of one loop, repeat each other's refusals.
+  const distinct = new Map<string, Diagnostic>();
+  for (const diagnostic of found) {
+    const key = JSON.stringify(diagnostic.position) ?? formatDiagnostic(diagnostic);
+    if (!distinct.has(key)) distinct.set(key, diagnostic);
+  }
+  const hidden = distinct.size - MOST_REFUSALS;
+  if (distinct.size > 0) throw new GraftError([...[...distinct.values()].slice(0, MOST_REFUSALS), ...(hidden > 0 ? [{ message: `… and ${hidden} more` }] : [])]);
+}
+
+function secondDrivers(blocks: readonly LoweredBlock[]): Diagnostic[] {
+  const drivers = new Map<Net, Drive>();
+  return blocks.flatMap(({ state }) => [...state.drives]).flatMap(([net, drive]) => {
+    const first = drivers.get(net);
+    drivers.set(net, first ?? drive);
+    return first ? twoDrivers(net.name, { message: first.process.name, position: first.position }, { message: drive.process.name, position: drive.position }) : [];
+  });
+}

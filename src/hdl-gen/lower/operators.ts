@@ -1,0 +1,189 @@
+import { inspect } from "node:util";
+import { prototypesOf } from "../../reflect/reach.js";
+import type { Node } from "../ir/program.js";
+import { nodeOf } from "./choose.js";
+import { equals, less, test, truthy } from "./comparisons.js";
+import { fractionRefusal, onHost, printable, textRefusal } from "./host-values.js";
+import { bitwise32, keepSafe, power, quotient, remainder, requireBuildable, shiftBigint } from "./integers.js";
+import type { Rounding } from "./integers.js";
+import type { Lowering } from "./lowering.js";
+import { hasProperty } from "./properties.js";
+import { isKnownPrimitive, isLiveObject, known, optionsOf, scalar, scalarTypeOf } from "./values.js";
+import type { Known, Value } from "./values.js";
+
+type Native = (a: number, b: number) => unknown;
+
+/** JavaScript's own operators, for operands that are known. They are typed as numbers only to satisfy the checker. */
+const NATIVE: Record<string, Native> = {
+  "+": (a, b) => a + b, "-": (a, b) => a - b, "*": (a, b) => a * b, "/": (a, b) => a / b, "%": (a, b) => a % b, "**": (a, b) => a ** b,
+  "&": (a, b) => a & b, "|": (a, b) => a | b, "^": (a, b) => a ^ b, "<<": (a, b) => a << b, ">>": (a, b) => a >> b, ">>>": (a, b) => a >>> b,
+  "<": (a, b) => a < b, "<=": (a, b) => a <= b, ">": (a, b) => a > b, ">=": (a, b) => a >= b,
+};
+
+export const isBitwise = (operator: string): boolean => ["&", "|", "^", "<<", ">>", ">>>"].includes(operator);
+const isOrdering = (operator: string): boolean => ["<", "<=", ">", ">="].includes(operator);
+
+/** Joining strings from two sets gives every pair. Past this many, the result is left to the host. */
+const MOST_JOINED_STRINGS = 64;
+
+export function describe(value: Value): string {
+  if (value.kind === "known") return inspect(value.value, { depth: 0, breakLength: Infinity, maxArrayLength: 4 });
+  if (value.kind === "scalar") return `a ${value.type}`;
+  return value.kind === "temporary" ? (value.isArray ? "an array" : "an object") : value.kind === "closure" ? "a function" : "another kind of value";
+}
+
+/** Computes with known operands. If the result is an integer and an operand is a parameter, it is one too. */
+export function fold(l: Lowering, operands: readonly Known[], compute: () => unknown): Known {
+  let value: unknown;
+  try {
+    value = compute();
+  } catch (error) {
+    l.fail(String(error));
+  }
+  const source = Number.isSafeInteger(value) ? operands.find((operand) => operand.parameter)?.parameter : undefined;
+  return source ? { kind: "known", value, parameter: { name: source.name, value: BigInt(value as number) } } : known(value);
+}
+
+/** Divisors and shift amounts shape the hardware, so they are built in even if instances differ in them. */
+export const builtIn = (value: Value): Value => (value.kind === "known" && value.parameter ? known(value.value) : value);
+
+/** `truncated` says that the result goes straight into a bit operator, which makes zero of `NaN`. */
+export function binary(l: Lowering, operator: string, left: Value, right: Value, truncated: boolean = false): Value {
+  const { graph } = l;
+  switch (operator) {
+    case "===": case "==": return scalar("boolean", equals(l, left, right, operator === "==="));
+    case "!==": case "!=": return scalar("boolean", graph.not(equals(l, left, right, operator === "!==")));
+    case "instanceof": return scalar("boolean", test(l, right, (maker) => test(l, left, (object) => isInstance(l, object, maker))));
+    case "in": return l.each(right, (object) => l.each(left, (key) => hasProperty(l, object, key, false)));
+  }
+  if (operator === "+" && [left, right].some((operand) => optionsOf(operand).every(isTextual))) return join(l, left, right);
+  return l.each(left, (a) => l.each(right, (b) => binaryOnOptions(l, operator, a, b, truncated)));
+}
+
+const isTextual = (value: Value): boolean => (value.kind === "known" && typeof value.value === "string") || (value.kind === "host" && value.type === "string");
+
+/** String concatenation. */
+export function join(l: Lowering, left: Value, right: Value): Value {
+  const [a, b] = [printable(l, left), printable(l, right)];
+  const isPlain = (value: Value): boolean => isKnownPrimitive(value) && !value.parameter;
+  const concatenate = ([x, y]: unknown[]): string => `${x as string}${y as string}`;
+  const pairs = optionsOf(a).length * optionsOf(b).length;
+  if (pairs > MOST_JOINED_STRINGS || ![a, b].flatMap(optionsOf).every(isPlain)) return onHost(l, [a, b], concatenate, "string", () => textRefusal(l));
+  return l.each(a, (x) => l.each(b, (y) => fold(l, [], () => concatenate([(x as Known).value, (y as Known).value]))));
+}
+
+function isInstance(l: Lowering, value: Value, maker: Value): boolean {
+  if (!isLiveObject(maker) || typeof maker.value !== "function") return l.refuseValue(maker, "The right side of instanceof must be one of the model's classes");
+  if (value.kind === "known") return value.value instanceof maker.value;
+  if (value.kind === "scalar") return false;
+  const prototype = value.kind === "temporary" || value.kind === "host" ? value.prototype : value.kind === "closure" ? Function.prototype : undefined;
+  if (prototype === undefined) l.refuseValue(value, "instanceof cannot be used on a generator in hardware");
+  return prototype !== null && prototypesOf(prototype).includes(maker.value.prototype as object);
+}
+
+function binaryOnOptions(l: Lowering, operator: string, left: Value, right: Value, truncated: boolean): Value {
+  const native = NATIVE[operator]!;
+  if (operator === "+" && (isTextual(left) || isTextual(right))) return join(l, left, right);
+  if (isKnownPrimitive(left) && isKnownPrimitive(right)) return fold(l, [left, right], () => native(left.value as number, right.value as number));
+  const leaveToHost = (): Value =>
+    onHost(l, [left, right], ([x, y]) => native(x as number, y as number), isOrdering(operator) ? undefined : "number", () => fractionRefusal(l, `This ${operator}`));
+  const needsHost = (value: Value): boolean => value.kind === "host" && !(value.quotient && isBitwise(operator));
+  if (needsHost(left) || needsHost(right)) return leaveToHost();
+
+  const [a, b] = [toNumeric(l, left), toNumeric(l, right)];
+  if (isOrdering(operator)) return operator.startsWith("<") ? less(l, a, b, operator === "<=") : less(l, b, a, operator === ">=");
+  const isBig = scalarTypeOf(a) === "bigint";
+  if (isBig !== (scalarTypeOf(b) === "bigint")) l.fail("TypeError: Cannot mix BigInt and other types, use explicit conversions");
+  if (isBig) return scalar("bigint", bigintOperation(l, operator, nodeOf(l.graph, a), nodeOf(l.graph, b)));
+  if (isBitwise(operator)) return scalar("number", bitwise32(l, operator, truncate(l, a), truncate(l, operator.length > 1 ? builtIn(b) : b)));
+
+  const odd = [a, b].find((value) => value.kind === "known" && !Number.isInteger(value.value)) as Known | undefined;
+  if (!odd) return numberOperation(l, operator, a, b, truncated) ?? leaveToHost();
+  const absorbs = Number.isNaN(odd.value) ? operator !== "**" : !Number.isFinite(odd.value) && (operator === "+" || operator === "-");
+  return absorbs ? known(native(a === odd ? (odd.value as number) : 0, b === odd ? (odd.value as number) : 0)) : leaveToHost();
+}
+
+/** A number or a bigint. A quotient stays as it is. */
+export function toNumeric(l: Lowering, value: Value): Value {
+  if (value.kind === "scalar") return value.type === "boolean" ? { ...value, type: "number" } : value;
+  if (isKnownPrimitive(value)) return typeof value.value === "bigint" || typeof value.value === "number" ? value : fold(l, [], () => Number(value.value));
+  return value.kind === "host" && value.quotient ? value : l.refuseValue(value, `Arithmetic on ${describe(value)} does not compile`, "Use one of its integer fields.");
+}
+
+/** The integer that a bit operator or a typed array takes a number as, before wrapping. */
+export function truncate(l: Lowering, number: Value): Node {
+  const { graph } = l;
+  if (number.kind === "known" && !Number.isSafeInteger(number.value)) return graph.constant((number.value as number) | 0);
+  if (number.kind !== "host") return nodeOf(graph, number);
+  const { dividend, divisor } = number.quotient!;
+  return graph.mux(graph.is(divisor, 0), graph.false, quotient(l, dividend, divisor, "trunc"));
+}
+
+export function round(l: Lowering, { dividend, divisor }: { dividend: Node; divisor: Node }, rounding: Rounding): Value {
+  l.guard(l.graph.is(divisor, 0), "Division by zero gives Infinity or NaN, which hardware cannot hold", "Test the divisor first.");
+  return scalar("number", quotient(l, dividend, divisor, rounding));
+}
+
+function numberOperation(l: Lowering, operator: string, left: Value, right: Value, truncated: boolean): Value | undefined {
+  const { graph } = l;
+  const a = nodeOf(graph, operator === "**" ? builtIn(left) : left);
+  const b = nodeOf(graph, "+-*".includes(operator) ? right : builtIn(right));
+  switch (operator) {
+    case "+": return scalar("number", keepSafe(l, graph.add(a, b), "sum"));
+    case "-": return scalar("number", keepSafe(l, graph.sub(a, b), "difference"));
+    case "*": return scalar("number", keepSafe(l, graph.mul(a, b), "product"));
+    case "/": {
+      if (b === graph.true) return left;
+      const result = onHost(l, [left, right], ([x, y]) => (x as number) / (y as number), "number", () => fractionRefusal(l, "This division"));
+      return { ...result, quotient: { dividend: keepSafe(l, a, "dividend"), divisor: b } };
+    }
+    case "%":
+      if (truncated) return scalar("number", graph.mux(graph.is(b, 0), graph.false, remainder(l, a, b)));
+      l.guard(graph.is(b, 0), "The remainder of a division by zero is NaN, which hardware cannot hold", "Test the divisor first, or follow % with | 0.");
+      return scalar("number", keepSafe(l, remainder(l, a, b), "remainder"));
+    default: {
+      const result = power(l, a, b, false);
+      return result && scalar("number", result);
+    }
+  }
+}
+
+function bigintOperation(l: Lowering, operator: string, a: Node, b: Node): Node {
+  const { graph } = l;
+  switch (operator) {
+    case "+": return graph.add(a, b);
+    case "-": return graph.sub(a, b);
+    case "*": return requireBuildable(l, graph.mul(a, b));
+    case "&": return graph.and(a, b);
+    case "|": return graph.or(a, b);
+    case "^": return graph.xor(a, b);
+    case "<<": return shiftBigint(l, a, b);
+    case ">>": return b.range.lo >= 0n ? graph.shr(a, b) : shiftBigint(l, a, graph.negate(b));
+    case ">>>": return l.fail("TypeError: BigInts have no unsigned right shift, use >> instead");
+    case "**": return power(l, a, b, true) ?? l.refuse("A power needs a constant base, or a constant exponent of at most 64", "Multiply in a loop.");
+    default:
+      l.guard(graph.is(b, 0), "RangeError: Division by zero");
+      return operator === "/" ? quotient(l, a, b, "trunc") : remainder(l, a, b);
+  }
+}
+
+export function unary(l: Lowering, operator: string, operand: Value): Value {
+  if (operator === "!") return scalar("boolean", l.graph.not(truthy(l, operand)));
+  if (operator === "void") return known(undefined);
+  return l.each(operand, (value) => {
+    if (operator === "typeof") return known(typeNameOf(l, value));
+    const isBig = scalarTypeOf(value) === "bigint";
+    if (operator === "~") return binary(l, "^", value, known(isBig ? -1n : -1));
+    if (operator === "+") return binary(l, "*", value, known(1));
+    if (value.kind === "host" && value.quotient) {
+      return binary(l, "/", scalar("number", l.graph.negate(value.quotient.dividend)), scalar("number", value.quotient.divisor));
+    }
+    return isKnownPrimitive(value) ? fold(l, [value], () => -(value.value as number)) : binary(l, "-", known(isBig ? 0n : 0), value);
+  });
+}
+
+function typeNameOf(l: Lowering, value: Value): string {
+  if (value.kind === "known") return typeof value.value;
+  if (value.kind === "scalar" || value.kind === "host" || value.kind === "absent") return ("type" in value && value.type) || l.refuseValue(value, "");
+  return value.kind === "closure" ? "function" : "object";
+}

@@ -1,0 +1,158 @@
+// Moves values into and out of the integers of a shape: for fields, a thread's locals, and variables carried round a loop.
+import type { Node } from "../ir/program.js";
+import { layoutOfOption, raiseLimit, scalarOption } from "../state/shape.js";
+import type { Option, RecordOption, Shape } from "../state/shape.js";
+import type { Tracked } from "../state/tracked.js";
+import { choose, nodeOf, selectPresent } from "./choose.js";
+import type { Lowering } from "./lowering.js";
+import { Cell } from "./store.js";
+import { ownKeys } from "./temporaries.js";
+import { ABSENT, optionsOf, scalar, scalarTypeOf } from "./values.js";
+import type { Temporary, Value } from "./values.js";
+
+const DEEPEST_RECORD = 8;
+
+export interface Destination {
+  readonly name: string;
+  /** Objects and closures born before this outlive the destination's use, so they are kept by identity. */
+  readonly lastsFrom: number;
+}
+
+const sameExact = (a: Value, b: Value): boolean => a === b || (a.kind === "known" && b.kind === "known" && Object.is(a.value, b.value));
+
+function findOption(l: Lowering, shape: Shape, value: Value, { lastsFrom }: Destination): number {
+  const type = scalarTypeOf(value);
+  const signature = value.kind === "temporary" && value.birth >= lastsFrom ? signatureOf(l, value) : undefined;
+  return shape.findIndex((option) => {
+    return option.kind === "scalar" ? option.type === type : option.kind === "record" ? option.signature === signature : sameExact(option.value, value);
+  });
+}
+
+function signatureOf(l: Lowering, object: Temporary): RecordOption["signature"] {
+  const signature = l.block.model.signature(object.prototype, [...ownKeys(l, object), ...(object.isArray ? ["length"] : [])]);
+  signature.users.add(l.block.group);
+  return signature;
+}
+
+function fieldsOf(l: Lowering, object: Temporary): [string, Value][] {
+  return [...ownKeys(l, object), ...(object.isArray ? ["length"] : [])].map((key) => [key, l.read(object.properties.get(key)!)]);
+}
+
+/** Widens the shape so that it can hold the value. Says whether it had to. */
+export function admit(l: Lowering, shape: Shape, value: Value, destination: Destination, depth: number = 0): boolean {
+  let grew = false;
+  for (const member of optionsOf(value)) {
+    if (member.kind === "absent") continue;
+    let position = findOption(l, shape, member, destination);
+    if (position < 0) [grew, position] = [true, addOption(l, shape, member, destination, depth)];
+    const option = shape[position]!;
+    if (option.kind === "scalar") grew = raiseLimit(option, nodeOf(l.graph, member).range) || grew;
+    if (option.kind !== "record") continue;
+    for (const [key, field] of fieldsOf(l, member as Temporary)) grew = admit(l, option.fields.get(key)!, field, destination, depth + 1) || grew;
+  }
+  return grew;
+}
+
+function addOption(l: Lowering, shape: Shape, value: Value, { name, lastsFrom }: Destination, depth: number): number {
+  const type = scalarTypeOf(value);
+  // One constant needs no bits. A second value of its type makes it an integer.
+  const constant = type ? shape.findIndex((option) => option.kind === "exact" && scalarTypeOf(option.value) === type) : -1;
+  if (type && (constant >= 0 || value.kind === "scalar")) {
+    const option = scalarOption(type, type === "bigint" && value.kind === "known" ? nodeOf(l.graph, value).range : undefined);
+    return constant < 0 ? shape.push(option) - 1 : ((shape[constant] = option), constant);
+  }
+  if (value.kind === "known" && typeof value.value === "number" && !Number.isInteger(value.value) && Number.isFinite(value.value)) {
+    l.refuse(`${name} would hold the fraction ${value.value}`);
+  }
+  if (value.kind === "known" || ("birth" in value && value.birth < lastsFrom)) {
+    if (shape.length >= MOST_OPTIONS) l.refuse(`${name} can hold more than ${MOST_OPTIONS} different values`, "Hardware keeps strings and references only from a fixed set.");
+    return shape.push({ kind: "exact", value }) - 1;
+  }
+  if (value.kind !== "temporary") l.refuseValue(value, `${name} cannot keep a function or a generator that the process itself made`, "Create it in a constructor.");
+  if (depth >= DEEPEST_RECORD) l.refuse(`${name} holds objects nested more than ${DEEPEST_RECORD} deep, or a list that grows`, "Use an array of fixed length, with indices as links.");
+  const { prototype, isArray, element } = value;
+  if (isArray && shape.filter((option) => option.kind === "record" && option.isArray).length >= MOST_LENGTHS) l.refuse(`${name} is an array that grows`, GROWTH_HINT);
+  const fields = new Map(fieldsOf(l, value).map(([key]): [string, Shape] => [key, []]));
+  return shape.push({ kind: "record", prototype, isArray, element, signature: signatureOf(l, value), fields }) - 1;
+}
+
+const MOST_OPTIONS = 4096;
+const MOST_LENGTHS = 3;
+export const GROWTH_HINT = "Use a Fifo, or an array of fixed length with a count; or do this in a transplant.";
+
+/** `birth` is given to the objects that are rebuilt. */
+export function unpack(l: Lowering, shape: Shape, words: readonly Node[], birth: number): Value {
+  let next = 0;
+  const unpackShape = (options: Shape): Value => {
+    const tag = options.length > 1 ? words[next++]! : l.graph.false;
+    return options.length === 0 ? ABSENT : choose(l.graph, tag, options.map(unpackOption));
+  };
+  const unpackOption = (option: Option): Value => {
+    if (option.kind === "exact") return option.value;
+    if (option.kind === "scalar") return scalar(option.type, words[next++]!);
+    const { prototype, isArray, element, signature } = option;
+    const properties = new Map(Array.from(option.fields, ([key, field]) => [key, new Cell(key, unpackShape(field), birth)]));
+    return { kind: "temporary", prototype, isArray, element, signature, properties, birth, path: undefined, ragged: false };
+  };
+  return unpackShape(shape);
+}
+
+/** Packs the values of several destinations that are stored together. */
+export class Packer {
+  /** For each object packed so far, the condition under which it was. */
+  private readonly held = new Map<Temporary, Node>();
+  private heldTwice: { when: Node; name: string } | undefined;
+
+  constructor(private readonly l: Lowering) {}
+
+  /** The shape must have admitted the value. A word that the value does not use is undefined. */
+  pack(shape: Shape, value: Value, destination: Destination, when: Node = this.l.graph.true): (Node | undefined)[] {
+    const { graph } = this.l;
+    const members = optionsOf(value);
+    const index = value.kind === "choice" ? value.index : graph.false;
+    const positions = members.map((member) => findOption(this.l, shape, member, destination));
+    const merge = (nodes: (Node | undefined)[]): Node | undefined => (nodes.some((node) => node) ? selectPresent(graph, index, nodes) : undefined);
+    const tag = shape.length > 1 ? [merge(positions.map((position) => (position < 0 ? undefined : graph.constant(position))))] : [];
+    return [...tag, ...shape.flatMap((option, position) => {
+      if (option.kind === "exact") return [];
+      const packed = members.map((member, i) => (positions[i] === position ? this.packOption(option, member, destination, graph.and(when, graph.is(index, i))) : []));
+      return layoutOfOption(option).map((_, word) => merge(packed.map((words) => words[word])));
+    })];
+  }
+
+  private packOption(option: Exclude<Option, { kind: "exact" }>, value: Value, destination: Destination, when: Node): (Node | undefined)[] {
+    const { l } = this;
+    if (option.kind === "scalar") {
+      const node = nodeOf(l.graph, value);
+      l.guard(l.graph.and(when, l.graph.outside(node, option.limit)), `${destination.name} grew past the width of its hardware`, OUTGROWN_HINT);
+      return [l.graph.assume(node, option.limit)];
+    }
+    const object = value as Temporary;
+    if (option.signature.identityMatters) this.hold(object, when, destination.name);
+    return [...option.fields].flatMap(([key, shape]) => this.pack(shape, l.read(object.properties.get(key)!), destination, when));
+  }
+
+  private hold(object: Temporary, when: Node, name: string): void {
+    const { graph } = this.l;
+    const before = this.held.get(object);
+    if (before) this.heldTwice = { when: graph.or(this.heldTwice?.when ?? graph.false, graph.and(before, when)), name: this.heldTwice?.name ?? name };
+    this.held.set(object, graph.or(before ?? graph.false, when));
+  }
+
+  /** Hardware keeps a copy in each place, so changing one or comparing the two would differ from software. */
+  guardAgainstAliases(): void {
+    if (!this.heldTwice) return;
+    const message = `An object that the process made is kept in two places, such as ${this.heldTwice.name}, and objects like it are changed or compared later`;
+    this.l.guard(this.heldTwice.when, message, "Store a copy, as in { ...item }, or create the objects in a constructor.");
+  }
+}
+
+export const OUTGROWN_HINT = "Mask it with BigInt.asUintN, or state its range with bounded().";
+
+/** Notes that an object's identity is being relied on. */
+export function relyOnIdentity(l: Lowering, { signature }: Temporary): void {
+  if (!signature || signature.identityMatters) return;
+  signature.identityMatters = true;
+  (signature as unknown as Tracked).changed();
+  l.block.group.stale = true;
+}

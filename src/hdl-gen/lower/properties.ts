@@ -1,0 +1,193 @@
+import { types } from "node:util";
+import { findProperty, isNamespace } from "../../reflect/reach.js";
+import { Port } from "../../sim/ports.js";
+import type { Slot } from "../state/slot.js";
+import { accessTo, readElement, writeElement } from "./arrays.js";
+import { callValue } from "./calls.js";
+import { nodeOf } from "./choose.js";
+import { privateMethodOf } from "./classes.js";
+import { onHost, textRefusal } from "./host-values.js";
+import type { Lowering } from "./lowering.js";
+import { describe } from "./operators.js";
+import { GROWTH_HINT } from "./packing.js";
+import { HOLE, ownKeys, resize, setOwn } from "./temporaries.js";
+import { UNDEFINED, isKnownPrimitive, isLiveObject, isNullish, known, scalar } from "./values.js";
+import type { Known, Scalar, Temporary, Value } from "./values.js";
+
+type Key = string | symbol;
+
+const PROTOTYPES = { number: Number.prototype, bigint: BigInt.prototype, boolean: Boolean.prototype, string: String.prototype };
+/** Facts about a view that never change. */
+const VIEW_FACTS: ReadonlySet<Key> = new Set(["length", "byteLength", "byteOffset", "buffer", "BYTES_PER_ELEMENT"]);
+
+/** Objects that a loader made to stand for a module's exports. */
+export const importedNamespaces = new WeakSet<object>();
+
+/** Where to look for a property that the value does not have itself. */
+function inheritsFrom(value: Value): object | null {
+  switch (value.kind) {
+    case "known": return isNullish(value) ? null : (Object(value.value) as object);
+    case "scalar": return PROTOTYPES[value.type];
+    case "temporary": return value.prototype;
+    case "closure": return Function.prototype;
+    case "host": return value.prototype ?? (value.type && value.type !== "object" ? PROTOTYPES[value.type] : null);
+    default: return null;
+  }
+}
+
+/** What the key gives as things stand, without running a getter or recording a use. */
+export function methodOf(value: Value, key: Key): unknown {
+  const start = inheritsFrom(value);
+  return start && findProperty(start, key)?.value;
+}
+
+const isIndex = (key: Key): boolean => typeof key === "string" && /^-?\d+$/.test(key) && String(Number(key)) === key;
+
+function eachKey(l: Lowering, key: Value, named: (key: Key) => Value | void, numbered: (key: Scalar) => Value | void): Value {
+  return l.each(key, (option) => {
+    if (option.kind === "scalar") return option.type === "boolean" ? l.branch(option.node, () => named("true"), () => named("false")) : numbered(option);
+    if (!isKnownPrimitive(option)) l.refuseValue(option, `${describe(option)} cannot be a key in hardware`, "Use an integer or a string.");
+    return named(typeof option.value === "symbol" ? option.value : String(option.value));
+  });
+}
+
+/** For an object that is used as a table: tries each of its keys that is a number. */
+function eachNumberedKey(l: Lowering, object: Value, key: Scalar, found: (key: string) => Value | void, missing: () => Value): Value {
+  const keys = (object.kind === "temporary" ? ownKeys(l, object) : isLiveObject(object) ? Object.keys(object.value) : []).filter(isIndex);
+  const { graph } = l;
+  const position = keys.reduce((rest, name, i) => graph.mux(graph.is(key.node, BigInt(name)), graph.constant(i + 1), rest), graph.false);
+  return l.fork(position, keys.length + 1, (i) => (i === 0 ? missing() : found(keys[i - 1]!)));
+}
+
+export function getProperty(l: Lowering, holder: Value, key: Value): Value {
+  return l.each(holder, (object) => {
+    if (object.kind === "absent") l.refuseValue(object, "");
+    if (isNullish(object)) l.fail(`TypeError: Cannot read properties of ${describe(object)}${key.kind === "known" ? ` (reading '${String(key.value)}')` : ""}`);
+    if (object.kind === "host" && !(key.kind === "known" && typeof methodOf(object, key.value as Key) === "function")) {
+      return onHost(l, [object, key], ([target, name]) => (target as Record<string, unknown>)[name as string], undefined, () => textRefusal(l));
+    }
+    return eachKey(l, key, (name) => getNamed(l, object, name), (index) => {
+      const access = accessTo(l, object);
+      return access ? readElement(l, access, index.node) : eachNumberedKey(l, object, index, (name) => getNamed(l, object, name), () => UNDEFINED);
+    });
+  });
+}
+
+function getNamed(l: Lowering, object: Value, key: Key): Value {
+  const access = isIndex(key) || key === "length" ? accessTo(l, object) : undefined;
+  if (access) return key === "length" ? known(access.length) : readElement(l, access, l.graph.constant(BigInt(key as string)));
+  if (isLiveObject(object)) return getLive(l, object, key);
+  if (object.kind === "iteration") l.refuse("A generator can be used in hardware only through yield*, for…of and spread");
+  if (object.kind === "closure" && typeof methodOf(object, key) !== "function") l.refuse("A function that the process made has no properties in hardware");
+  if (object.kind === "temporary") {
+    const own = object.properties.get(key as string);
+    if (own) return l.read(own);
+    if (typeof key === "string" && key.startsWith("#")) return privateMethodOf(l, object, key);
+    if (object.element && key === "byteLength") return known(accessTo(l, object)!.length * object.element.bytes);
+  }
+  return getInherited(l, inheritsFrom(object), key, object);
+}
+
+/** Looks the key up from `start`, with `receiver` as a getter's `this`. */
+export function getInherited(l: Lowering, start: object | null, key: Key, receiver: Value): Value {
+  const found = start && findProperty(start, key);
+  if (!found) return UNDEFINED;
+  if (!("value" in found)) return found.get ? callValue(l, known(found.get), receiver, []) : UNDEFINED;
+  const isFixed = !found.writable || typeof found.value === "function" || typeof key === "symbol";
+  return isFixed ? known(found.value) : l.slots.read(l.block.model.field(found.owner, key, found.value));
+}
+
+function getLive(l: Lowering, live: Known & { value: object }, key: Key): Value {
+  const object = live.value;
+  const { model } = l.block;
+  if (isNamespace(object) || (importedNamespaces.has(object) && types.isProxy(object))) {
+    const exported: unknown = Reflect.get(object, key);
+    model.nickname(exported, String(key));
+    return known(exported);
+  }
+  if (types.isProxy(object)) l.refuse(`${model.nameOf(object)} is a Proxy, which hardware cannot follow`);
+  if (object instanceof Map || object instanceof Set || object instanceof WeakMap || object instanceof WeakSet) {
+    l.refuse(`${model.nameOf(object)} is a ${object.constructor.name}, which does not compile to hardware`, "Use an array indexed by an integer, or use it inside a transplant.");
+  }
+  if (object instanceof Port || ((ArrayBuffer.isView(object) || types.isAnyArrayBuffer(object)) && VIEW_FACTS.has(key))) {
+    const fact: unknown = Reflect.get(object, key);
+    model.nickname(fact, model.nameOf(object));
+    return known(fact);
+  }
+  const found = describeLive(l, object, key);
+  if (found && (found.owner !== object || !("value" in found) || !found.writable)) {
+    if (!String(key).startsWith("#")) return getInherited(l, object, key, live);
+    return "value" in found ? known(found.value) : callValue(l, known(found.get), live, []);
+  }
+  const canAppear = typeof key === "string" && model.design.places.has(object) && !Array.isArray(object) && !ArrayBuffer.isView(object);
+  if (typeof key === "symbol" || (!found && !canAppear)) return known(found?.value);
+  return l.slots.read(model.field(object, key, found?.value));
+}
+
+function describeLive(l: Lowering, object: object, key: Key): ReturnType<typeof findProperty> {
+  if (typeof key === "symbol" || !key.startsWith("#")) return findProperty(object, key);
+  const [member, second] = l.block.model.reflector.privateMembers(object, key);
+  if (second) l.refuse(`Two classes of ${l.block.model.nameOf(object)} both declare ${key}`, "Rename one of them.");
+  if (!member) l.fail(`TypeError: Cannot read private member ${key} from an object whose class did not declare it`);
+  return { ...member, owner: object, writable: "value" in member };
+}
+
+export function setProperty(l: Lowering, holder: Value, key: Value, value: Value): void {
+  l.each(holder, (object) => {
+    if (isNullish(object)) l.fail(`TypeError: Cannot set properties of ${describe(object)}`);
+    if (object.kind !== "temporary" && !isLiveObject(object)) return l.refuseValue(object, `A property cannot be set on ${describe(object)}`);
+    eachKey(l, key, (name) => setNamed(l, object, name, value), (index) => {
+      const access = accessTo(l, object);
+      if (access) return writeElement(l, object, access, index.node, value);
+      const missing = (): never => l.fail("This would add a property to an object, which hardware cannot do", "Use an array.");
+      return eachNumberedKey(l, object, index, (name) => setNamed(l, object, name, value), missing);
+    });
+    return undefined;
+  });
+}
+
+function setNamed(l: Lowering, object: Temporary | (Known & { value: object }), key: Key, value: Value): void {
+  if (typeof key === "symbol") return l.refuse("A property whose key is a symbol cannot be set in hardware");
+  const access = accessTo(l, object);
+  if (access && isIndex(key)) return writeElement(l, object, access, l.graph.constant(BigInt(key)), value);
+  if (access && key === "length" && object.kind === "temporary" && value.kind === "known") return resize(l, object, value.value as number);
+  if (access) return l.refuse(`Setting ${key} would change the size or kind of ${access.name}`, GROWTH_HINT);
+  const isOwn = object.kind === "temporary" && object.properties.has(key);
+  const found = object.kind === "known" ? describeLive(l, object.value, key) : isOwn || !object.prototype ? undefined : findProperty(object.prototype, key);
+  if (found?.set) return void callValue(l, known(found.set), object, [value]);
+  if (found && !found.writable) l.fail(`TypeError: Cannot assign to read only property '${key}'`);
+  if (object.kind === "temporary") return setOwn(l, object, key, value);
+  return l.slots.write(writableSlot(l, object.value, key, found), value);
+}
+
+function writableSlot(l: Lowering, holder: object, key: string, found: ReturnType<typeof findProperty>): Slot {
+  const { model } = l.block;
+  const mayAdd = !found && model.design.places.has(holder) && Object.isExtensible(holder);
+  if (types.isProxy(holder) || (found?.owner !== holder && !mayAdd)) {
+    l.refuse(`This adds the field ${key} to ${model.nameOf(holder)}`, "Give the field a value in the constructor.");
+  }
+  return model.field(holder, key, found?.value);
+}
+
+export function hasProperty(l: Lowering, object: Value, key: Value, ownOnly: boolean): Value {
+  if (object.kind !== "temporary" && !isLiveObject(object)) return l.refuseValue(object, `${describe(object)} has no properties to look for`);
+  const hasNamed = (name: Key): Value => {
+    if (object.kind === "known") return known(ownOnly ? Object.hasOwn(object.value, name) : name in object.value);
+    if (ownKeys(l, object).includes(name as string)) return known(l.read(object.properties.get(name as string)!) !== HOLE);
+    return known(!ownOnly && object.prototype !== null && name in object.prototype);
+  };
+  return eachKey(l, key, hasNamed, (index) => {
+    const access = accessTo(l, object);
+    if (!access) return eachNumberedKey(l, object, index, () => known(true), () => known(false));
+    return scalar("boolean", l.graph.not(l.graph.outside(nodeOf(l.graph, index), { lo: 0n, hi: BigInt(access.length - 1) })));
+  });
+}
+
+/** The own enumerable keys. */
+export function keysOf(l: Lowering, object: Value): string[] {
+  if (object.kind === "temporary") return ownKeys(l, object);
+  if (object.kind === "known") return isNullish(object) ? [] : Object.keys(object.value as object);
+  if (object.kind !== "choice") return object.kind === "scalar" ? [] : l.refuseValue(object, `${describe(object)} has no keys in hardware`);
+  const [first = [], ...others] = object.options.map((option) => keysOf(l, option));
+  return others.every((keys) => keys.join() === first.join()) ? first : l.refuse("The keys of this object depend on run-time values", "Give every alternative the same properties.");
+}

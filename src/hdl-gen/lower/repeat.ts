@@ -1,0 +1,174 @@
+// Decides whether a loop is unrolled, to finish within one FPGA cycle, or rolled, to take one for each turn.
+import type * as ast from "acorn";
+import type { Node, Step } from "../ir/program.js";
+import { layoutOf } from "../state/shape.js";
+import type { Shape } from "../state/shape.js";
+import { nodeOf } from "./choose.js";
+import type { State, Target } from "./flow.js";
+import { Refusal } from "./lowering.js";
+import type { Lowering } from "./lowering.js";
+import { Packer, admit, unpack } from "./packing.js";
+import type { Destination } from "./packing.js";
+import type { Scope } from "./scope.js";
+import { Cell } from "./store.js";
+import { known, nextBirth } from "./values.js";
+
+/** The body, the update and the next test. `isOpenEnded` says that the test depended on run-time values. */
+export type Turn = (scope: Scope, isRolled: boolean) => { readonly scope: Scope; readonly isOpenEnded: boolean };
+
+interface Budget {
+  readonly cost: number;
+  readonly openEndedTurns: number;
+}
+
+const SHORT: Budget = { cost: 2000, openEndedTurns: 32 };
+/** For a loop that cannot be rolled, such as one that fills an array with `push`. */
+const LONG: Budget = { cost: 300_000, openEndedTurns: 256 };
+const MOST_ATTEMPTS = 64;
+
+/** Runs turns until every path has left the loop. The first test has been made. */
+export function repeat(l: Lowering, node: ast.Node, turn: Turn): void {
+  if (!l.state) return;
+  const undo = l.checkpoint();
+  l.loopDepth++;
+  try {
+    const choice = l.loopChoices.get(node);
+    if (!choice && unroll(l, turn, SHORT)) return;
+    undo();
+    const refusals = choice === "unroll" ? [] : tryToRoll(l, node, turn);
+    l.loopChoices.set(node, refusals ? "unroll" : "roll");
+    if (!refusals) return;
+    undo();
+    if (unroll(l, turn, LONG)) return;
+    undo();
+    l.at(node);
+    l.refusals.push(...refusals.slice(1));
+    throw refusals[0] ?? new Refusal(l.diagnose("This loop is too long to unroll, and cannot be rolled"));
+  } finally {
+    // Choices are kept only to spare the enclosing loop's further attempts.
+    if (--l.loopDepth === 0) l.loopChoices.clear();
+  }
+}
+
+function unroll(l: Lowering, turn: Turn, budget: Budget): boolean {
+  const [startCost, refusals] = [l.cost, l.refusals.length];
+  let scope = l.scope!;
+  for (let turns = 0, openEnded = 0; l.state && l.refusals.length === refusals; turns++) {
+    if ((turns > 1 && l.cost - startCost > budget.cost) || openEnded > budget.openEndedTurns) return false;
+    l.spend();
+    l.runFrom(l.state, () => {
+      const result = turn(scope, false);
+      scope = result.scope;
+      openEnded += Number(result.isOpenEnded);
+    });
+  }
+  return true;
+}
+
+/** Gives the refusals that stood in the way, if any did. */
+function tryToRoll(l: Lowering, node: ast.Node, turn: Turn): Refusal[] | undefined {
+  const before = l.refusals.length;
+  try {
+    const loop = new RolledLoop(l, node, turn);
+    for (let attempts = 0; !loop.attempt(); attempts++) if (attempts > MOST_ATTEMPTS) l.refuse("The variables of this loop keep taking new forms");
+  } catch (thrown) {
+    if (!(thrown instanceof Refusal) || thrown.weight === "fatal") throw thrown;
+    l.refusals.push(thrown);
+  }
+  return l.refusals.length > before ? l.refusals.slice(before) : undefined;
+}
+
+class RolledLoop {
+  private readonly entry: State;
+  private readonly start = nextBirth();
+  /** 0 to go round again, or 1 plus the position of the target that the turn jumped to. */
+  private readonly exitCode = new Cell("exit", known(0), 0);
+  /** The variables that a turn changes, as far as earlier attempts have found them. */
+  private readonly shapes = new Map<Cell, Shape>();
+
+  constructor(private readonly l: Lowering, private readonly node: ast.Node, private readonly turn: Turn) {
+    this.entry = l.alive;
+  }
+
+  private destination({ name }: Cell): Destination {
+    return { name: name || "a value in this loop", lastsFrom: this.start };
+  }
+
+  /** Lowers one turn for any values of the carried variables. Undoes it and returns false if that showed more of them. */
+  attempt(): boolean {
+    const { l, entry } = this;
+    const undo = l.checkpoint();
+    const [outerSteps, refusals] = [l.steps, l.refusals.length];
+    const parked = l.targets.map(({ arrivals }) => arrivals.length);
+    const body: Step[] = (l.steps = []);
+    const carried = this.freshValues();
+    const top = l.alive;
+    l.runFrom(top, () => void this.turn(l.scope!, true));
+    if (l.refusals.length > refusals) return true;
+
+    const exits = l.targets.map(({ arrivals }, i) => arrivals.splice(parked[i]!).map((state) => this.withCode(state, i + 1)));
+    const bottom = l.joinAll([...exits.flat(), l.state && this.withCode(l.state, 0)]) ?? this.withCode(top, 1);
+    l.state = { path: entry.path, store: bottom.store };
+    l.at(this.node);
+    if (this.widen(top)) return (undo(), false);
+
+    const again = l.graph.is(nodeOf(l.graph, l.read(this.exitCode)), 0);
+    const next = this.pack().map((value, i) => value ?? carried[i]!);
+    l.steps = outerSteps;
+    l.state = entry;
+    const operands = this.pack().map((value) => value ?? l.graph.false);
+    const results = this.freshValues();
+    const site = l.site("fault", l.faultRecipe("This loop ran for more FPGA cycles than the device's loopLimit", "If it does end, raise the limit: hwattrib 0 loopLimit = N;"));
+    l.emit({ kind: "loop", when: l.when, operands, results, carried, body, next, again, site, position: l.position });
+    this.leave(l.targets.map((target, i) => (exits[i]!.length > 0 ? target : undefined)));
+    return true;
+  }
+
+  private withCode({ path, store }: State, code: number): State {
+    return { path, store: this.l.cells.set(store, this.exitCode, known(code)) };
+  }
+
+  /** Gives each carried variable a value made of new nodes, and lists those. */
+  private freshValues(): Node[] {
+    const { l } = this;
+    return [...this.shapes].flatMap(([cell, shape]) => {
+      const nodes = layoutOf(shape, cell.name).map(({ name, limit }) => l.graph.result(limit, name || undefined));
+      l.write(cell, unpack(l, shape, nodes, nextBirth()));
+      return nodes;
+    });
+  }
+
+  private widen(top: State): boolean {
+    const { l, shapes } = this;
+    let grew = false;
+    for (const cell of l.cells.differences(top.store, l.alive.store)) {
+      if (cell.birth >= this.start || shapes.has(cell)) continue;
+      shapes.set(cell, []);
+      admit(l, shapes.get(cell)!, l.cells.get(this.entry.store, cell), this.destination(cell));
+      grew = true;
+    }
+    for (const [cell, shape] of shapes) grew = admit(l, shape, l.read(cell), this.destination(cell)) || grew;
+    return grew;
+  }
+
+  private pack(): (Node | undefined)[] {
+    const packer = new Packer(this.l);
+    const nodes = [...this.shapes].flatMap(([cell, shape]) => packer.pack(shape, this.l.read(cell), this.destination(cell)));
+    packer.guardAgainstAliases();
+    return nodes;
+  }
+
+  /** Sends each path on to where the last turn jumped. */
+  private leave(targets: readonly (Target | undefined)[]): void {
+    const { l } = this;
+    const code = nodeOf(l.graph, l.read(this.exitCode));
+    const last = targets.findLastIndex((target) => target);
+    targets.forEach((target, i) => {
+      const taken = i === last ? l.graph.true : l.graph.is(code, i + 1);
+      const state = target && l.restrict(l.state, taken);
+      if (state) target.arrivals.push(state);
+      if (target) l.state = l.restrict(l.state, l.graph.not(taken));
+    });
+    l.state = undefined;
+  }
+}

@@ -1,0 +1,94 @@
+// Reads and writes of the model's fields, as seen by one task.
+import type { SourcePosition } from "../../reflect/diagnostics.js";
+import type { Node, Word } from "../ir/program.js";
+import type { Slot } from "../state/slot.js";
+import { nodeOf } from "./choose.js";
+import type { Lowering } from "./lowering.js";
+import { Packer, admit, unpack } from "./packing.js";
+import type { Destination } from "./packing.js";
+import { Cell } from "./store.js";
+import { known, scalar, scalarTypeOf } from "./values.js";
+import type { Value } from "./values.js";
+
+/** A thread's own closures are made once, before everything else, and only its locals may keep them. */
+const destinationOf = ({ name, home }: Slot): Destination => ({ name, lastsFrom: home.kind === "local" ? 0 : -Infinity });
+
+export class SlotCells {
+  private readonly cells = new Map<Slot, Cell>();
+  private readonly writtenAt = new Map<Slot, SourcePosition | undefined>();
+
+  constructor(private readonly l: Lowering) {}
+
+  private stateOf(slot: Slot): Node[] {
+    return this.l.block.wordsOf(slot).map((word) => this.l.graph.leaf("state", word, word.limit));
+  }
+
+  cellOf(slot: Slot): Cell {
+    const { l } = this;
+    this.touch(slot);
+    if (!this.cells.has(slot)) this.cells.set(slot, new Cell(`${l.block.localName(slot.name)}_next`, unpack(l, slot.shape, this.stateOf(slot), 0), 0));
+    return this.cells.get(slot)!;
+  }
+
+  private touch(slot: Slot): void {
+    this.l.block.slots.add(this.l.block.use(slot));
+    slot.position ??= this.l.position;
+  }
+
+  read(slot: Slot): Value {
+    if (slot.mutable) return this.l.read(this.cellOf(slot));
+    this.touch(slot);
+    const parameter = this.l.block.parameterFor(slot);
+    return parameter ? { ...known(slot.initial!.value), parameter } : known(slot.initial!.value);
+  }
+
+  write(slot: Slot, given: Value): void {
+    const { l } = this;
+    l.block.requireClocked(l, slot.name);
+    const wasFolded = l.block.slots.has(slot) || slot.users.size > 0;
+    this.touch(slot);
+    if (wasFolded) slot.makeMutable();
+    slot.mutable = true;
+    const value = slot.bound ? l.each(given, (option) => this.withinBound(slot, option)) : given;
+    this.admit(slot, value);
+    this.writtenAt.set(slot, l.position);
+    if (value.kind === "scalar") value.node.name ??= this.cellOf(slot).name;
+    l.extraCost += 2;
+    l.write(this.cellOf(slot), value);
+  }
+
+  private withinBound(slot: Slot, value: Value): Value {
+    const type = scalarTypeOf(value);
+    if (!type) return value;
+    const message = `${slot.name} left the range that bounded() gives it, ${slot.bound!.lo} to ${slot.bound!.hi}`;
+    return scalar(type, this.l.keepWithin(nodeOf(this.l.graph, value), slot.bound!, message));
+  }
+
+  /** If the shape grows, this lowering is void. It goes on with the new shape all the same, to learn more. */
+  private admit(slot: Slot, value: Value): void {
+    const { l } = this;
+    if (!admit(l, slot.shape, value, destinationOf(slot))) return;
+    slot.changed();
+    l.block.words.delete(slot);
+    const cell = this.cells.get(slot);
+    if (cell) cell.initial = unpack(l, slot.shape, this.stateOf(slot), 0);
+  }
+
+  /** The present values of the slots, word by word. */
+  pack(slots: Iterable<Slot> = this.cells.keys()): Map<Word, Node> {
+    const { l } = this;
+    const packer = new Packer(l);
+    const words = new Map<Word, Node>();
+    const { position } = l;
+    for (const slot of slots) {
+      const value = l.read(this.cellOf(slot));
+      l.graph.position = this.writtenAt.get(slot) ?? slot.position;
+      this.admit(slot, value);
+      const before = this.stateOf(slot);
+      packer.pack(slot.shape, value, destinationOf(slot)).forEach((node, i) => words.set(l.block.wordsOf(slot)[i]!, node ?? before[i]!));
+    }
+    packer.guardAgainstAliases();
+    l.graph.position = position;
+    return words;
+  }
+}

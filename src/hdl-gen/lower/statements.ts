@@ -1,0 +1,196 @@
+import type * as ast from "acorn";
+import { boundNames } from "../../reflect/syntax.js";
+import { equals, truthy } from "./comparisons.js";
+import { evaluate, resumesIn } from "./expressions.js";
+import { DEAD } from "./flow.js";
+import type { State, Target } from "./flow.js";
+import { Snapshot } from "./host-values.js";
+import { executeLoop } from "./loops.js";
+import { Refusal } from "./lowering.js";
+import type { Breakable, Lowering } from "./lowering.js";
+import { bind } from "./patterns.js";
+import { declarationsOf } from "./scope.js";
+import { Cell } from "./store.js";
+import { containsYield } from "./suspension.js";
+import { UNDEFINED } from "./values.js";
+import type { Value } from "./values.js";
+import { declare, openScope } from "./variables.js";
+
+/** After a refusal it goes on with the next statement, so that one run finds them all. */
+export function execute(l: Lowering, node: ast.Statement, labels: readonly string[] = []): void {
+  const before = l.state;
+  if (!before || (l.sought && !resumesIn(l, node))) return;
+  l.at(node);
+  l.spend();
+  try {
+    perform(l, node, labels);
+  } catch (thrown) {
+    if (thrown === DEAD) return void (l.state = undefined);
+    if (!(thrown instanceof Refusal) || thrown.weight === "fatal") throw thrown;
+    l.refusals.push(thrown);
+    l.state = before;
+    l.seeking = [];
+  }
+}
+
+export function executeAll(l: Lowering, statements: readonly ast.Statement[]): void {
+  for (const statement of statements) execute(l, statement);
+}
+
+function perform(l: Lowering, node: ast.Statement, labels: readonly string[]): void {
+  switch (node.type) {
+    case "ExpressionStatement": return void evaluate(l, node.expression);
+    case "VariableDeclaration": return declareVariables(l, node);
+    case "BlockStatement": return inScope(l, node, () => node.body, () => executeAll(l, node.body));
+    case "IfStatement": {
+      const { consequent, alternate } = node;
+      if (resumesIn(l, consequent) || resumesIn(l, alternate)) return execute(l, resumesIn(l, consequent) ? consequent : alternate!);
+      return void l.branch(truthy(l, evaluate(l, node.test)), () => execute(l, consequent), () => void (alternate && execute(l, alternate)));
+    }
+    case "ReturnStatement":
+      l.write(l.frame!.result, node.argument ? evaluate(l, node.argument) : UNDEFINED);
+      return l.jump(l.frame!.exit);
+    case "BreakStatement": case "ContinueStatement": return l.jump(targetOf(l, node));
+    case "ThrowStatement": {
+      const value = evaluate(l, node.argument);
+      l.at(node);
+      return throwValue(l, value);
+    }
+    case "SwitchStatement": return executeSwitch(l, node, labels);
+    case "TryStatement": return executeTry(l, node);
+    case "LabeledStatement": {
+      const all = [...labels, node.label.name];
+      return l.withTarget((exit) => breakable(l, { labels: all, isPlainTarget: false, exit }, () => execute(l, node.body, all)));
+    }
+    case "ForStatement": case "ForOfStatement": case "ForInStatement": case "WhileStatement": case "DoWhileStatement": return executeLoop(l, node, labels);
+    case "EmptyStatement": case "DebuggerStatement": case "FunctionDeclaration": return undefined;
+    case "ClassDeclaration": return l.refuse("A class cannot be defined inside a process", "Move it to the top level of the file.");
+    default: return l.refuse("A with statement does not compile to hardware");
+  }
+}
+
+export function declareVariables(l: Lowering, { kind, declarations }: ast.VariableDeclaration): void {
+  if (kind.includes("using")) l.refuse("A using declaration does not compile to hardware");
+  for (const { id, init } of declarations) {
+    if ((l.sought && !resumesIn(l, init)) || (!init && kind === "var")) continue;
+    bind(l, id, init ? evaluate(l, init) : UNDEFINED, kind !== "var");
+  }
+}
+
+export function inScope(l: Lowering, owner: ast.AnyNode, statements: () => readonly ast.AnyNode[], action: () => void): void {
+  const declarations = declarationsOf(owner, statements);
+  if (declarations.lexical.length + declarations.functions.length === 0) return action();
+  return l.within(openScope(l, owner), () => (declare(l, declarations), action()));
+}
+
+export function breakable(l: Lowering, entry: Breakable, body: () => void): void {
+  const { breakables } = l.frame!;
+  breakables.push(entry);
+  try {
+    body();
+  } finally {
+    breakables.pop();
+  }
+}
+
+function targetOf(l: Lowering, { type, label }: ast.BreakStatement | ast.ContinueStatement): Target {
+  const repeats = type === "ContinueStatement";
+  const entry = l.frame!.breakables.findLast(({ labels, isPlainTarget, repeat }) => (label ? labels.includes(label.name) : isPlainTarget) && (repeat || !repeats))!;
+  return repeats ? entry.repeat! : entry.exit;
+}
+
+function executeSwitch(l: Lowering, node: ast.SwitchStatement, labels: readonly string[]): void {
+  const resumed = node.cases.find(({ consequent }) => consequent.some((statement) => resumesIn(l, statement)));
+  if (l.frame!.activation && node.cases.some(({ test }) => test && containsYield(test))) l.refuse("A yield in a case label does not compile", "Yield before the switch.");
+  const subject = resumed ? UNDEFINED : evaluate(l, node.discriminant);
+  inScope(l, node, () => node.cases.flatMap(({ consequent }) => consequent), () => l.withTarget((exit) => {
+    const entries = resumed ? new Map([[resumed, l.state]]) : matchCases(l, node, subject, exit);
+    l.state = undefined;
+    breakable(l, { labels, isPlainTarget: true, exit }, () => {
+      for (const clause of node.cases) {
+        l.state = l.join(l.state, entries.get(clause));
+        executeAll(l, clause.consequent);
+      }
+    });
+  }));
+}
+
+/** The state in which each clause is entered from the top. */
+function matchCases(l: Lowering, { cases }: ast.SwitchStatement, subject: Value, exit: Target): Map<ast.SwitchCase, State | undefined> {
+  const entries = new Map<ast.SwitchCase, State | undefined>();
+  const start = l.alive;
+  const constants = new Set<unknown>();
+  let allDistinct = true;
+  for (const clause of cases) {
+    if (!clause.test || !l.state) continue;
+    const label = evaluate(l, clause.test);
+    const matches = equals(l, subject, label, true);
+    // Distinct constants exclude each other, so a clause need not test that the earlier ones failed.
+    allDistinct &&= label.kind === "known" && !label.parameter && !constants.has(label.value) && l.state.store === start.store;
+    if (label.kind === "known") constants.add(label.value);
+    entries.set(clause, l.restrict(allDistinct ? start : l.state, matches));
+    l.state = l.restrict(l.state, l.graph.not(matches));
+  }
+  const fallback = cases.find(({ test }) => !test);
+  if (fallback) entries.set(fallback, l.state);
+  else if (l.state) exit.arrivals.push(l.state);
+  return entries;
+}
+
+export function throwValue(l: Lowering, value: Value): void {
+  const handler = l.handlers.at(-1);
+  if (handler) {
+    l.write(handler.thrown, value);
+    return l.jump(handler.target);
+  }
+  const site = l.site("fault", new Snapshot(l).recipe([value], ([thrown]) => thrown));
+  l.unwind(0);
+  if (l.state) l.report(site);
+  return void (l.state = undefined);
+}
+
+function executeTry(l: Lowering, node: ast.TryStatement): void {
+  const { finalizer } = node;
+  if (!finalizer) return executeCatching(l, node);
+  if (l.frame!.activation && containsYield(finalizer)) l.refuse("A yield in a finally block does not compile", "Yield after the try statement.");
+  const { scope, frame } = l;
+  const [handlerCount, breakableCount] = [l.handlers.length, frame!.breakables.length];
+  l.cleanups.push(() => {
+    const [handlers, breakables] = [l.handlers.splice(handlerCount), frame!.breakables.splice(breakableCount)];
+    try {
+      l.within(scope, () => execute(l, finalizer), frame);
+    } finally {
+      l.handlers.push(...handlers);
+      frame!.breakables.push(...breakables);
+    }
+  });
+  try {
+    executeCatching(l, node);
+  } finally {
+    l.cleanups.pop();
+  }
+  execute(l, finalizer);
+}
+
+function executeCatching(l: Lowering, { block, handler }: ast.TryStatement): void {
+  if (!handler) return execute(l, block);
+  const thrown = new Cell("");
+  const runHandler = (): void => l.within(openScope(l, handler), () => {
+    for (const name of boundNames(handler.param ?? null)) l.scope!.declare(name);
+    if (handler.param && !l.sought) bind(l, handler.param, l.read(thrown), true);
+    execute(l, handler.body);
+  });
+  if (resumesIn(l, handler)) return runHandler();
+  return l.withTarget((done) => {
+    l.withTarget((target) => {
+      l.handlers.push({ target, thrown });
+      try {
+        execute(l, block);
+      } finally {
+        l.handlers.pop();
+      }
+      l.jump(done);
+    });
+    if (l.state) runHandler();
+  });
+}

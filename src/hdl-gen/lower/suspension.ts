@@ -1,0 +1,92 @@
+// What the text of a generator says about its yields: what lies around each, and what must survive it.
+import type * as ast from "acorn";
+import { isFunctionNode, isVariable, walk } from "../../reflect/syntax.js";
+import type { FunctionNode } from "../../reflect/syntax.js";
+import { encloses } from "./scope.js";
+
+const yieldCache = new WeakMap<ast.Node, boolean>();
+
+/** Not counting those of nested functions. */
+export function containsYield(root: ast.AnyNode): boolean {
+  if (!yieldCache.has(root)) {
+    let found = false;
+    walk(root, (node) => !(found ||= node.type === "YieldExpression") && !isFunctionNode(node));
+    yieldCache.set(root, found);
+  }
+  return yieldCache.get(root)!;
+}
+
+const isLoop = ({ type }: ast.AnyNode): boolean => /^(For|ForOf|ForIn|While|DoWhile)Statement$/.test(type);
+
+export class GeneratorFacts {
+  /** Parts of expressions that are evaluated before a `yield` and used after it, each with the yields that it waits out. */
+  readonly pendingOperands = new Map<ast.Node, ast.Node[]>();
+  private readonly parents = new Map<ast.AnyNode, ast.AnyNode | undefined>();
+  private readonly lastUses = new Map<string, number[]>();
+  private readonly capturedNames = new Set<string>();
+
+  constructor(fn: FunctionNode) {
+    const yields: ast.AnyNode[] = [];
+    walk(fn.body, (node, parent) => {
+      this.parents.set(node, parent);
+      if (node.type === "YieldExpression") yields.push(node);
+      if (isFunctionNode(node)) walk(node, (inner, outer) => void this.capturedNames.add(nameOf(inner, outer) ?? ""));
+      const name = nameOf(node, parent);
+      if (name && !this.lastUses.get(name)?.push(node.start)) this.lastUses.set(name, [node.start]);
+      return !isFunctionNode(node);
+    });
+    for (const point of yields) {
+      for (let outer = this.parents.get(point); outer && !/Statement$|Declarat/.test(outer.type); outer = this.parents.get(outer)) {
+        for (const operand of operandsOf(outer).filter(({ end }) => end <= point.start)) {
+          this.pendingOperands.set(operand, [...(this.pendingOperands.get(operand) ?? []), point]);
+        }
+      }
+    }
+  }
+
+  /** Whether a variable of `scope` may be used after the thread resumes at `point`. */
+  isNeededAfter(point: ast.AnyNode, name: string, scope: ast.Node): boolean {
+    const operand = pendingOperandAt(name);
+    if (operand) return [...this.pendingOperands].some(([node, points]) => pendingName(node) === name && points.includes(point));
+    if (name.startsWith("#") || this.capturedNames.has(name)) return true;
+    let from = point.start;
+    for (let outer = this.parents.get(point); outer && encloses(scope, outer); outer = this.parents.get(outer)) if (isLoop(outer)) from = outer.start;
+    return this.lastUses.get(name)?.some((start) => start >= from) ?? false;
+  }
+}
+
+/** The name of the variable that holds a pending operand. No identifier looks like it. */
+export const pendingName = ({ start, end }: ast.Node): string => `pending ${start} ${end}`;
+const pendingOperandAt = (name: string): boolean => name.startsWith("pending ");
+
+function nameOf(node: ast.AnyNode, parent: ast.AnyNode | undefined): string | undefined {
+  if (node.type === "ThisExpression" || node.type === "Super") return "this";
+  return node.type === "Identifier" && isVariable(node, parent) ? node.name : undefined;
+}
+
+/** What an expression evaluates and holds on to while it evaluates the rest. */
+function operandsOf(node: ast.AnyNode): ast.Node[] {
+  const partsOf = (target: ast.AnyNode): ast.Node[] => {
+    if (target.type !== "MemberExpression") return [];
+    return [target.object, ...(target.computed ? [target.property] : [])].filter(({ type }) => type !== "Super");
+  };
+  const unspread = (items: readonly (ast.AnyNode | null)[]): ast.Node[] => items.flatMap((item) => (item?.type === "SpreadElement" ? item.argument : (item ?? [])));
+  switch (node.type) {
+    case "BinaryExpression": return [node.left];
+    case "MemberExpression": return partsOf(node);
+    case "AssignmentExpression": return [...partsOf(node.left), ...(node.operator === "=" ? [] : [node.left])];
+    case "CallExpression": case "NewExpression":
+      return [...(node.type === "CallExpression" && node.callee.type === "MemberExpression" ? partsOf(node.callee) : [node.callee]), ...unspread(node.arguments)];
+    case "ArrayExpression": return unspread(node.elements);
+    case "TemplateLiteral": return node.expressions;
+    case "ObjectExpression": return node.properties.flatMap((entry) => (entry.type === "Property" ? [...(entry.computed ? [entry.key] : []), entry.value] : entry.argument));
+    default: return [];
+  }
+}
+
+const factCache = new WeakMap<FunctionNode, GeneratorFacts>();
+
+export function generatorFacts(fn: FunctionNode): GeneratorFacts {
+  if (!factCache.has(fn)) factCache.set(fn, new GeneratorFacts(fn));
+  return factCache.get(fn)!;
+}

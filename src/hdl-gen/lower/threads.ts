@@ -1,0 +1,206 @@
+// A thread becomes a state machine. A `yield` saves the live variables and ends the cycle's path; for each place
+// where that happens, the thread's code is entered again and skipped through as far as that place.
+import type * as ast from "acorn";
+import type { SourcePosition } from "../../reflect/diagnostics.js";
+import { Port } from "../../sim/ports.js";
+import type { ProcessPart } from "../../sim/processes.js";
+import { YIELD_RULE } from "../../sim/threads.js";
+import { Slot } from "../state/slot.js";
+import { callValue, runFunction } from "./calls.js";
+import { nodeOf } from "./choose.js";
+import { truthy } from "./comparisons.js";
+import { evaluate } from "./expressions.js";
+import { DEAD } from "./flow.js";
+import { markUsed, yieldEach } from "./iteration.js";
+import type { Lowering } from "./lowering.js";
+import { describe } from "./operators.js";
+import { Scope } from "./scope.js";
+import type { Cell } from "./store.js";
+import { generatorFacts, pendingName } from "./suspension.js";
+import { ABSENT, UNDEFINED, known, scalar, scalarTypeOf } from "./values.js";
+import type { Closure, Iteration, Value } from "./values.js";
+import { makeLasting, reenter } from "./variables.js";
+
+/** A generator function at one place in a thread's chain of `yield*`s. */
+export interface Activation {
+  readonly callee: Closure;
+  readonly scope: Scope;
+  /** The `yield*` that it was reached through, and the scope there. */
+  readonly caller: (Suspension & { readonly scope: Scope }) | undefined;
+  readonly points: Map<ast.Node, ResumePoint>;
+}
+
+export interface Suspension {
+  readonly activation: Activation;
+  readonly node: ast.YieldExpression;
+}
+
+export interface ResumePoint {
+  /** The value of the thread's `state`. */
+  readonly number: number;
+  /** Outermost first. */
+  readonly chain: readonly Suspension[];
+  readonly saved: readonly Cell[];
+  readonly position: SourcePosition | undefined;
+}
+
+const [STARTING, FINISHED] = [0, 1];
+const MOST_RESUME_POINTS = 4096;
+
+/** What is known about a thread's state machine. It lasts from one lowering to the next. */
+export class ThreadPlan {
+  readonly state: Slot;
+  readonly sleep: Slot;
+  readonly awaited: Slot;
+  readonly activations: Activation[] = [];
+  readonly points: ResumePoint[] = [];
+  private readonly locals = new Map<Cell, Slot>();
+
+  constructor(private readonly process: ProcessPart) {
+    this.state = new Slot(`${process.name}.state`, { kind: "local" }, { value: STARTING });
+    this.sleep = new Slot(`${process.name}.sleep`, { kind: "local" }, { value: 0 });
+    this.awaited = new Slot(`${process.name}.awaited`, { kind: "local" }, { value: undefined });
+    this.state.mutable = true;
+  }
+
+  slotFor(cell: Cell): Slot {
+    if (!this.locals.has(cell)) {
+      const name = `${this.process.name}.${cell.name.replace(/^pending .*/, "pending").replace("#", "")}`;
+      this.locals.set(cell, Object.assign(new Slot(name, { kind: "local" }, undefined), { mutable: true }));
+    }
+    return this.locals.get(cell)!;
+  }
+}
+
+export function lowerThread(l: Lowering, process: ProcessPart): void {
+  const { graph, slots } = l;
+  const { threads } = l.block.model;
+  if (!threads.has(process)) threads.set(process, new ThreadPlan(process));
+  const plan = threads.get(process)!;
+  const sleep = nodeOf(graph, slots.read(plan.sleep));
+  l.branch(graph.lt(graph.false, sleep), () => slots.write(plan.sleep, scalar("number", graph.sub(sleep, graph.true))), () => {
+    const isReady = l.each(slots.read(plan.awaited), (port) => (port.kind === "known" && port.value instanceof Port ? l.signals.read(port.value) : known(true)));
+    l.branch(truthy(l, isReady), () => dispatch(l, process, plan));
+  });
+}
+
+function dispatch(l: Lowering, process: ProcessPart, plan: ThreadPlan): void {
+  const { graph, slots } = l;
+  if (plan.awaited.mutable) slots.write(plan.awaited, UNDEFINED);
+  const state = nodeOf(graph, slots.read(plan.state));
+  const before = l.alive;
+  l.withTarget((suspended) => {
+    l.thread = { plan, suspended };
+    const runIn = (number: number, body: () => void): void => void l.runFrom(l.restrict(before, graph.is(state, number)), () => {
+      body();
+      slots.write(plan.state, known(FINISHED));
+      l.jump(suspended);
+    });
+    try {
+      runIn(STARTING, () => l.each(callValue(l, known(process.body), UNDEFINED, []), (generator) => {
+        return generator.kind === "iteration" ? enter(l, generator, undefined) : l.refuseValue(generator, "A thread's function must return a new generator", "Write thread(() => this.run()).");
+      }));
+      // Resuming may find further points, which this loop then reaches too.
+      for (const point of plan.points) runIn(point.number, () => resume(l, point));
+    } finally {
+      l.thread = undefined;
+      l.seeking = [];
+    }
+    l.state = l.restrict(before, graph.is(state, FINISHED));
+  });
+}
+
+function resume(l: Lowering, { chain, saved, position }: ResumePoint): void {
+  const { plan } = l.thread!;
+  l.graph.position = position;
+  for (const cell of saved) {
+    const slot = plan.slotFor(cell);
+    l.write(cell, l.slots.read(slot));
+    l.write(l.slots.cellOf(slot), ABSENT);
+  }
+  l.seeking = chain;
+  continueIn(l, chain[0]!.activation);
+}
+
+function continueIn(l: Lowering, activation: Activation, call?: Iteration): Value {
+  return runFunction(l, activation.callee, call?.self ?? ABSENT, call?.args ?? [], { activation, scope: reenter(l, activation.scope) });
+}
+
+function enter(l: Lowering, call: Iteration, node: ast.YieldExpression | undefined): Value {
+  markUsed(l, call);
+  const { activations } = l.thread!.plan;
+  const { callee } = call;
+  let outer = callee.scope;
+  while (outer && !outer.lasting && outer.variables.size === 0) outer = outer.parent;
+  if (outer && !outer.lasting) l.refuse("A thread cannot run a generator that closes over another call's variables", "Make it a method, and pass them as arguments.");
+  const from = node && { activation: l.frame!.activation!, node, scope: l.scope! };
+  let activation = activations.find((old) => {
+    return old.callee.node === callee.node && old.callee.origin === callee.origin && old.scope.parent === outer && old.caller?.activation === from?.activation && old.caller?.node === node;
+  });
+  if (!activation) activations.push((activation = { callee, scope: makeLasting(new Scope(outer, callee.node)), caller: from, points: new Map() }));
+  return continueIn(l, activation, call);
+}
+
+export function evaluateYield(l: Lowering, node: ast.YieldExpression): Value {
+  if (l.sought === node) {
+    l.seeking = l.seeking.slice(1);
+    return node.delegate && l.seeking[0] ? continueIn(l, l.seeking[0].activation) : UNDEFINED;
+  }
+  const operand = node.argument ? evaluate(l, node.argument) : UNDEFINED;
+  const { activation, onYield } = l.frame!;
+  l.at(node);
+  if (!activation) return node.delegate ? yieldEach(l, operand, onYield!) : (onYield!(operand), UNDEFINED);
+  if (!node.delegate) return suspend(l, { activation, node }, operand);
+  return l.each(operand, (call) => (call.kind === "iteration" ? enter(l, call, node) : l.refuseValue(call, "In a thread, yield* needs a call of a generator function")));
+}
+
+function suspend(l: Lowering, here: Suspension, wait: Value): never {
+  const { plan, suspended } = l.thread!;
+  l.each(wait, (option) => recordWait(l, plan, option));
+  const point = here.activation.points.get(here.node) ?? addPoint(l, plan, here);
+  for (const cell of point.saved) l.slots.write(plan.slotFor(cell), l.read(cell));
+  l.slots.write(plan.state, known(point.number));
+  // A yield leaves no `try`, so this is not a jump that runs `finally` blocks.
+  suspended.arrivals.push(l.alive);
+  l.state = undefined;
+  throw DEAD;
+}
+
+function recordWait(l: Lowering, plan: ThreadPlan, wait: Value): void {
+  const { graph } = l;
+  if (wait.kind === "known" && (wait.value === undefined || wait.value === 1) && !wait.parameter) return;
+  if (wait.kind === "known" && wait.value instanceof Port && wait.value.type.layout.kind === "bool") return l.slots.write(plan.awaited, wait);
+  if (wait.kind === "host" || wait.kind === "absent") l.refuseValue(wait, "");
+  if (scalarTypeOf(wait) !== "number") l.fail(`${YIELD_RULE}, but this one yielded ${describe(wait)}`);
+  const cycles = l.keepWithin(nodeOf(graph, wait), { lo: 1n, hi: BigInt(Number.MAX_SAFE_INTEGER) }, `${YIELD_RULE}, but this one yielded less than 1`);
+  l.slots.write(plan.sleep, scalar("number", graph.sub(cycles, graph.true)));
+}
+
+function addPoint(l: Lowering, plan: ThreadPlan, here: Suspension): ResumePoint {
+  if (plan.points.length >= MOST_RESUME_POINTS) l.refuse(`This thread has more than ${MOST_RESUME_POINTS} states`, "Replace recursion with a loop.");
+  const chain: Suspension[] = [];
+  const saved: Cell[] = [];
+  for (let level: Activation["caller"] = { ...here, scope: l.scope! }; level; level = level.activation.caller) {
+    const { activation, node } = level;
+    chain.unshift({ activation, node });
+    const facts = generatorFacts(activation.callee.node);
+    for (let scope: Scope | undefined = level.scope; scope && scope !== activation.scope.parent; scope = scope.parent) {
+      for (const [name, cell] of scope.variables) if (facts.isNeededAfter(node, name, scope.node)) saved.push(cell);
+    }
+  }
+  const point = { number: plan.points.length + 2, chain, saved, position: l.position };
+  plan.points.push(point);
+  here.activation.points.set(here.node, point);
+  return point;
+}
+
+/** Evaluates an operand that may have to wait out a `yield`; on resuming, gives the value that it had. */
+export function remembered(l: Lowering, node: ast.Node, compute: () => Value): Value {
+  const activation = l.frame!.activation;
+  if (!activation || !generatorFacts(activation.callee.node).pendingOperands.has(node)) return compute();
+  const cell = activation.scope.declare(pendingName(node));
+  if (l.sought && node.end <= l.sought.start) return l.read(cell);
+  const value = compute();
+  l.write(cell, value);
+  return value;
+}

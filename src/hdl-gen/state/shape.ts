@@ -1,0 +1,107 @@
+// Which values a field or variable can hold, and how they are laid out as integers.
+import { BOOLEAN, SAFE, contains, interval, rangeOfBits, union, widthOf } from "../ir/interval.js";
+import type { Interval } from "../ir/interval.js";
+import { fromInteger, scalarTypeOfPrimitive } from "../lower/values.js";
+import type { ScalarType, Signature, Value } from "../lower/values.js";
+import type { ElementType } from "./elements.js";
+
+/** A `bigint` that grows without a mask gets this many bits, and a guard. */
+export const DEFAULT_BIGINT_BITS = 128;
+
+export interface ScalarOption {
+  readonly kind: "scalar";
+  readonly type: ScalarType;
+  limit: Interval;
+  /** How often `limit` may still be raised to fit what is stored. */
+  raises: number;
+  /** What `limit` goes back to if raising it does not help. */
+  readonly base: Interval;
+}
+
+/** An object that the process made, kept by value. */
+export interface RecordOption {
+  readonly kind: "record";
+  readonly prototype: object | null;
+  readonly isArray: boolean;
+  readonly element: ElementType | undefined;
+  readonly signature: Signature;
+  readonly fields: Map<string, Shape>;
+}
+
+export type Option = { readonly kind: "exact"; readonly value: Value } | ScalarOption | RecordOption;
+
+/** Laid out as a tag, if there are several options, and then the integers of each option in turn. */
+export type Shape = Option[];
+
+export function scalarOption(type: ScalarType, first: Interval = BOOLEAN): ScalarOption {
+  const limit = type === "boolean" ? BOOLEAN : type === "number" ? SAFE : roundedUp(first);
+  return { kind: "scalar", type, limit, raises: type === "bigint" ? 3 : 0, base: limit };
+}
+
+function roundedUp(range: Interval): Interval {
+  const bits = Math.max(DEFAULT_BIGINT_BITS, widthOf(range));
+  return union(rangeOfBits(bits, false), interval(-(1n << BigInt(bits)), 0n));
+}
+
+/** Makes room for a range, and says whether the limit changed. */
+export function raiseLimit(option: ScalarOption, range: Interval): boolean {
+  if (option.raises === 0 || contains(option.limit, range)) return false;
+  option.limit = --option.raises > 0 ? roundedUp(union(option.limit, range)) : option.base;
+  return true;
+}
+
+export interface LaidOut {
+  readonly name: string;
+  readonly limit: Interval;
+}
+
+export function layoutOf(shape: Shape, name: string): LaidOut[] {
+  const tag = shape.length > 1 ? [{ name: shape.every(({ kind }) => kind === "exact") ? name : `${name}.kind`, limit: interval(0n, BigInt(shape.length - 1)) }] : [];
+  return [...tag, ...shape.flatMap((option) => layoutOfOption(option, name))];
+}
+
+export function layoutOfOption(option: Option, name: string = ""): LaidOut[] {
+  if (option.kind === "exact") return [];
+  return option.kind === "scalar" ? [{ name, limit: option.limit }] : [...option.fields].flatMap(([key, shape]) => layoutOf(shape, `${name}.${key}`));
+}
+
+/** The JavaScript value that these integers stand for. */
+export function decode(shape: Shape, words: readonly bigint[]): unknown {
+  let next = 0;
+  const decodeShape = (options: Shape): unknown => {
+    const tag = options.length > 1 ? Number(words[next++]) : 0;
+    return options.map(decodeOption)[tag];
+  };
+  const decodeOption = (option: Option): unknown => {
+    if (option.kind === "exact") return option.value.kind === "known" ? option.value.value : undefined;
+    if (option.kind === "scalar") return fromInteger(option.type, words[next++]!);
+    return materialise(option, Array.from(option.fields, ([key, fieldShape]) => [key, decodeShape(fieldShape)]));
+  };
+  return decodeShape(shape);
+}
+
+export function materialise({ prototype, isArray, element }: Pick<RecordOption, "prototype" | "isArray" | "element">, entries: [string, unknown][]): object {
+  const stored = entries.filter(([key]) => !isArray || key !== "length");
+  if (element) return Object.assign(new element.maker(new ArrayBuffer(stored.length * element.bytes), 0, stored.length), Object.fromEntries(stored));
+  const object = isArray ? [] : (Object.create(prototype) as object);
+  for (const [key, value] of stored) Object.defineProperty(object, key, { value, writable: true, enumerable: true, configurable: true });
+  return object;
+}
+
+/** Undefined if the value has none of the shape's forms. */
+export function encode(shape: Shape, value: unknown): bigint[] | undefined {
+  const exact = shape.findIndex((option) => option.kind === "exact" && option.value.kind === "known" && Object.is(option.value.value, value));
+  const encodings = shape.map((option, i) => (exact < 0 ? encodeOption(option, value) : i === exact ? [] : undefined));
+  const tag = encodings.findIndex((words) => words);
+  if (tag < 0) return undefined;
+  const words = shape.flatMap((option, i) => (i === tag ? encodings[i]! : layoutOfOption(option).map(() => 0n)));
+  return shape.length > 1 ? [BigInt(tag), ...words] : words;
+}
+
+function encodeOption(option: Option, value: unknown): bigint[] | undefined {
+  if (option.kind === "scalar") return scalarTypeOfPrimitive(value) === option.type ? [BigInt(value as number)] : undefined;
+  if (option.kind === "exact" || typeof value !== "object" || value === null || Object.getPrototypeOf(value) !== option.prototype) return undefined;
+  if (Object.keys(value).length + Number(option.isArray) !== option.fields.size) return undefined;
+  const fields = Array.from(option.fields, ([key, shape]) => (key in value ? encode(shape, Reflect.get(value, key)) : undefined));
+  return fields.every((words) => words) ? (fields as bigint[][]).flat() : undefined;
+}

@@ -1,0 +1,39 @@
+import type { SourcePosition } from "../../reflect/diagnostics.js";
+import type { AnyFunction } from "../../reflect/inspector.js";
+import type { Type } from "../../sim/types.js";
+import { BOOLEAN, point, rangeOfBits } from "../ir/interval.js";
+import type { Interval } from "../ir/interval.js";
+import { known, scalarTypeOfPrimitive } from "../lower/values.js";
+import type { Region } from "./region.js";
+import { scalarOption } from "./shape.js";
+import type { Shape } from "./shape.js";
+import { Tracked } from "./tracked.js";
+
+/** Where a slot's value lives while the model runs in software. */
+export type Home =
+  | { readonly kind: "field"; readonly holder: object; readonly key: string }
+  | { readonly kind: "private"; readonly holder: object; readonly key: string }
+  | { readonly kind: "captured"; readonly fn: AnyFunction; readonly key: string }
+  | { readonly kind: "word"; readonly region: Region; readonly index: number }
+  /** Part of a thread's state machine. */
+  | { readonly kind: "local" };
+
+/** A field, element or variable that hardware reads or writes. */
+export class Slot extends Tracked {
+  readonly shape: Shape = [];
+  /** The first place in hardware that uses it. */
+  position: SourcePosition | undefined;
+
+  /** A `local` slot with no `initial` is always written before it is read. */
+  constructor(name: string, readonly home: Home, readonly initial: { readonly value: unknown } | undefined, readonly bound?: Interval) {
+    super(name);
+    if (!initial) return;
+    const type = scalarTypeOfPrimitive(initial.value);
+    const option = type && scalarOption(type, point(BigInt(initial.value as number)));
+    this.shape.push(option ? { ...option, ...(bound && { limit: bound, raises: 0 }) } : { kind: "exact", value: known(initial.value) });
+  }
+}
+
+export function rangeOfType({ layout }: Type<unknown>): Interval | undefined {
+  return layout.kind === "bool" ? BOOLEAN : layout.kind === "integer" ? rangeOfBits(layout.bits, layout.signed) : undefined;
+}

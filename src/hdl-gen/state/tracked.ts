@@ -1,0 +1,36 @@
+import type { ProcessPart } from "../../sim/processes.js";
+
+/** Processes that become one block of hardware. */
+export class Group {
+  /** Whether something that its last lowering assumed has changed. */
+  stale = true;
+
+  constructor(public processes: ProcessPart[]) {}
+}
+
+/** A piece of the model's data that hardware touches. It counts as constant until something is seen to change it. */
+export class Tracked {
+  mutable = false;
+  /** Whether the host may give it any value, at start-up or in a transplant. */
+  open = false;
+  /** Whether its first value is loaded at start-up rather than built in. */
+  dynamic = false;
+  readonly users = new Set<Group>();
+
+  constructor(readonly name: string) {}
+
+  /** Whatever was lowered with the old facts must be lowered again. */
+  changed(): void {
+    for (const group of this.users) group.stale = true;
+  }
+
+  makeMutable(): void {
+    if (!this.mutable) this.changed();
+    this.mutable = true;
+  }
+
+  makeOpen(): void {
+    if (!this.open) this.changed();
+    this.open = this.mutable = true;
+  }
+}

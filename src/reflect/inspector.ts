@@ -1,0 +1,137 @@
+// What only the engine's debugger can tell about live values. An in-process session answers synchronously.
+import type { Debugger, Runtime, Session } from "node:inspector";
+import { createRequire } from "node:module";
+import { GraftError } from "./diagnostics.js";
+
+export type AnyFunction = (...args: never[]) => unknown;
+
+export interface FunctionInternals {
+  /** Absent for native and bound functions. */
+  readonly location: Debugger.Location | undefined;
+  /** Copies of the enclosing scopes, innermost first, without the global object. */
+  readonly scopes: readonly Record<string, unknown>[];
+  readonly bound: { readonly target: AnyFunction; readonly self: unknown; readonly args: unknown[] } | undefined;
+}
+
+const BOX_KEY = "graftsim.inspector";
+const BOX = `globalThis[Symbol.for("${BOX_KEY}")]`;
+const GROUP = "graftsim";
+
+/** Open only while a model is being analysed, since an enabled debugger slows the program down. */
+export class Inspector {
+  private readonly session: Session;
+  /** Values pass between this code and the debugger through here. */
+  private readonly box: { value?: unknown } = {};
+  private readonly boxId: string;
+  private readonly scripts = new Map<string, Debugger.ScriptParsedEventDataType>();
+
+  constructor() {
+    const inspector = createRequire(import.meta.url)("node:inspector") as { Session: typeof Session };
+    this.session = new inspector.Session();
+    this.session.connect();
+    this.session.on("Debugger.scriptParsed", ({ params }) => this.scripts.set(params.scriptId, params));
+    this.post("Debugger.enable");
+    Reflect.set(globalThis, Symbol.for(BOX_KEY), this.box);
+    this.boxId = this.post<Runtime.EvaluateReturnType>("Runtime.evaluate", { expression: BOX, objectGroup: GROUP }).result.objectId!;
+  }
+
+  close(): void {
+    this.session.disconnect();
+    Reflect.deleteProperty(globalThis, Symbol.for(BOX_KEY));
+  }
+
+  private post<T>(method: string, params?: object): T {
+    let outcome: { error: Error | null; result: unknown } | undefined;
+    this.session.post(method, params, (error, result) => (outcome = { error, result }));
+    if (!outcome || outcome.error) throw new GraftError(`Node's inspector failed at ${method}: ${outcome?.error?.message ?? "no answer"}`);
+    return outcome.result as T;
+  }
+
+  private remote(value: unknown): Runtime.RemoteObject {
+    this.box.value = [value];
+    return this.post<Runtime.EvaluateReturnType>("Runtime.evaluate", { expression: `${BOX}.value[0]`, objectGroup: GROUP }).result;
+  }
+
+  private local(remote: Runtime.RemoteObject): unknown {
+    if (!remote.objectId && !remote.unserializableValue) return remote.value;
+    const call = { objectId: this.boxId, functionDeclaration: "function (value) { this.value = value; }", arguments: [asArgument(remote)] };
+    this.post("Runtime.callFunctionOn", call);
+    return this.box.value;
+  }
+
+  private properties(value: object): Runtime.GetPropertiesReturnType & { privateProperties?: Runtime.PropertyDescriptor[] } {
+    return this.post("Runtime.getProperties", { objectId: this.remote(value).objectId, ownProperties: true });
+  }
+
+  internals(fn: AnyFunction): FunctionInternals {
+    const found = new Map(this.properties(fn).internalProperties?.map(({ name, value }) => [name, value!]));
+    const read = <T>(name: string): T | undefined => (found.has(name) ? (this.local(found.get(name)!) as T) : undefined);
+    const scopes = Array.from(read<ArrayLike<{ object: Record<string, unknown> }>>("[[Scopes]]") ?? [], (scope) => scope.object);
+    const target = read<AnyFunction>("[[TargetFunction]]");
+    return {
+      location: found.get("[[FunctionLocation]]")?.value as Debugger.Location | undefined,
+      scopes: scopes.slice(0, -1),
+      bound: target && { target, self: read("[[BoundThis]]"), args: Array.from(read<unknown[]>("[[BoundArgs]]") ?? []) },
+    };
+  }
+
+  /** An object's `#private` fields, methods and accessors. A name that two of its classes declare appears twice. */
+  privateMembers(object: object): [string, PropertyDescriptor][] {
+    const { privateProperties = [], internalProperties = [] } = this.properties(object);
+    const members = privateProperties.map(({ name, value, get, set }): [string, PropertyDescriptor] => [
+      name,
+      value ? { value: this.local(value) } : { get: get && (this.local(get) as () => unknown), set: set && (this.local(set) as () => void) },
+    ]);
+    const methods = internalProperties.find(({ name }) => name === "[[PrivateMethods]]")?.value;
+    for (const { name, value } of methods ? Array.from(this.local(methods) as { name: string; value: unknown }[]) : []) members.push([name, { value }]);
+    return members;
+  }
+
+  script(scriptId: string): { url: string; sourceMapUrl: string | undefined; text: string; firstLine: number; firstColumn: number } {
+    const { url = "", sourceMapURL, startLine = 0, startColumn = 0 } = this.scripts.get(scriptId) ?? {};
+    const { scriptSource } = this.post<Debugger.GetScriptSourceReturnType>("Debugger.getScriptSource", { scriptId });
+    return { url, sourceMapUrl: sourceMapURL || undefined, text: scriptSource, firstLine: startLine, firstColumn: startColumn };
+  }
+
+  /** The `this` that an arrow function captured, which its list of scopes leaves out. */
+  capturedThis(arrow: AnyFunction): unknown {
+    return this.atEntry(arrow, (frame) => this.local(frame.this));
+  }
+
+  /** Assigns to a variable that `fn` has captured. */
+  setCaptured(fn: AnyFunction, name: string, value: unknown): void {
+    const scopesOutside = this.internals(fn).scopes.toReversed().findLastIndex((scope) => name in scope) + 1;
+    const newValue = asArgument(this.remote(value));
+    this.atEntry(fn, ({ callFrameId, scopeChain }) => {
+      this.post("Debugger.setVariableValue", { callFrameId, scopeNumber: scopeChain.length - 1 - scopesOutside, variableName: name, newValue });
+    });
+  }
+
+  /** Calls `fn`, stops it before it has done anything, lets `look` see its frame, and abandons the call. */
+  private atEntry<T>(fn: AnyFunction, look: (frame: Debugger.CallFrame) => T): T {
+    let outcome: { value: T } | { error: unknown } | undefined;
+    const onPause = ({ params }: { params: Debugger.PausedEventDataType }): void => {
+      try {
+        outcome = { value: look(params.callFrames.find((frame) => frame.functionName !== "get")!) };
+      } catch (error) {
+        outcome = { error };
+      }
+      this.session.post("Debugger.resume", { terminateOnResume: true });
+    };
+    const { breakpointId } = this.post<{ breakpointId: string }>("Debugger.setBreakpointOnFunctionCall", { objectId: this.remote(fn).objectId });
+    this.session.once("Debugger.paused", onPause);
+    // Parameters are destructured before the breakpoint, so the arguments pause too. The timeout confines the termination.
+    const call = `(0, ${BOX}.value[0])(...Array(16).fill(new Proxy({}, { get() { debugger; } })))`;
+    const isGenerator = Reflect.get(fn, Symbol.toStringTag) === "GeneratorFunction";
+    this.session.post("Runtime.evaluate", { expression: isGenerator ? `${call}.next()` : call, timeout: 60_000 }, () => {});
+    this.session.off("Debugger.paused", onPause);
+    this.post("Debugger.removeBreakpoint", { breakpointId });
+    if (!outcome) throw new GraftError(`Node's inspector could not enter the function ${fn.name}`);
+    if ("error" in outcome) throw outcome.error;
+    return outcome.value;
+  }
+}
+
+function asArgument({ objectId, unserializableValue, value }: Runtime.RemoteObject): Runtime.CallArgument {
+  return objectId ? { objectId } : unserializableValue ? { unserializableValue } : { value: value as unknown };
+}

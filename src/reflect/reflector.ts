@@ -1,0 +1,120 @@
+import type * as ast from "acorn";
+import type { SourcePosition } from "./diagnostics.js";
+import { Inspector } from "./inspector.js";
+import type { AnyFunction, FunctionInternals } from "./inspector.js";
+import { Script } from "./script.js";
+import { parseDefinition } from "./syntax.js";
+import type { Definition } from "./syntax.js";
+
+/** The text of one function or class, shared by all closures made from it. */
+export class Code {
+  private readonly positions = new Map<number, SourcePosition>();
+
+  constructor(readonly definition: Definition, readonly script: Script, private readonly offset: number) {}
+
+  get start(): SourcePosition {
+    return this.positionOf(this.definition);
+  }
+
+  positionOf(node: ast.Node): SourcePosition {
+    let position = this.positions.get(node.start);
+    if (!position) this.positions.set(node.start, (position = this.script.positionAt(this.offset + node.start)));
+    return position;
+  }
+}
+
+/** A variable that functions have captured. One object stands for it, whichever function it is reached through. */
+export class Variable {
+  constructor(readonly name: string, readonly value: unknown) {}
+}
+
+/** Turns live functions into syntax and the values that they have captured. */
+export class Reflector {
+  private opened: Inspector | undefined;
+  private readonly internals = new Map<AnyFunction, FunctionInternals>();
+  private readonly scripts = new Map<string, Script>();
+  private readonly codes = new Map<string, Code | undefined>();
+  private readonly selves = new Map<AnyFunction, unknown>();
+  private readonly privates = new Map<object, [string, PropertyDescriptor][]>();
+  private readonly variables = new Map<AnyFunction, Map<string, Variable>>();
+  private readonly marked: { fn: AnyFunction; variable: Variable }[] = [];
+
+  /** Runs `action`, then leaves the engine and the model as they were. */
+  static use<T>(action: (reflector: Reflector) => T): T {
+    const reflector = new Reflector();
+    try {
+      return action(reflector);
+    } finally {
+      for (const { fn, variable } of reflector.marked) reflector.inspector.setCaptured(fn, variable.name, variable.value);
+      reflector.opened?.close();
+    }
+  }
+
+  private get inspector(): Inspector {
+    return (this.opened ??= new Inspector());
+  }
+
+  private internalsOf(fn: AnyFunction): FunctionInternals {
+    let found = this.internals.get(fn);
+    if (!found) this.internals.set(fn, (found = this.inspector.internals(fn)));
+    return found;
+  }
+
+  boundCall(fn: AnyFunction): FunctionInternals["bound"] {
+    return this.internalsOf(fn).bound;
+  }
+
+  /** Undefined for native and bound functions. */
+  codeOf(fn: AnyFunction): Code | undefined {
+    const { location } = this.internalsOf(fn);
+    if (!location) return undefined;
+    const { scriptId, lineNumber, columnNumber = 0 } = location;
+    const key = `${scriptId}:${lineNumber}:${columnNumber}`;
+    if (!this.codes.has(key)) {
+      if (!this.scripts.has(scriptId)) this.scripts.set(scriptId, new Script(this.inspector.script(scriptId)));
+      const script = this.scripts.get(scriptId)!;
+      const text = Function.prototype.toString.call(fn);
+      const parsed = parseDefinition(text);
+      this.codes.set(key, parsed && new Code(parsed.node, script, script.locate(text, lineNumber, columnNumber) - parsed.shift));
+    }
+    return this.codes.get(key);
+  }
+
+  /** The value of a variable that `fn` has captured. Undefined for globals and unknown names. */
+  captured(fn: AnyFunction, name: string): { value: unknown } | undefined {
+    const scope = this.internalsOf(fn).scopes.find((candidate) => name in candidate);
+    if (!scope) return undefined;
+    const value = scope[name];
+    return { value: value instanceof Variable ? value.value : value };
+  }
+
+  /**
+   * The identity of a captured variable. The engine does not say which closures share one, so this marks the
+   * variable by assigning to it, and looks for that mark through other closures. Slow, so only for those that change.
+   */
+  variable(fn: AnyFunction, name: string): Variable {
+    const known = this.variables.get(fn) ?? new Map<string, Variable>();
+    this.variables.set(fn, known);
+    if (!known.has(name)) {
+      const current = this.inspector.internals(fn).scopes.find((scope) => name in scope)![name];
+      const variable = current instanceof Variable ? current : new Variable(name, current);
+      if (variable !== current) {
+        this.inspector.setCaptured(fn, name, variable);
+        this.marked.push({ fn, variable });
+      }
+      known.set(name, variable);
+    }
+    return known.get(name)!;
+  }
+
+  capturedThis(arrow: AnyFunction): unknown {
+    if (!this.selves.has(arrow)) this.selves.set(arrow, this.inspector.capturedThis(arrow));
+    return this.selves.get(arrow);
+  }
+
+  /** More than one if several of the object's classes declare the name. */
+  privateMembers(object: object, name: string): PropertyDescriptor[] {
+    if (!this.privates.has(object)) this.privates.set(object, this.inspector.privateMembers(object));
+    return this.privates.get(object)!.flatMap(([key, descriptor]) => (key === name ? descriptor : []));
+  }
+}
