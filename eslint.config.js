@@ -14,10 +14,12 @@ const forbidImports = (files, regex, message) => ({
 });
 
 const importDirection = LAYERS.map((layer, position) => {
-  const later = [...LAYERS.slice(position + 1).map((name) => `${name}/`), "index\\.js$"];
+  const later = LAYERS.slice(position + 1).map((name) => `${name}/`);
+  // The command line is a user of the package, and loads its entry point for models to share.
+  if (layer !== "cli") later.push("index\\.js$");
   return forbidImports(
     [`src/${layer}/**`],
-    `^(graftsim|(\\.\\./)+(${later.join("|")}))`,
+    `^(${["graftsim", ...later.map((path) => `(\\.\\./)+${path}`)].join("|")})`,
     `${layer}/ may import only from the folders before it in docs/architecture.md.`,
   );
 });

@@ -1,11 +1,10 @@
-import { positionInStack } from "../reflect/call-site.js";
 import { GraftError, UsageError } from "../reflect/diagnostics.js";
 import { nearestNames } from "../reflect/suggestions.js";
 import { whileBuilding } from "../sim/effects.js";
 import { elaborate } from "../sim/elaborate.js";
 import type { Design } from "../sim/elaborate.js";
 import type { Module } from "../sim/module.js";
-import { loadModel } from "./load-model.js";
+import { explainThrown, loadModel } from "./load-model.js";
 
 export type Parameters = Readonly<Record<string, unknown>>;
 
@@ -22,14 +21,17 @@ export interface ModelOptions {
 
 export const writeToStandardOutput = (text: string): void => void process.stdout.write(text);
 
-export async function buildDesign(model: Model, { params = {}, output = writeToStandardOutput }: ModelOptions): Promise<Design> {
-  const build = typeof model === "string" ? await loadModel(model) : model;
+export async function buildDesign(model: Model, { params = {}, output = writeToStandardOutput, report }: ModelOptions): Promise<Design> {
+  const build = typeof model === "string" ? await loadModel(model, report) : model;
+  if (typeof build !== "function") throw new UsageError("A model is the path of a file, or a function that returns the top module");
   const asked = new Set<string>();
+  const ask = <Key>(key: Key): Key => {
+    if (typeof key === "string") asked.add(key);
+    return key;
+  };
   const watched = new Proxy({ ...params }, {
-    get(target, key) {
-      if (typeof key === "string") asked.add(key);
-      return Reflect.get(target, key) as unknown;
-    },
+    get: (target, key) => Reflect.get(target, ask(key)) as unknown,
+    has: (target, key) => Reflect.has(target, ask(key)),
   });
   const design = elaborate(() => construct(() => whileBuilding(output, () => build(watched as never))));
   const unread = Object.keys(params).find((key) => !asked.has(key));
@@ -38,14 +40,10 @@ export async function buildDesign(model: Model, { params = {}, output = writeToS
   throw new GraftError({ message: `The model never reads the parameter ${unread}`, hint });
 }
 
-/** Gives whatever a constructor throws the line that it came from. */
 function construct(build: () => unknown): unknown {
   try {
     return build();
   } catch (thrown) {
-    if (thrown instanceof UsageError) throw thrown;
-    const position = thrown instanceof Error ? positionInStack(thrown.stack) : undefined;
-    if (thrown instanceof GraftError) throw new GraftError(thrown.diagnostics.map((first) => ({ position, ...first })));
-    throw new GraftError({ message: `${String(thrown)} (while building the model)`, position }, { cause: thrown });
+    throw explainThrown(thrown, "while building the model");
   }
 }
