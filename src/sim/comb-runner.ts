@@ -1,6 +1,6 @@
-import { isDeepStrictEqual } from "node:util";
 import { GraftError } from "../reflect/diagnostics.js";
-import { faultFrom, latch } from "./faults.js";
+import { EarlyValues } from "./early-values.js";
+import { Fault, faultFrom, latch } from "./faults.js";
 import type { Board, Net } from "./net.js";
 import type { ProcessPart } from "./processes.js";
 
@@ -11,86 +11,80 @@ const BLOCKED = Symbol("blocked");
 export class CombRunner {
   /** The unsettled net that stopped the latest run. */
   blockedOn: Net | undefined;
-  /** Whether an unsettled read gives whatever the net holds, instead of stopping the run. */
-  private guessing = false;
-  /** Nets that were settled before their driver could finish, with the values that it must confirm. */
-  readonly promised = new Map<Net, unknown>();
-  /** Set when a driver did not confirm a promised value. */
-  brokenPromise: Net | undefined;
   /** Whether to look for changes to the fields of each process's module. */
   auditing = false;
+  readonly early: EarlyValues;
+  /** Whether an unsettled read gives whatever the net holds, instead of stopping the run. */
+  private guessing = false;
 
-  constructor(private readonly board: Board, private readonly clock: { readonly cycle: number }) {}
+  constructor(private readonly board: Board, private readonly clock: { readonly cycle: number }) {
+    this.early = new EarlyValues(board);
+  }
 
   readUnsettled(net: Net): void {
-    if (this.guessing) return;
+    if (this.guessing || this.early.noticeRead(net)) return;
     this.blockedOn ??= net;
     throw BLOCKED;
   }
 
   /** Runs to the end and settles the outputs, or returns false with `blockedOn` set. Throws a `Fault`. */
   complete(process: ProcessPart): boolean {
-    const { board } = this;
+    const { board, early } = this;
+    const { body, drives } = process;
     const before = this.auditing ? plainFields(process.module) : undefined;
+    const gaveEarly = early.watch(process);
     this.blockedOn = undefined;
     board.process = process;
     const run = ++board.run;
     try {
-      process.body();
+      body();
       // The model may have caught the symbol.
-      if (this.blockedOn) return this.restorePromises(process);
+      if (this.blockedOn) throw BLOCKED;
       if (before) requireUnchanged(process, before);
-      const { drives } = process;
-      for (let i = 0; i < drives.length; i++) {
-        const net = drives[i]!;
-        if (net.writtenIn !== run) throw new GraftError(latch(net.name, process.name, process.site.position));
-        net.settledAt = board.stamp;
-      }
     } catch (thrown) {
-      if (this.blockedOn) return this.restorePromises(process);
+      if (gaveEarly) early.judge(process, false);
+      if (this.blockedOn) return false;
       throw faultFrom(thrown, this.clock.cycle, process);
     }
-    if (this.promised.size > 0) this.confirmPromises(process);
+    if (gaveEarly) early.judge(process, true);
+    for (let i = 0; i < drives.length; i++) {
+      const net = drives[i]!;
+      if (net.writtenIn !== run) throw new Fault(this.clock.cycle, process.name, latch(net.name, process.name, process.site.position));
+      net.settledAt = board.stamp;
+    }
     return true;
+  }
+
+  /** Settles `net` with what its driver writes to it before it blocks. Says whether there is such a write. */
+  settleBeforeBlock(net: Net): boolean {
+    this.runPartly(net.driver!, false);
+    return net.writtenIn === this.board.run && this.early.give(net, this.blockedOn);
   }
 
   /**
-   * Settles `nets` although their driver cannot finish yet, with what it writes to them before it blocks or, when
-   * `guess` is set, with what it writes when unsettled inputs read as they stand. Says whether it wrote them all.
+   * Settles `net` with what its driver writes to it when unsettled inputs, on which it is known not to depend, read as
+   * they stand. If that fails, it gives the exception, which may be due to those inputs.
    */
-  promise(process: ProcessPart, nets: readonly Net[], guess: boolean): boolean {
-    const { board } = this;
-    board.process = process;
-    const run = ++board.run;
-    this.guessing = guess;
-    let finished = true;
+  settleByGuess(net: Net): boolean | (() => Fault) {
+    const process = net.driver!;
+    const failure = this.runPartly(process, true);
+    if (failure) return () => faultFrom(failure.thrown, this.clock.cycle, process);
+    return net.writtenIn === this.board.run && this.early.give(net, undefined);
+  }
+
+  private runPartly(process: ProcessPart, guessing: boolean): { thrown: unknown } | undefined {
+    const { body } = process;
+    this.board.process = process;
+    this.board.run++;
+    this.blockedOn = undefined;
+    this.guessing = guessing;
     try {
-      process.body();
-    } catch {
-      // An exception counts only on settled inputs, so it is left for the complete run to raise.
-      finished = false;
-    }
-    this.guessing = false;
-    this.restorePromises(process);
-    if ((guess && !finished) || nets.some((net) => net.writtenIn !== run)) return false;
-    for (const net of nets) {
-      net.settledAt = board.stamp;
-      this.promised.set(net, net.peek());
-    }
-    return true;
-  }
-
-  /** An unfinished run may have overwritten a promised value with a default. */
-  private restorePromises(process: ProcessPart): false {
-    for (const [net, value] of this.promised) if (net.driver === process) net.force(value);
-    return false;
-  }
-
-  private confirmPromises(process: ProcessPart): void {
-    for (const net of process.drives) {
-      if (!this.promised.has(net)) continue;
-      if (!isDeepStrictEqual(this.promised.get(net), net.peek())) this.brokenPromise ??= net;
-      this.promised.delete(net);
+      body();
+      return undefined;
+    } catch (thrown) {
+      return { thrown };
+    } finally {
+      this.guessing = false;
     }
   }
 }
@@ -100,11 +94,12 @@ function plainFields(module: object): Map<string, unknown> {
 }
 
 function requireUnchanged(process: ProcessPart, before: Map<string, unknown>): void {
-  for (const [key, value] of plainFields(process.module)) {
-    if (Object.is(value, before.get(key))) continue;
-    throw new GraftError({
-      message: `A comb changes no state, but this one changed the field ${key}`,
-      hint: "Change fields in a clocked process, and pass values between combs through a signal.",
-    });
-  }
+  const changed = [...plainFields(process.module)].filter(([key, value]) => !Object.is(value, before.get(key)));
+  if (changed.length === 0) return;
+  // A failed comb is run again before its failure counts, and must then fail again.
+  for (const [key] of changed) Reflect.set(process.module, key, before.get(key));
+  throw new GraftError({
+    message: `A comb changes no state, but this one changed the field ${changed[0]![0]}`,
+    hint: "Change fields in a clocked process, and pass values between combs through a signal.",
+  });
 }

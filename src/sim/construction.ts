@@ -1,4 +1,6 @@
 import { CallSite } from "../reflect/call-site.js";
+import { GraftError } from "../reflect/diagnostics.js";
+import { isRunning } from "./effects.js";
 
 let created: Part[] | undefined;
 let partsSoFar = 0;
@@ -7,11 +9,13 @@ let partsSoFar = 0;
 export abstract class Part {
   /** Rises with the time of creation. */
   readonly order: number = partsSoFar++;
-  readonly site: CallSite = new CallSite();
   /** Set by elaboration. */
   name = "";
 
-  constructor() {
+  constructor(readonly site: CallSite = new CallSite()) {
+    if (!created && isRunning()) {
+      throw new GraftError({ message: "A port or process cannot be created once its model is running", hint: "Create it in a constructor." });
+    }
     created?.push(this);
   }
 }

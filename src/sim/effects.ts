@@ -25,6 +25,10 @@ export function currentRun(): RunContext {
   return context;
 }
 
+export function isRunning(): boolean {
+  return context.stop !== NO_RUN.stop;
+}
+
 /** Runs a model's code. `console.log` joins its output meanwhile, so that all lines keep one order. */
 export function withinRun<T>(run: RunContext, action: () => T): T {
   const outer = context;

@@ -1,3 +1,4 @@
+import { inspect } from "node:util";
 import { GraftError } from "../reflect/diagnostics.js";
 import type { Diagnostic } from "../reflect/diagnostics.js";
 import { Part, recordParts } from "./construction.js";
@@ -33,13 +34,16 @@ const MOST_PROBLEMS = 20;
 export function elaborate(build: () => unknown): Design {
   const { result: top, parts: created } = recordParts(build);
   if (!(top instanceof Module)) {
-    const message = `A model must return its top Module, but returned ${top instanceof Promise ? "a promise" : typeof top}`;
+    const message = `A model must return its top Module, but returned ${top instanceof Promise ? "a promise" : inspect(top, { depth: 0 })}`;
     throw new GraftError({ message, hint: "Write: export default () => new Top();" });
   }
   const places = placeObjects(top);
   const parts = nameParts(places);
   const ports = parts.filter((part) => part instanceof Port);
-  refuse([...created.filter((part) => !part.name).map(unreachable), ...ports.flatMap(wiringProblems)]);
+  // A port made before the model's function was called is not among those created.
+  const sources = ports.flatMap(({ connections }) => connections.map(({ from }) => from));
+  refuse([...new Set([...created, ...sources])].filter((part) => !places.has(part)).map(unreachable));
+  refuse(ports.flatMap(wiringProblems));
   const processes = parts.filter((part) => part instanceof ProcessPart).sort((a, b) => a.order - b.order);
   return { top, places, processes, ports, ...buildNets(ports) };
 }
@@ -112,7 +116,6 @@ function joinToSource(port: Port<unknown>, board: Board): void {
   const chain = new Set<Port<unknown>>();
   let current = port;
   for (; current.net.board !== board; current = current.connections[0]!.from) {
-    if (!current.name) throw new GraftError(unreachable(current));
     if (chain.has(current)) throw connectionLoop([...chain].slice([...chain].indexOf(current)));
     chain.add(current);
   }

@@ -1,6 +1,7 @@
 import { GraftError } from "../reflect/diagnostics.js";
 import { CombRunner } from "./comb-runner.js";
 import { DelayLine } from "./delay-line.js";
+import { pickerOfUndrivenNets } from "./discovery-order.js";
 import type { RunContext } from "./effects.js";
 import type { Delay, Design } from "./elaborate.js";
 import { faultFrom, latch, twoDrivers } from "./faults.js";
@@ -78,21 +79,44 @@ export class Kernel implements RunContext, Supervisor {
    */
   discoverDrivers(): void {
     this.phase = "discovery";
-    this.settler.assumeSettled = leastLikelyToBeCombinational;
+    this.runner.auditing = true;
     do {
       this.foundDriver = false;
-      this.board.stamp++;
-      for (const net of this.design.nets) if (net.source.kind !== "input" && net.source.connections.length === 0) net.settledAt = 0;
-      this.runner.promised.clear();
-      try {
-        this.settler.begin(true);
-        this.settler.settle();
-      } catch (fault) {
-        if (!this.foundDriver) throw fault;
-      }
+      const fault = this.settleTrial();
+      if (fault && !this.foundDriver) this.lookPastFailures();
+      if (fault && !this.foundDriver) throw fault;
     } while (this.foundDriver);
     for (const net of this.design.nets) if (!net.driver) net.settledAt = ALWAYS;
     this.phase = "cycles";
+  }
+
+  /** Gives the fault, if there is one. */
+  private settleTrial(): unknown {
+    this.board.stamp++;
+    for (const net of this.design.nets) if (net.source.kind !== "input" && net.source.connections.length === 0) net.settledAt = 0;
+    this.settler.assumeSettled = pickerOfUndrivenNets(this.design.nets);
+    try {
+      this.settler.begin(true);
+      this.settler.settle();
+      return undefined;
+    } catch (fault) {
+      return fault;
+    }
+  }
+
+  /** In a loop of processes, a comb that fails on an input with no known driver can hide that very driver. */
+  private lookPastFailures(): void {
+    this.settler.pressesOn = true;
+    this.settleTrial();
+    this.settler.pressesOn = false;
+    if (this.foundDriver) return;
+    for (const process of this.settler.everFailed) {
+      for (const net of this.oracle(process)?.keys() ?? []) {
+        if (net.driver) continue;
+        this.assign(net, process);
+        this.foundDriver = true;
+      }
+    }
   }
 
   beginCycle(): void {
@@ -123,11 +147,11 @@ export class Kernel implements RunContext, Supervisor {
     try {
       for (let i = 0; i < due.length; i++) {
         const thread = due[i]!;
-        for (; next < clocked.length && clocked[next]!.order < thread.process.order; next++) (board.process = clocked[next]!).body();
+        for (; next < clocked.length && clocked[next]!.order < thread.process.order; next++) runBody(board, clocked[next]!);
         board.process = thread.process;
         this.threads.resume(thread, this.cycle);
       }
-      for (; next < clocked.length; next++) (board.process = clocked[next]!).body();
+      for (; next < clocked.length; next++) runBody(board, clocked[next]!);
     } catch (thrown) {
       throw faultFrom(thrown, this.cycle, board.process!);
     }
@@ -151,16 +175,16 @@ export class Kernel implements RunContext, Supervisor {
     this.board.stamp++;
     for (const process of this.design.processes) {
       if (process.kind !== "final") continue;
-      this.board.process = process;
       try {
-        process.body();
+        runBody(this.board, process);
       } catch (thrown) {
         throw faultFrom(thrown, this.cycle, process);
       }
     }
+    this.board.process = null;
   }
 
-  /** A `final` that reads a combinational signal sees it settled on the final state. */
+  /** A `final`, or a test after the run, that reads a combinational signal sees it settled on the final state. */
   private settleForFinal(): void {
     const reader = this.board.process;
     for (const [net, driver] of this.share.foreignDrivers) if (driver?.kind === "comb") this.assign(net, driver);
@@ -174,7 +198,7 @@ export class Kernel implements RunContext, Supervisor {
   readUnsettled(net: Net, port: Port<unknown>): void {
     const { process } = this.board;
     const foreign = this.share.foreignDrivers;
-    if (process?.kind === "final" && (net.driver ?? foreign.get(net)?.kind === "comb")) return this.settleForFinal();
+    if (this.phase === "final" && process?.kind !== "comb" && (net.driver ?? foreign.get(net)?.kind === "comb")) return this.settleForFinal();
     const outOfReach = (foreign.has(net) && !this.share.remote.has(net)) || (this.phase === "final" && !net.driver);
     if (process?.kind === "comb" && !outOfReach) return this.runner.readUnsettled(net);
     throw new GraftError({
@@ -199,7 +223,7 @@ export class Kernel implements RunContext, Supervisor {
 
   private assign(net: Net, process: ProcessPart): void {
     net.driver = process;
-    if (!process.drives.includes(net)) process.drives.push(net);
+    if (!this.share.foreignDrivers.has(net) || !process.drives.includes(net)) process.drives.push(net);
     if (process.kind === "comb") net.writeSlot = net.slot;
   }
 
@@ -217,10 +241,9 @@ export class Kernel implements RunContext, Supervisor {
   }
 }
 
-/** Only a matter of order: a wrong guess costs another round, and shows a process inputs that are not final. */
-function leastLikelyToBeCombinational(nets: Net[], blocked: ProcessPart[]): Net[] {
-  const code = new Map<object, string>();
-  for (const { module, body } of blocked) code.set(module, `${code.get(module) ?? ""}${body.toString()}`);
-  const unmentioned = nets.filter(({ source }) => !code.get(source.module)?.includes(`${source.name.split(".").at(-1)}.write`));
-  return unmentioned.length > 0 ? unmentioned : nets;
+function runBody(board: Board, process: ProcessPart): void {
+  board.process = process;
+  // Called on its own, so that an unbound method fails instead of changing fields of the process.
+  const { body } = process;
+  body();
 }

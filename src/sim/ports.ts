@@ -1,3 +1,4 @@
+import { inspect } from "node:util";
 import { CallSite } from "../reflect/call-site.js";
 import { GraftError } from "../reflect/diagnostics.js";
 import { Part } from "./construction.js";
@@ -41,8 +42,8 @@ export abstract class Port<T> extends Part implements Output<T> {
   readonly connections: Connection[] = [];
 
   /** `preset` is an input's fallback, or the initial value of anything else. */
-  constructor(readonly kind: PortKind, readonly type: Type<T>, readonly preset: T | undefined) {
-    super();
+  constructor(readonly kind: PortKind, readonly type: Type<T>, readonly preset: T | undefined, site: CallSite) {
+    super(site);
     this.net = this.target = new Net(NOT_RUNNING, this, 0);
     this.net.settledAt = 0;
   }
@@ -138,7 +139,8 @@ function makePort<T>(kind: PortKind, type: Type<T>, preset: T | undefined): Port
   const wrapped = preset === undefined ? undefined : wrapFor(`The second argument of ${kind}()`, type, preset);
   const unboxed = type.layout.kind === "bool" ? BoolPort : type.bits <= 32 ? WordPort : NumberPort;
   const Representation = (isUnboxed(type) ? unboxed : ObjectPort) as unknown as typeof ObjectPort<T>;
-  return new Representation(kind, type, wrapped);
+  // Taken here, since the constructors of the class and its ancestors would crowd the user's line out of a short stack.
+  return new Representation(kind, type, wrapped, new CallSite());
 }
 
 /** Left unconnected it reads `fallback`. With no fallback, it must be connected. */
@@ -158,15 +160,19 @@ export function signal<T>(type: Type<T>, initial?: NoInfer<T>): Output<T> {
 export const LONGEST_LATENCY = 2 ** 20;
 
 /** Makes `to` carry the value of `from`; with a latency, its value that many cycles ago, and zero until then. */
-export function connect<T>(from: Input<T>, to: Input<T>, { latency = 0 }: { latency?: number } = {}): void {
+export function connect<T>(from: Input<T>, to: Input<T>, options: { latency?: number } = {}): void {
   if (!(from instanceof Port) || !(to instanceof Port)) {
     throw new GraftError({
       message: `The ${from instanceof Port ? "second" : "first"} argument of connect() is not a port`,
       hint: "Check that its field is set before this line runs.",
     });
   }
+  if (typeof options !== "object" || options === null || Object.keys(options).some((key) => key !== "latency")) {
+    throw new GraftError(`The third argument of connect() is { latency }, but got ${inspect(options)}`);
+  }
+  const { latency = 0 } = options;
   if (!Number.isInteger(latency) || latency < 0 || latency > LONGEST_LATENCY) {
-    throw new GraftError(`A latency is a whole number of cycles from 0 to ${LONGEST_LATENCY}, but got ${latency}`);
+    throw new GraftError(`A latency is a whole number of cycles from 0 to ${LONGEST_LATENCY}, but got ${inspect(latency)}`);
   }
   if (to.name) throw new GraftError(`${to.name} cannot be connected once its model is running`);
   to.connections.push({ from, latency, site: new CallSite() });

@@ -1,23 +1,17 @@
 import type { CombRunner } from "./comb-runner.js";
-import { Fault, combinationalLoop } from "./faults.js";
-import type { Hop } from "./faults.js";
+import type { Fault } from "./faults.js";
+import { LoopOpener } from "./loop-opener.js";
+import type { DependenceOracle, EarlyOutput, RemoteNet } from "./loop-opener.js";
 import type { Board, Net } from "./net.js";
 import type { ProcessPart } from "./processes.js";
-import { leavesOf } from "./types.js";
+import { Worklist } from "./worklist.js";
 
-/** The nets that each output of a `comb` depends on, or undefined if its code cannot be analysed. */
-export type DependenceOracle = (process: ProcessPart) => ReadonlyMap<Net, readonly Net[]> | undefined;
-
-/** A net that a device supplies, once the nets in `needs` have settled. */
-export interface RemoteNet {
-  readonly needs: readonly Net[];
-  readonly hop: Hop;
-}
+export type { DependenceOracle, RemoteNet };
 
 interface Step {
   readonly process: ProcessPart;
-  /** For a step that settles only some outputs: which, and the inputs known to decide them. */
-  readonly early?: { readonly nets: readonly Net[]; readonly needs: readonly Net[] | undefined };
+  /** Set for a step that settles only one output. */
+  readonly early: EarlyOutput | undefined;
   /** Remote nets that the process has been seen to wait for. */
   readonly awaits: readonly Net[];
 }
@@ -27,46 +21,74 @@ interface Step {
  * as a static schedule. A cycle whose data takes a process down another path is worked out afresh.
  */
 export class Settler {
-  private schedule: Step[] = [];
-  private position = 0;
-  /** Set while the schedule is being learned. */
-  private search: { ready: ProcessPart[]; readonly blocked: Map<ProcessPart, Net>; readonly waiters: Map<Net, ProcessPart[]> } | undefined;
-  private scheduleIsWhole = false;
-  private readonly awaitedBy = new Map<ProcessPart, Net[]>();
-  private readonly failures: { process: ProcessPart; fault: Fault }[] = [];
-  private readonly promiseLoops = new Map<Net, Hop[]>();
   /** Given blocked nets that nothing is known to drive, says which to take as settled. */
   assumeSettled: ((nets: Net[], blocked: ProcessPart[]) => Net[]) | undefined;
+  /** Whether to run the other combs after one has failed, for what they write. The failure still counts. */
+  pressesOn = false;
+  /** Every comb that has thrown, whether or not that counted. */
+  readonly everFailed = new Set<ProcessPart>();
+  private readonly schedule: Step[] = [];
+  /** How many steps have run in this cycle. */
+  private position = 0;
+  private scheduleIsWhole = false;
+  /** Set while the schedule is being learned. */
+  private search: Worklist | undefined;
+  private readonly awaitedBy = new Map<ProcessPart, Net[]>();
+  private readonly failures: { process: ProcessPart; fault: Fault }[] = [];
+  private readonly opener: LoopOpener;
 
   constructor(
     private readonly board: Board,
     private readonly runner: CombRunner,
     private readonly combs: readonly ProcessPart[],
-    private readonly clock: { readonly cycle: number },
-    private readonly oracle: DependenceOracle,
+    clock: { readonly cycle: number },
+    oracle: DependenceOracle,
     private readonly remote: ReadonlyMap<Net, RemoteNet> = new Map(),
-  ) {}
+  ) {
+    this.opener = new LoopOpener(board, runner, clock, oracle, remote);
+  }
 
   /** Starts a cycle. The caller has advanced the board's stamp. */
   begin(relearn: boolean = false): void {
     this.position = 0;
     this.search = undefined;
+    this.runner.early.clear();
     if (relearn || !this.scheduleIsWhole) this.startSearch();
   }
 
   /** Goes as far as it can. Returns false if it needs a remote net that is on its way. */
   settle(): boolean {
-    const settled = this.search ? this.continueSearch() : this.replay();
-    if (this.runner.brokenPromise) throw this.brokenPromiseFault(this.runner.brokenPromise);
-    return settled;
+    const { early } = this.runner;
+    const start = this.position;
+    for (;;) {
+      try {
+        const settled = this.search ? this.continueSearch() : this.replay();
+        if (!early.anyWrong) return settled;
+      } catch (fault) {
+        if (!early.anyWrong) throw fault;
+      }
+      this.takeBack(start);
+    }
+  }
+
+  /** An early value was wrong, so the steps from `start` on are undone. A device may have seen what came before them. */
+  private takeBack(start: number): void {
+    const steps = this.schedule.slice(start, this.position);
+    const givenEarly = new Set(steps.flatMap(({ early }) => early?.net ?? []));
+    const wrong = this.runner.early.all().filter(({ isWrong }) => isWrong);
+    if (!wrong.some(({ net }) => givenEarly.has(net))) throw this.opener.faultAt(wrong[0]!.net);
+    for (const { process } of [...steps, ...this.failures]) for (const net of process.drives) net.settledAt = 0;
+    this.runner.early.withdraw(givenEarly);
+    this.position = start;
+    this.startSearch();
   }
 
   private replay(): boolean {
-    const { schedule, runner } = this;
+    const { schedule } = this;
     for (; this.position < schedule.length; this.position++) {
       const { process, early, awaits } = schedule[this.position]!;
       if (awaits.length > 0 && awaits.some((net) => !net.settled && this.isOnItsWay(net))) return false;
-      if (early ? this.settleEarly(process, early.nets, early.needs) : this.tryComplete(process) && !runner.blockedOn) continue;
+      if (early ? this.opener.repeat(early) : this.tryComplete(process)) continue;
       this.startSearch();
       return this.continueSearch();
     }
@@ -83,136 +105,110 @@ export class Settler {
   }
 
   private startSearch(): void {
-    const unfinished = this.schedule.splice(this.position).filter((step) => !step.early).map((step) => step.process);
-    const ready = this.scheduleIsWhole ? unfinished : [...this.combs];
-    this.search = { ready, blocked: new Map(), waiters: new Map() };
+    const finishedBy = (steps: Step[]): ProcessPart[] => steps.filter(({ early }) => !early).map(({ process }) => process);
+    const unfinished = finishedBy(this.schedule.splice(this.position));
+    const placed = this.scheduleIsWhole ? undefined : new Set([...finishedBy(this.schedule), ...unfinished]);
+    this.search = new Worklist(placed ? unfinished.concat(this.combs.filter((process) => !placed.has(process))) : unfinished);
     this.scheduleIsWhole = false;
     this.failures.length = 0;
   }
 
   private continueSearch(): boolean {
-    const { blocked, waiters } = this.search!;
+    const search = this.search!;
+    const outcome = this.exhaust(search);
+    if (outcome === "paused") return false;
+    if (this.failures.length > 0) {
+      const { fault } = this.failures.reduce((a, b) => (b.process.order < a.process.order ? b : a));
+      if (this.pressesOn || this.runner.early.all().some(({ blockedOn }) => blockedOn)) this.pressOn(search);
+      throw fault;
+    }
+    if (outcome) throw outcome();
+    this.search = undefined;
+    return (this.scheduleIsWhole = true);
+  }
+
+  /** Runs whatever can run. Gives the error of a loop that cannot be opened, if that is what remains. */
+  private exhaust(search: Worklist): "paused" | (() => Fault) | undefined {
     for (;;) {
-      this.wake([...waiters.keys()].filter((net) => net.settled));
-      this.runReady();
-      const stuck = [...waiters.keys()];
-      if (stuck.some((net) => this.isOnItsWay(net))) return false;
+      for (const net of search.awaited()) if (net.settled) search.wake(net);
+      this.runReady(search);
+      const stuck = search.awaited();
+      if (stuck.some((net) => this.isOnItsWay(net))) return "paused";
       const undriven = stuck.filter((net) => !net.driver && !this.remote.has(net));
       if (undriven.length > 0) {
-        for (const net of this.assumeSettled!(undriven, [...blocked.keys()])) net.settledAt = this.board.stamp;
-      } else if (this.failures.length > 0) {
-        throw this.failures.reduce((a, b) => (b.process.order < a.process.order ? b : a)).fault;
-      } else if (stuck.length > 0) {
-        this.breakLoop(stuck[0]!);
-      } else {
-        this.position = this.schedule.length;
-        this.search = undefined;
-        return (this.scheduleIsWhole = true);
+        for (const net of this.assumeSettled!(undriven, [...search.blocked.keys()])) net.settledAt = this.board.stamp;
+        continue;
       }
+      const outcome = this.openLoops(search, stuck);
+      if (outcome !== "moved") return outcome;
     }
   }
 
-  private runReady(): void {
-    const { ready, blocked, waiters } = this.search!;
-    for (const process of ready) {
+  /** Takes the outputs of failed combs as they stand. The others can then run, and show if a wrong early value was to blame. */
+  private pressOn(search: Worklist): void {
+    for (let next = 0; next < this.failures.length; ) {
+      for (; next < this.failures.length; next++) {
+        for (const net of this.failures[next]!.process.drives) {
+          net.settledAt = this.board.stamp;
+          search.wake(net);
+        }
+        this.runReady(search);
+      }
+      this.exhaust(search);
+    }
+  }
+
+  private runReady(search: Worklist): void {
+    for (let process = search.takeReady(); process; process = search.takeReady()) {
       try {
         if (this.runner.complete(process)) {
-          this.schedule.push({ process, awaits: this.awaitedBy.get(process) ?? [] });
-          this.wake(process.drives);
+          this.record({ process, early: undefined, awaits: this.awaitedBy.get(process) ?? [] });
+          for (const net of process.drives) search.wake(net);
           continue;
         }
       } catch (fault) {
         this.failures.push({ process, fault: fault as Fault });
+        this.everFailed.add(process);
         continue;
       }
       const net = this.runner.blockedOn!;
-      blocked.set(process, net);
-      if (!waiters.get(net)?.push(process)) waiters.set(net, [process]);
+      search.block(process, net);
       if (this.remote.has(net)) this.awaitedBy.set(process, [...new Set(this.awaitedBy.get(process)).add(net)]);
     }
-    ready.length = 0;
   }
 
-  private wake(nets: readonly Net[]): void {
-    const { ready, blocked, waiters } = this.search!;
-    for (const net of nets) {
-      for (const process of waiters.get(net) ?? []) {
-        blocked.delete(process);
-        ready.push(process);
+  /** Says that something moved, or else why the first loop that cannot be opened is an error. */
+  private openLoops(search: Worklist, stuck: readonly Net[]): "moved" | (() => Fault) | undefined {
+    const deadEnds = new Set<Net>();
+    let moved = false;
+    let explain: (() => Fault) | undefined;
+    for (const start of stuck) {
+      while (!start.settled && !deadEnds.has(start)) {
+        const finding = this.opener.open(start, search.blocked, deadEnds);
+        if (finding.kind === "stuck") {
+          explain ??= finding.explain;
+          break;
+        }
+        if (finding.kind === "undriven") {
+          moved = search.await(finding.net) || moved;
+          break;
+        }
+        const { early } = finding;
+        this.record({ process: early.net.driver!, early, awaits: early.needs?.filter((need) => this.remote.has(need)) ?? [] });
+        search.wake(early.net);
+        this.runReady(search);
+        moved = true;
       }
-      waiters.delete(net);
     }
+    // A walk may have taken an input with no driver as settled.
+    return moved || stuck.some((net) => net.settled) ? "moved" : explain;
+  }
+
+  private record(step: Step): void {
+    this.position = this.schedule.push(step);
   }
 
   private isOnItsWay(net: Net): boolean {
     return this.remote.get(net)?.needs.every((need) => need.settled) ?? false;
   }
-
-  /** Processes wait on each other. That is legal if one of them can give an output before it has all its inputs. */
-  private breakLoop(start: Net): void {
-    const { blocked } = this.search!;
-    const seen = new Set<Net>();
-    let net: Net | undefined = start;
-    while (!seen.has(net)) {
-      seen.add(net);
-      const needs: readonly Net[] | undefined = this.remote.get(net)?.needs ?? this.oracle(net.driver!)?.get(net);
-      const missing: Net | undefined = needs?.find((need) => !need.settled && (need.driver ?? this.remote.has(need)));
-      if (!missing && !net.driver) return this.awaitRemote(net);
-      if (!missing && needs && this.scheduleEarly(net, needs)) return;
-      net = missing ?? blocked.get(net.driver!)!;
-    }
-    const loop = [...seen].slice([...seen].indexOf(net));
-    const hops = loop.map((member) => this.hopOf(member));
-    const early = loop.find((member) => member.driver && this.scheduleEarly(member, undefined));
-    if (!early) throw new Fault(this.clock.cycle, hops[0]!.process, combinationalLoop(hops));
-    this.promiseLoops.set(early, hops);
-  }
-
-  /** Makes the search pause for a net that no process has blocked on yet. */
-  private awaitRemote(net: Net): void {
-    this.search!.waiters.set(net, []);
-  }
-
-  private hopOf(net: Net): Hop {
-    return this.remote.get(net)?.hop ?? { net, process: net.driver!.name, position: net.driver!.site.position };
-  }
-
-  private scheduleEarly(net: Net, needs: readonly Net[] | undefined): boolean {
-    const process = net.driver!;
-    // While drivers are being discovered, an input with none so far is taken as it stands.
-    for (const need of needs ?? []) need.settledAt = Math.max(need.settledAt, this.board.stamp);
-    if (!this.settleEarly(process, [net], needs)) return false;
-    this.schedule.push({ process, early: { nets: [net], needs }, awaits: needs?.filter((need) => this.remote.has(need)) ?? [] });
-    return true;
-  }
-
-  private settleEarly(process: ProcessPart, nets: readonly Net[], needs: readonly Net[] | undefined): boolean {
-    if (!needs) return this.runner.promise(process, nets, false);
-    if (!needs.every((need) => need.settled)) return false;
-    return this.runner.promise(process, nets, true) || this.retryWithOtherGuesses(process, nets);
-  }
-
-  /** The stale value of an input that does not matter to `nets` made the process throw. */
-  private retryWithOtherGuesses(process: ProcessPart, nets: readonly Net[]): boolean {
-    const unsettled = new Set([...this.oracle(process)!.values()].flat().filter((net) => !net.settled));
-    if (this.runner.blockedOn && !this.runner.blockedOn.settled) unsettled.add(this.runner.blockedOn);
-    return [1, 0, 2, -1].some((guess) => {
-      for (const net of unsettled) net.force(filledWith(net, guess));
-      return this.runner.promise(process, nets, true);
-    });
-  }
-
-  private brokenPromiseFault(net: Net): Fault {
-    this.runner.brokenPromise = undefined;
-    return new Fault(this.clock.cycle, net.driver!.name, combinationalLoop(this.promiseLoops.get(net) ?? [this.hopOf(net)]));
-  }
-}
-
-function filledWith({ source: { type } }: Net, guess: number): unknown {
-  const holder: Record<string | number, unknown> = { value: type.zero() };
-  for (const { path, layout } of leavesOf(type, ["value"])) {
-    const parent = path.slice(0, -1).reduce((outer, key) => outer[key] as typeof holder, holder);
-    parent[path.at(-1)!] = layout.kind === "bool" ? guess > 0 : layout.big ? BigInt(guess) : guess;
-  }
-  return type.wrap(holder.value);
 }

@@ -12,7 +12,7 @@ export interface Simulation {
   readonly exitCode: number | undefined;
   /** Called in each cycle once signals have settled, before any clocked process runs. */
   onSettled: (() => void) | undefined;
-  /** Runs until `cycle` reaches `limit`, or the model stops. Throws a `Fault`. */
+  /** Runs until `cycle` reaches `limit`, or the model stops. With no limit, it also returns once nothing can run. Throws a `Fault`. */
   advance(limit: number): void | Promise<void>;
   /** Runs the `final` processes. */
   finish(): void | Promise<void>;
@@ -49,7 +49,11 @@ export class SoftwareSimulation implements Simulation {
     withinRun(kernel, () => {
       this.start();
       while (kernel.cycle < limit && this.exitCode === undefined) {
-        if (maySkip && (kernel.cycle = Math.min(limit, this.nextWake())) === limit) return;
+        if (maySkip) {
+          const next = Math.min(limit, this.nextWake());
+          if (next < Infinity) kernel.cycle = next;
+          if (next === limit) return;
+        }
         kernel.beginCycle();
         kernel.settle();
         onSettled?.();

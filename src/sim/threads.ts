@@ -59,7 +59,7 @@ export class ThreadQueue {
     if (done) return;
     if (value === undefined || value === 1) {
       this.nextCycle.push(thread);
-    } else if (typeof value === "number" && Number.isInteger(value) && value > 1) {
+    } else if (typeof value === "number" && Number.isSafeInteger(value) && value > 1) {
       thread.wakeAt = cycle + value;
       this.pushSleeper(thread);
     } else if (value instanceof Port && value.type.layout.kind === "bool") {

@@ -85,7 +85,8 @@ function bigintType(maker: string, bits: number, signed: boolean): Type<bigint> 
 
 export function struct<F extends Record<string, Type<unknown>>>(types: F): Type<{ [K in keyof F]: ValueOf<F[K]> }> {
   type Struct = { [K in keyof F]: ValueOf<F[K]> };
-  const fields = Object.entries(types);
+  const fields = Object.entries(types ?? {});
+  if (fields.some(([key]) => key === "__proto__")) throw new GraftError("struct() cannot have a field named __proto__");
   if (fields.length === 0) throw new GraftError("struct() needs at least one field");
   for (const [key, type] of fields) requireType(`field ${key} of struct()`, type);
   const names = fields.map(([key, type]) => `${key}: ${type.name}`).sort();
