@@ -1,0 +1,33 @@
+import type { check, run } from "../index.js";
+import { counted, roughly } from "./format.js";
+
+type RunResult = Awaited<ReturnType<typeof run>>;
+type CheckResult = Awaited<ReturnType<typeof check>>;
+
+const ENDINGS: Record<RunResult["endedBy"], (exitCode: number) => string> = {
+  stop: (exitCode) => `Stopped with code ${exitCode}`,
+  limit: () => "Reached the limit",
+  interrupt: () => "Interrupted",
+  idle: () => "Nothing was left to run",
+};
+
+export function runText({ cycles, exitCode, endedBy, seconds, devices }: RunResult): string {
+  const speed = cycles > 0 && seconds.simulate > 0 ? ` at ${roughly(cycles / seconds.simulate)} cycles/s` : "";
+  const times = `${seconds.build.toFixed(2)} s to build, ${seconds.simulate.toFixed(2)} s to simulate${speed}`;
+  const perCycle = (total: number): string => (cycles > 0 ? ` (${roughly(total / cycles)} per cycle)` : "");
+  return [
+    `${ENDINGS[endedBy](exitCode)} after ${counted(cycles, "cycle")}: ${times}.`,
+    ...devices.map(({ id, platform, interface: interfaceName, fpgaCycles, transplants, link }) => {
+      const figures = [
+        `${counted(fpgaCycles, "FPGA cycle")}${perCycle(fpgaCycles)}`,
+        `${counted(link.roundTrips, "round trip")}${perCycle(link.roundTrips)}`,
+        ...(transplants > 0 ? [counted(transplants, "transplant")] : []),
+      ];
+      return `Device ${id} (${platform}, ${interfaceName}): ${figures.join(", ")}.`;
+    }),
+  ].join("\n");
+}
+
+export function agreementText({ cycles, compared: { signals, fields } }: CheckResult): string {
+  return `Hardware and software agree on ${counted(signals, "signal")} and ${counted(fields, "field")} over ${counted(cycles, "cycle")}.`;
+}
