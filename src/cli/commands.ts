@@ -2,9 +2,9 @@
 import { resolve } from "node:path";
 import type { RunOptions } from "../flow/options.js";
 import { checkResultFile, writeResultFile } from "../flow/output-files.js";
-import { area, check, partition, rtl, run } from "../index.js";
+import { Fault, area, check, partition, rtl, run } from "../index.js";
 import type { Family } from "../platforms/yosys/families.js";
-import { GraftError, UsageError } from "../reflect/diagnostics.js";
+import { UsageError } from "../reflect/diagnostics.js";
 import { areaText } from "./area-text.js";
 import { ExitStatus } from "./failure.js";
 import { counted } from "./format.js";
@@ -84,11 +84,12 @@ async function simulate<Result extends Awaited<ReturnType<typeof run>>>(
   } catch (error) {
     if (!interrupted.aborted) throw error;
     // Ctrl-C also reaches the tools of a build, whose complaints would only mislead.
-    writeNote(error instanceof GraftError && error.name === "Fault" ? `error: ${error.message}` : "Interrupted.");
+    writeNote(error instanceof Fault ? `error: ${error.message}` : "Interrupted.");
     return process.exit(ExitStatus.interrupted);
   }
   const wasCutShort = result.endedBy === "interrupt";
   if (wasCutShort && !interrupted.aborted) return { result, status: ExitStatus.outputClosed };
+  requireOutputWritten();
   writeNote(summary(result));
   return { result, status: wasCutShort ? ExitStatus.interrupted : result.exitCode & 0xff };
 }

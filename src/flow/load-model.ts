@@ -2,10 +2,9 @@ import { existsSync, realpathSync, statSync } from "node:fs";
 import NodeModule, { register } from "node:module";
 import { basename, dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { inspect } from "node:util";
-import { positionInStack } from "../reflect/call-site.js";
-import { GraftError, UsageError } from "../reflect/diagnostics.js";
+import { GraftError } from "../reflect/diagnostics.js";
 import { Module } from "../sim/module.js";
+import { explainLoadFailure } from "./model-errors.js";
 
 type Report = (line: string) => void;
 
@@ -72,8 +71,21 @@ function redirectImports(): void {
   }));
   register(asModule(`const urls = new Map(Object.entries(${JSON.stringify(urls)}));
     export const resolve = (specifier, context, next) =>
-      urls.has(specifier) ? { url: urls.get(specifier), shortCircuit: true } : next(specifier, context);`));
+      urls.has(specifier) ? { url: urls.get(specifier), shortCircuit: true } : next(specifier, context);
+    ${REPAIR_SOURCE_MAP}`));
 }
+
+/** In a path that is not all ASCII, tsx's source map calls an .mts file .ts, so errors would name a file that does not exist. */
+const REPAIR_SOURCE_MAP = String.raw`
+  export async function load(url, context, next) {
+    const loaded = await next(url, context);
+    if (!/^file:.*%[89A-F].*\.(mts|cts|mjs)$/.test(url) || typeof loaded.source !== "string") return loaded;
+    const source = loaded.source.replace(/(?<=sourceMappingURL=data:application\/json;base64,)\S+$/, (encoded) => {
+      const map = JSON.parse(Buffer.from(encoded, "base64"));
+      return map.sources.length === 1 ? Buffer.from(JSON.stringify({ ...map, sources: [url] })).toString("base64") : encoded;
+    });
+    return { ...loaded, source };
+  }`;
 
 /** In a project that is not of `"type": "module"`, a model is CommonJS, and Node 20 has no public hook for that. */
 function redirectRequires(): void {
@@ -102,25 +114,6 @@ async function importModel(file: string, path: string): Promise<unknown> {
   try {
     return await import(pathToFileURL(path).href);
   } catch (error) {
-    const { name, code, message, stack } = Object(error) as NodeJS.ErrnoException;
-    const [, source, line, column, problem] = /^Transform failed.*\n(.+?):(\d+):(\d+): ERROR: (.*)/.exec(message ?? "") ?? [];
-    if (source) throw new GraftError({ message: problem!, position: { file: source, line: Number(line), column: Number(column) + 1 } });
-    const couldNotRead = name === "TransformError" || /^(ERR_.*(MODULE|PACKAGE|IMPORT|REQUIRE|EXTENSION)|MODULE_NOT_FOUND)/.test(String(code));
-    const ranNoCode = error instanceof Error && !positionInStack(stack);
-    if (!couldNotRead && !ranNoCode) throw explainThrown(error, `while loading ${file}`);
-    throw new GraftError(`Cannot load ${file}: ${message.replace(/\nRequire stack:\n- (.*)[^]*/, ", required from $1")}`);
+    throw await explainLoadFailure(error, file, path);
   }
-}
-
-/** Gives what a model's code threw the line that it came from. A `GraftError` of the model's own is complete as it is. */
-export function explainThrown(thrown: unknown, when: string): GraftError {
-  const stack = thrown instanceof Error ? thrown.stack : undefined;
-  const position = positionInStack(stack);
-  if (!(thrown instanceof GraftError)) {
-    const message = thrown instanceof Error ? String(thrown) : `Uncaught ${inspect(thrown)}`;
-    return new GraftError({ message: `${message} (${when})`, position }, { cause: thrown });
-  }
-  const isModelsOwn = positionInStack(/^ +at .*/m.exec(stack ?? "")?.[0]) !== undefined;
-  if (isModelsOwn || thrown instanceof UsageError) return thrown;
-  return new GraftError(thrown.diagnostics.map((diagnostic) => ({ position, ...diagnostic })));
 }

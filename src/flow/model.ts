@@ -4,7 +4,8 @@ import { whileBuilding } from "../sim/effects.js";
 import { elaborate } from "../sim/elaborate.js";
 import type { Design } from "../sim/elaborate.js";
 import type { Module } from "../sim/module.js";
-import { explainThrown, loadModel } from "./load-model.js";
+import { loadModel } from "./load-model.js";
+import { explainThrown } from "./model-errors.js";
 
 export type Parameters = Readonly<Record<string, unknown>>;
 

@@ -100,6 +100,7 @@ function requireUnchanged(process: ProcessPart, before: Map<string, unknown>): v
   for (const [key] of changed) Reflect.set(process.module, key, before.get(key));
   throw new GraftError({
     message: `A comb changes no state, but this one changed the field ${changed[0]![0]}`,
+    position: process.site.position,
     hint: "Change fields in a clocked process, and pass values between combs through a signal.",
   });
 }

@@ -68,7 +68,7 @@ export class ThreadQueue {
       if (others) others.push(thread);
       else this.waiting.set(value, [thread]);
     } else {
-      rejectYield(value);
+      rejectYield(value, thread.process);
     }
   }
 
@@ -95,15 +95,16 @@ export class ThreadQueue {
   }
 }
 
-function start({ body }: ProcessPart): Iterator<unknown> {
+function start({ body, site }: ProcessPart): Iterator<unknown> {
   const generator = body() as Generator | undefined;
   if (typeof generator?.next === "function" && Symbol.iterator in generator) return generator;
-  throw new GraftError({ message: "A thread's function must return a generator", hint: "Write thread(() => this.run()), with a method *run()." });
+  const hint = "Write thread(() => this.run()), with a method *run().";
+  throw new GraftError({ message: "A thread's function must return a generator", position: site.position, hint });
 }
 
 export const YIELD_RULE = "A thread may yield nothing, a whole number of cycles from 1 up, or a bool port";
 
-function rejectYield(value: unknown): never {
+function rejectYield(value: unknown, { site }: ProcessPart): never {
   const shown = value instanceof Port ? `${value.name}, which is ${value.type.name}` : inspect(value, { depth: 0 });
-  throw new GraftError(`${YIELD_RULE}, but this one yielded ${shown}`);
+  throw new GraftError({ message: `${YIELD_RULE}, but this one yielded ${shown}`, position: site.position });
 }

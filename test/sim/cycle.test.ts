@@ -75,6 +75,11 @@ test.each([0, -1, 1.5, 1e300, "soon", null])("a thread cannot yield %s", async (
   expect(await failureOf(() => ({ run: thread(function* () { yield wait; }) }))).toMatch(/A thread may yield .* \(cycle 0, in top.run\)/);
 });
 
+test("a wrong yield is shown at the thread, not at the caller of the run", async () => {
+  const { error } = await simulate(() => ({ run: thread(function* () { yield 0; }) }));
+  expect(error.diagnostics[0].position.file).toMatch(/cycle.test.ts$/);
+});
+
 test("a thread needs a generator, and a bool port to wait for", async () => {
   expect(await failureOf(() => ({ run: thread(() => 3) }))).toContain("must return a generator");
   expect(await failureOf((top) => ({ n: signal(uint(1)), run: thread(function* () { yield top.n; }) }))).toContain("top.n, which is uint(1)");
