@@ -32,12 +32,17 @@ export class Inspector {
     this.session.on("Debugger.scriptParsed", ({ params }) => this.scripts.set(params.scriptId, params));
     this.post("Debugger.enable");
     Reflect.set(globalThis, Symbol.for(BOX_KEY), this.box);
-    this.boxId = this.post<Runtime.EvaluateReturnType>("Runtime.evaluate", { expression: BOX, objectGroup: GROUP }).result.objectId!;
+    this.boxId = this.post<Runtime.EvaluateReturnType>("Runtime.evaluate", { expression: BOX }).result.objectId!;
   }
 
   close(): void {
     this.session.disconnect();
     Reflect.deleteProperty(globalThis, Symbol.for(BOX_KEY));
+  }
+
+  /** Lets the engine free the values that have been looked at. */
+  releaseObjects(): void {
+    this.post("Runtime.releaseObjectGroup", { objectGroup: GROUP });
   }
 
   private post<T>(method: string, params?: object): T {

@@ -30,6 +30,7 @@ export class Variable {
 
 /** Turns live functions into syntax and the values that they have captured. */
 export class Reflector {
+  private static kept: Inspector | undefined;
   private opened: Inspector | undefined;
   private readonly internals = new Map<AnyFunction, FunctionInternals>();
   private readonly scripts = new Map<string, Script>();
@@ -46,12 +47,18 @@ export class Reflector {
       return action(reflector);
     } finally {
       for (const { fn, variable } of reflector.marked) reflector.inspector.setCaptured(fn, variable.name, variable.value);
-      reflector.opened?.close();
+      if (reflector.opened === Reflector.kept) reflector.opened?.releaseObjects();
+      else reflector.opened?.close();
     }
   }
 
+  /** For a process that compiles many models, since opening the inspector costs a full garbage collection. */
+  static keepInspectorOpen(): void {
+    Reflector.kept ??= new Inspector();
+  }
+
   private get inspector(): Inspector {
-    return (this.opened ??= new Inspector());
+    return (this.opened ??= Reflector.kept ?? new Inspector());
   }
 
   private internalsOf(fn: AnyFunction): FunctionInternals {
@@ -67,7 +74,8 @@ export class Reflector {
   /** Undefined for native and bound functions. */
   codeOf(fn: AnyFunction): Code | undefined {
     const { location } = this.internalsOf(fn);
-    if (!location) return undefined;
+    // The engine gives Function.prototype a location, in a script that does not exist.
+    if (!location || fn === (Function.prototype as unknown)) return undefined;
     const { scriptId, lineNumber, columnNumber = 0 } = location;
     const key = `${scriptId}:${lineNumber}:${columnNumber}`;
     if (!this.codes.has(key)) {
