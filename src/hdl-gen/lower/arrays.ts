@@ -124,7 +124,9 @@ export function writeElement(l: Lowering, array: Known | Temporary, access: Arra
     setOwn(l, array, String(fixed), value);
   } else {
     const message = `This write is outside ${access.name}, whose length is ${access.length}, and arrays cannot grow in hardware`;
-    if (access.length === 0 || graph.outside(index, boundsOf(access)) === graph.true) l.refuse(message, GROWTH_HINT);
+    // A loop whose end is known only at run time may be unrolled past the last turn that it can take.
+    const mayBeUnreachable = l.loopDepth > 0 && l.when !== graph.true;
+    if (access.length === 0 || (graph.outside(index, boundsOf(access)) === graph.true && !mayBeUnreachable)) l.refuse(message, GROWTH_HINT);
     access.store(l.keepWithin(index, boundsOf(access), message, GROWTH_HINT), value);
   }
 }

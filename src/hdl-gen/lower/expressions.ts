@@ -165,17 +165,24 @@ function unaryExpression(l: Lowering, node: ast.UnaryExpression): Value {
   return operator === "!" && operand.kind === "scalar" ? scalar("boolean", l.graph.is(operand.node, 0)) : unary(l, operator, operand);
 }
 
-function objectLiteral(l: Lowering, { properties }: ast.ObjectExpression): Value {
-  const entries = properties.flatMap((entry): [string, Value][] => {
+/** `earlier` holds the entries that came before `properties`. */
+function objectLiteral(l: Lowering, { properties }: Pick<ast.ObjectExpression, "properties">, earlier: readonly [string, Value][] = []): Value {
+  const entries = [...earlier];
+  const entriesOf = (source: Value): [string, Value][] => keysOf(l, source).map((key) => [key, getProperty(l, source, known(key))]);
+  for (const [position, entry] of properties.entries()) {
     if (entry.type === "SpreadElement") {
       const source = evaluate(l, entry.argument);
-      return keysOf(l, source).map((key) => [key, getProperty(l, source, known(key))]);
+      // Splitting the paths drops those that an earlier test for null has ruled out.
+      const mayBeEmpty = source.kind === "choice" && source.options.some(isNullish);
+      if (mayBeEmpty) return l.each(source, (option) => objectLiteral(l, { properties: properties.slice(position + 1) }, [...entries, ...entriesOf(option)]));
+      entries.push(...entriesOf(source));
+      continue;
     }
     const key = keyOf(l, entry.key, entry.computed);
     const isPlain = isKnownPrimitive(key) && typeof key.value !== "symbol" && key.value !== "__proto__" && entry.kind === "init";
     if (!isPlain) return l.refuse("An object that a process makes needs fixed keys and no accessors", "Use a class, or an array.");
-    return [[String(key.value), evaluate(l, entry.value)]];
-  });
+    entries.push([String(key.value), evaluate(l, entry.value)]);
+  }
   const object = newObject(l);
   for (const [key, value] of entries) define(object, key, value);
   return object;
