@@ -14,7 +14,11 @@ export type { Process, Wait } from "./sim/processes.js";
 export { array, bigsint, biguint, bool, sint, struct, uint } from "./sim/types.js";
 export type { Type, ValueOf } from "./sim/types.js";
 export type { Model, ModelOptions, Parameters } from "./flow/model.js";
+export type { CutOptions, RunOptions } from "./flow/options.js";
+export { area, rtl } from "./flow/rtl.js";
+export type { AreaOptions, RtlOptions, RtlResult } from "./flow/rtl.js";
 export { run } from "./flow/run.js";
-export type { RunOptions, RunResult } from "./flow/run.js";
+export type { RunResult } from "./flow/run.js";
+export type { AreaReport } from "./platforms/yosys/area.js";
 
 provideEntryPoint("graftsim", graftsim);

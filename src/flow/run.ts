@@ -1,24 +1,91 @@
+import { setImmediate } from "node:timers/promises";
+import type { InterfaceName } from "../interface/interfaces.js";
+import { UsageError } from "../reflect/diagnostics.js";
 import { SoftwareSimulation } from "../sim/simulation.js";
-import { buildDesign, writeToStandardOutput } from "./model.js";
-import type { Model, ModelOptions } from "./model.js";
+import type { Simulation } from "../sim/simulation.js";
+import { buildDesign } from "./model.js";
+import type { Model } from "./model.js";
+import type { PlatformName, RunOptions } from "./options.js";
+import { hasCut, startHybrid, startSoftware } from "./start.js";
+import type { DeviceOpener, Hybrid } from "./start.js";
+import { openVcd } from "./vcd.js";
 
-export interface RunOptions extends ModelOptions {
-  readonly cycles?: number;
-  readonly part?: string;
-  readonly hw?: string;
-  readonly platform?: string;
+/** Counts cover the target cycles alone, without start-up and the readback for `final`. */
+export interface Figures {
+  readonly fpgaCycles: number;
+  readonly transplants: number;
+  readonly seconds: { readonly build: number; readonly simulate: number };
+  readonly link: { readonly roundTrips: number; readonly bytesToHardware: number; readonly bytesFromHardware: number };
 }
 
-export interface RunResult {
+export interface DeviceFigures extends Figures {
+  readonly id: number;
+  readonly platform: PlatformName;
+  readonly interface: InterfaceName;
+}
+
+export interface RunResult extends Figures {
   readonly cycles: number;
   readonly exitCode: number;
-  readonly endedBy: "stop" | "limit";
+  /** `idle`: software alone, and no process can ever run again. */
+  readonly endedBy: "stop" | "limit" | "interrupt" | "idle";
+  readonly devices: readonly DeviceFigures[];
 }
 
-export async function run(model: Model, options: RunOptions = {}): Promise<RunResult> {
-  if (options.part ?? options.hw) throw new Error("Hybrid runs are not built yet");
-  const simulation = new SoftwareSimulation(await buildDesign(model, options), options.output ?? writeToStandardOutput, () => undefined);
-  simulation.advance(options.cycles ?? Infinity);
-  simulation.finish();
-  return { cycles: simulation.cycle, exitCode: simulation.exitCode ?? 0, endedBy: simulation.exitCode === undefined ? "limit" : "stop" };
+/** Runs a model in software or, given a cut, with part of it in hardware. Throws a `Fault` if the model does. */
+export function run(model: Model, options: RunOptions = {}): Promise<RunResult> {
+  return runWith(model, options, undefined);
+}
+
+export async function runWith(model: Model, options: RunOptions, opener: DeviceOpener | undefined): Promise<RunResult> {
+  checkCounts(options);
+  const started = performance.now();
+  const design = await buildDesign(model, options);
+  const hybrid = hasCut(options) ? await startHybrid(design, options, options.vcd !== undefined, opener) : undefined;
+  try {
+    const simulation = hybrid?.simulation ?? (await startSoftware(design, options));
+    const path = options.vcd;
+    const vcd = path === undefined ? undefined : (hybrid?.simulation.withFieldsOpen(() => openVcd(path, design)) ?? openVcd(path, design));
+    if (vcd) simulation.onSettled = () => vcd.sample(simulation.cycle);
+    try {
+      return await drive(simulation, options, started, hybrid);
+    } finally {
+      vcd?.close(simulation.cycle);
+    }
+  } finally {
+    await hybrid?.close();
+  }
+}
+
+export function checkCounts({ cycles, stalls }: RunOptions): void {
+  if (cycles !== undefined && !(Number.isSafeInteger(cycles) && cycles >= 0)) throw new UsageError(`The number of cycles must be a whole number, but is ${cycles}`);
+  if (stalls !== undefined && !Number.isSafeInteger(stalls)) throw new UsageError(`The seed for stalls must be an integer, but is ${stalls}`);
+}
+
+const FIRST_BURST = 256;
+const LONGEST_BURST_MS = 100;
+
+/** Runs in bursts that grow to a tenth of a second, so that signals and progress get their turn. */
+export async function drive(simulation: Pick<Simulation, "cycle" | "exitCode" | "advance" | "finish">, options: RunOptions, started: number, hybrid?: Hybrid): Promise<RunResult> {
+  const { cycles = Infinity, signal, onProgress } = options;
+  const built = performance.now();
+  const isIdle = (): boolean => cycles === Infinity && simulation instanceof SoftwareSimulation && simulation.idle;
+  for (let burst = FIRST_BURST; simulation.cycle < cycles && simulation.exitCode === undefined && !signal?.aborted && !isIdle(); ) {
+    const before = performance.now();
+    await simulation.advance(Math.min(cycles, simulation.cycle + burst));
+    const took = performance.now() - before;
+    burst = took < LONGEST_BURST_MS / 4 ? 4 * burst : Math.ceil((burst * LONGEST_BURST_MS) / took);
+    onProgress?.(simulation.cycle);
+    await setImmediate();
+  }
+  const hadStopped = simulation.exitCode !== undefined;
+  await simulation.finish();
+  const seconds = { build: (built - started) / 1000, simulate: (performance.now() - built) / 1000 };
+  const stopped = hadStopped || hybrid?.simulation.hasStopped;
+  const endedBy = stopped ? "stop" : simulation.cycle >= cycles ? "limit" : signal?.aborted ? "interrupt" : "idle";
+  const { fpgaCycles = 0, roundTrips = 0, bytesToHardware = 0, bytesFromHardware = 0 } = hybrid?.simulation.usage ?? {};
+  const transplants = [...(hybrid?.simulation.session.transplants.values() ?? [])].reduce((sum, count) => sum + count, 0);
+  const figures = { fpgaCycles, transplants, seconds, link: { roundTrips, bytesToHardware, bytesFromHardware } };
+  const devices = hybrid ? [{ id: hybrid.hardware.cut.deviceId, platform: hybrid.platform, interface: hybrid.hardware.interfaceName, ...figures }] : [];
+  return { cycles: simulation.cycle, exitCode: simulation.exitCode ?? 0, endedBy, ...figures, devices };
 }

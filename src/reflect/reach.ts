@@ -148,10 +148,20 @@ export function prototypesOf(object: object): object[] {
   return levels;
 }
 
+const disguised = new WeakMap<object, PropertyDescriptor | undefined>();
+
+/** Says that a getter only stands in for a plain property, as when another run has made that read-only. */
+export function disguise(getter: () => unknown, plain: PropertyDescriptor | undefined): void {
+  disguised.set(getter, plain);
+}
+
+export const isDisguised = (descriptor: PropertyDescriptor | undefined): boolean => descriptor?.get !== undefined && disguised.has(descriptor.get);
+
 export function findProperty(object: object, key: PropertyKey): (PropertyDescriptor & { owner: object }) | undefined {
   for (let owner: object | null = object; owner; owner = Object.getPrototypeOf(owner) as object | null) {
     const descriptor = Object.getOwnPropertyDescriptor(owner, key);
-    if (descriptor) return { ...descriptor, owner };
+    const plain = isDisguised(descriptor) ? disguised.get(descriptor!.get!) : descriptor;
+    if (plain) return { ...plain, owner };
   }
   return undefined;
 }

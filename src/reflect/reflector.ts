@@ -115,6 +115,20 @@ export class Reflector {
     return known.get(name)!;
   }
 
+  /** Whether two functions that have both captured this name mean one variable. */
+  shareVariable(first: AnyFunction, second: AnyFunction, name: string): boolean {
+    const identify = (fn: AnyFunction): Variable | undefined => {
+      try {
+        return this.variable(fn, name);
+      } catch {
+        // An import cannot be marked, but it shows a mark that was made where it is exported.
+        return undefined;
+      }
+    };
+    const [early, other] = [identify(first), identify(second)];
+    return other !== undefined && (early ?? identify(first)) === other;
+  }
+
   capturedThis(arrow: AnyFunction): unknown {
     if (!this.selves.has(arrow)) this.selves.set(arrow, this.inspector.capturedThis(arrow));
     return this.selves.get(arrow);

@@ -15,7 +15,7 @@ export class Fault extends GraftError {
 }
 
 /** Adds the cycle, the process and the source line to whatever a process threw. */
-export function faultFrom(thrown: unknown, cycle: number, process: Pick<ProcessPart, "name" | "site">, at?: SourcePosition): Fault {
+export function faultFrom(thrown: unknown, cycle: number, process: { name: string; site: Pick<ProcessPart["site"], "position"> }, at?: SourcePosition): Fault {
   if (thrown instanceof Fault) return thrown;
   const position = at ?? (thrown instanceof Error ? positionInStack(thrown.stack) : undefined) ?? process.site.position;
   if (thrown instanceof GraftError) {

@@ -42,6 +42,10 @@ export class Kernel implements RunContext, Supervisor {
   private phase: "discovery" | "cycles" | "final" = "cycles";
   private foundDriver = false;
   private nextAudit = 0;
+  /** How far the clocked phase of this cycle has got. */
+  private due: readonly Thread[] | undefined;
+  private clockedRun = 0;
+  private threadsRun = 0;
 
   constructor(readonly design: Design, public effects: Effects, private readonly oracle: DependenceOracle) {
     this.board = design.board;
@@ -140,25 +144,30 @@ export class Kernel implements RunContext, Supervisor {
     return this.combs.length === 0 || this.settler.settle();
   }
 
-  runClocked(): void {
+  /** Runs the processes that have not run in this cycle, up to the one created as number `last`. */
+  runClocked(last: number = Infinity): void {
     const { board, clocked } = this;
-    const due = this.threads.takeDue(this.cycle);
-    let next = 0;
+    const due = (this.due ??= this.threads.takeDue(this.cycle));
+    const end = last === Infinity ? clocked.length : clocked.findLastIndex(({ order }) => order <= last) + 1;
+    let next = this.clockedRun;
     try {
-      for (let i = 0; i < due.length; i++) {
-        const thread = due[i]!;
-        for (; next < clocked.length && clocked[next]!.order < thread.process.order; next++) runBody(board, clocked[next]!);
+      for (; this.threadsRun < due.length && due[this.threadsRun]!.process.order <= last; this.threadsRun++) {
+        const thread = due[this.threadsRun]!;
+        for (; next < end && clocked[next]!.order < thread.process.order; next++) runBody(board, clocked[next]!);
         board.process = thread.process;
         this.threads.resume(thread, this.cycle);
       }
-      for (; next < clocked.length; next++) runBody(board, clocked[next]!);
+      for (; next < end; next++) runBody(board, clocked[next]!);
     } catch (thrown) {
       throw faultFrom(thrown, this.cycle, board.process!);
     }
+    this.clockedRun = next;
   }
 
   endCycle(): void {
     const { lines } = this;
+    this.due = undefined;
+    this.clockedRun = this.threadsRun = 0;
     for (let i = 0; i < lines.length; i++) lines[i]!.push(lines[i]!.delay.from.peek());
     this.board.commit();
     for (let i = 0; i < lines.length; i++) {

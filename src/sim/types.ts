@@ -172,3 +172,13 @@ export function leavesOf(type: Type<unknown>, path: readonly (string | number)[]
 export function leafValue(whole: unknown, path: Leaf["path"]): boolean | number | bigint {
   return path.reduce((value, key) => (value as Record<string | number, unknown>)[key], whole) as boolean | number | bigint;
 }
+
+/** A value of the type, from one integer for each of its leaves. */
+export function valueFromLeaves(type: Type<unknown>, integers: readonly bigint[]): unknown {
+  const holder: Record<string | number, unknown> = { value: type.zero() };
+  leavesOf(type, ["value"]).forEach(({ path, layout }, i) => {
+    const parent = leafValue(holder, path.slice(0, -1)) as unknown as typeof holder;
+    parent[path.at(-1)!] = layout.kind === "bool" ? integers[i] !== 0n : layout.big ? integers[i] : Number(integers[i]);
+  });
+  return holder.value;
+}

@@ -58,6 +58,9 @@ export interface Pin {
   readonly range: Interval;
   /** Identifies the signal. Only the lowering and the interface know what it is. */
   readonly signal: object;
+  readonly signalName: string;
+  /** Among the signal's leaves. */
+  readonly position: number;
 }
 
 interface Storage {
@@ -71,8 +74,6 @@ interface Storage {
 /** An integer of state. */
 export interface Word extends Storage {
   readonly initial: bigint;
-  /** A range that it can take besides those that the program gives it. */
-  readonly seeds?: Interval | undefined;
 }
 
 export interface Table extends Storage {

@@ -83,7 +83,7 @@ export class BlockState {
 
   private pinsFor(net: Net, portName: string): Pin[] {
     const name = this.localName(portName);
-    return leavesOf(net.source.type).map(({ path, type }) => ({ name: [name, ...path].join("."), range: rangeOfType(type)!, signal: net }));
+    return leavesOf(net.source.type).map(({ path, type }, position) => ({ position, name: [name, ...path].join("."), range: rangeOfType(type)!, signal: net, signalName: name }));
   }
 
   inputPins(net: Net, portName: string): readonly Pin[] {

@@ -1,0 +1,121 @@
+// From an elaborated model and a cut to a netlist.
+import { compile } from "../hdl-gen/compile.js";
+import type { Compiled } from "../hdl-gen/compile.js";
+import { lowerModel } from "../hdl-gen/lower/lower-model.js";
+import type { LoweredBlock } from "../hdl-gen/lower/lower-model.js";
+import type { Circuit } from "../hdl-gen/netlist/netlist.js";
+import { ModelState } from "../hdl-gen/state/model-state.js";
+import type { Hardware } from "../host-runtime/hardware.js";
+import { delaysInHardware, planChannels } from "../interface/channels.js";
+import type { ChannelPlan } from "../interface/channels.js";
+import { DEFAULT_INTERFACE, compositionOf, parseInterface } from "../interface/interfaces.js";
+import type { InterfaceName } from "../interface/interfaces.js";
+import { wrap, wrapBare } from "../interface/top.js";
+import { resolveCut } from "../partitioner/cut.js";
+import type { Cut } from "../partitioner/cut.js";
+import { settleOwnership } from "../partitioner/ownership.js";
+import type { Ownership } from "../partitioner/ownership.js";
+import type { Setting } from "../partitioner/partlang/evaluate.js";
+import { GraftError, UsageError } from "../reflect/diagnostics.js";
+import { Reflector } from "../reflect/reflector.js";
+import type { Design } from "../sim/elaborate.js";
+import type { ProcessPart } from "../sim/processes.js";
+import { PLATFORMS } from "./options.js";
+import type { CutOptions, PlatformName } from "./options.js";
+
+export const DEFAULT_MEGAHERTZ = 50;
+export const DEFAULT_LOOP_LIMIT = 2 ** 24 - 1;
+
+/** A cut, with the options that override its device's attributes. */
+export interface Target {
+  readonly cut: Cut;
+  readonly interfaceName: InterfaceName;
+  /** Undefined if nobody chose one. */
+  readonly platform: PlatformName | undefined;
+  readonly megahertz: number;
+}
+
+export interface Analysed {
+  readonly compiled: Compiled;
+  readonly ownership: Ownership;
+  readonly plan: ChannelPlan;
+}
+
+export function resolveTarget(design: Design, options: CutOptions): Target {
+  const { part, hw, report = (): void => {} } = options;
+  if ((part === undefined) === (hw === undefined)) throw new UsageError("Give the cut either as a PartLang file (--part) or as a filter (--hw)");
+  const [interfaceName, platform] = [options.interface && parseInterface(options.interface), options.platform && parsePlatform(options.platform)];
+  const cut = resolveCut(design, part === undefined ? { filter: hw! } : { file: part }, platform ?? "verilator", report);
+  return {
+    cut,
+    interfaceName: interfaceName ?? parseSetting(cut.settings.interface, parseInterface) ?? DEFAULT_INTERFACE,
+    platform: platform ?? parseSetting(cut.settings.platform, parsePlatform),
+    megahertz: cut.settings.clock?.value ?? DEFAULT_MEGAHERTZ,
+  };
+}
+
+function parsePlatform(name: string): PlatformName {
+  if ((PLATFORMS as readonly string[]).includes(name)) return name as PlatformName;
+  throw new UsageError({ message: `There is no platform ${name}`, hint: `Use one of: ${PLATFORMS.join(", ")}.` });
+}
+
+/** A bad value in a PartLang file is that file's error, not wrong usage. */
+function parseSetting<T>(setting: Setting<string> | undefined, parse: (name: string) => T): T | undefined {
+  try {
+    return setting && parse(setting.value);
+  } catch (error) {
+    throw error instanceof UsageError ? new GraftError({ ...error.diagnostics[0]!, position: setting!.position }) : error;
+  }
+}
+
+/** `observed` sends every signal to the host, for waveforms and checking. */
+export function analyse(design: Design, { cut, interfaceName, megahertz }: Target, { bare = false, observed = false } = {}): Analysed {
+  const composesAll = compositionOf(interfaceName) === "mc";
+  const composes = ({ name }: ProcessPart): boolean => cut.attributes.compose.get(name)?.value ?? true;
+  const { lowered, ownership } = Reflector.use((reflector) => {
+    const model = new ModelState(design, reflector, (name) => cut.attributes.memory.get(name)?.value);
+    const blocks = lowerModel(model, seedBlocks(cut.hardware, (process) => composesAll && composes(process)));
+    return { lowered: blocks, ownership: settleOwnership(reflector, blocks.map(({ state }) => state), cut.software) };
+  });
+  if (bare) refuseTransplants(lowered);
+  const netsOf = (table: "drives" | "reads"): Set<Design["nets"][0]> => new Set(lowered.flatMap(({ state }) => [...state[table].keys()]));
+  const delays = composesAll ? delaysInHardware(design.delays, netsOf("drives"), netsOf("reads")) : [];
+  const compiled = compile(lowered, { megahertz, bare, delays, hasReadback: (name) => cut.attributes.readback.get(name)?.value ?? true });
+  const plan = planChannels({
+    compiled, interfaceName, delays: design.delays, finalNets: ownership.finalNets,
+    softwareNets: observed ? new Set(design.nets) : ownership.softwareNets,
+    isComposable: ({ block }) => block.processes.every(composes),
+  });
+  return { compiled, ownership, plan };
+}
+
+/** The processes of one module start as one block, unless they are to stay apart. */
+function seedBlocks(processes: readonly ProcessPart[], joins: (process: ProcessPart) => boolean): ProcessPart[][] {
+  const seeds = new Map<object, ProcessPart[]>();
+  for (const process of processes) {
+    const key = joins(process) ? process.module : process;
+    if (!seeds.get(key)?.push(process)) seeds.set(key, [process]);
+  }
+  return [...seeds.values()];
+}
+
+function refuseTransplants(blocks: readonly LoweredBlock[]): void {
+  const [footprint] = blocks.flatMap(({ state }) => [...state.footprints]);
+  if (!footprint) return;
+  throw new GraftError({ message: `A bare design has no host to run ${footprint.name} on`, position: footprint.transplant.site.position, hint: "Leave out --bare." });
+}
+
+export function buildHardware(design: Design, target: Target, { stalls = false, observed = false } = {}): Hardware {
+  const { cut, interfaceName } = target;
+  const analysed = analyse(design, target, { observed });
+  const loopLimit = cut.settings.loopLimit?.value ?? DEFAULT_LOOP_LIMIT;
+  return { design, cut, interfaceName, loopLimit, ...analysed, ...wrap(design, analysed.compiled, analysed.plan, { interfaceName, stalls, loopLimit }) };
+}
+
+/** Its outputs are what software reads, and every output port that no hardware does. */
+export function buildBare(design: Design, target: Target): Circuit {
+  const { compiled, plan } = analyse(design, { ...target, interfaceName: "nb-mc" }, { bare: true });
+  const read = new Set(compiled.blocks.flatMap(({ reads }) => reads));
+  const unread = [...compiled.drivers.keys()].filter((net) => net.source.kind === "output" && !read.has(net));
+  return wrapBare(design, compiled, plan.down, [...new Set([...plan.up.map(({ net }) => net), ...unread])]);
+}

@@ -1,0 +1,158 @@
+// From lowered processes to scheduled blocks, with the checks that need the whole of the hardware in view.
+import { GraftError } from "../reflect/diagnostics.js";
+import type { SourcePosition } from "../reflect/diagnostics.js";
+import type { Delay } from "../sim/elaborate.js";
+import { combinationalLoop } from "../sim/faults.js";
+import type { Module } from "../sim/module.js";
+import type { Net } from "../sim/net.js";
+import type { ProcessPart } from "../sim/processes.js";
+import { delayBlock } from "./delay-block.js";
+import type { Pin, Word } from "./ir/program.js";
+import type { BlockState } from "./lower/block-state.js";
+import type { LoweredBlock } from "./lower/lower-model.js";
+import type { HostSite } from "./lower/lowering.js";
+import { optimise } from "./optimise.js";
+import type { OptimiseOptions, Optimised } from "./optimise.js";
+import { groupByStructure } from "./passes/share.js";
+import type { Block, Subject } from "./passes/share.js";
+import { canHold } from "./passes/witness.js";
+
+/** A block, with its ties to the model. */
+export interface ModelBlock extends Block {
+  readonly name: string;
+  /** Where it goes in the hierarchy. */
+  readonly module: Module;
+  readonly processes: readonly ProcessPart[];
+  /** Undefined for a connection with latency. */
+  readonly state: BlockState | undefined;
+  /** The registers behind each signal that a clocked process drives. */
+  readonly registered: ReadonlyMap<Net, readonly Word[]>;
+}
+
+export interface CompiledFamily {
+  readonly members: readonly ModelBlock[];
+  readonly optimised: Optimised;
+}
+
+/** One member of a family, and how the family's subjects and signals translate to its own. */
+export class CompiledBlock {
+  private readonly signals = new Map<object, Net>();
+
+  constructor(readonly block: ModelBlock, readonly family: CompiledFamily, readonly position: number) {
+    const first = family.members[0]!;
+    for (const pin of [...first.inputs.flat(), ...first.tasks.flatMap(({ outputs }) => [...outputs.keys()])]) this.signals.set(pin.signal, this.own<Pin>(pin).signal as Net);
+  }
+
+  own<S extends Subject>(subject: S): S {
+    return this.family.optimised.counterpart(subject, this.position);
+  }
+
+  net(signal: object): Net {
+    return this.signals.get(signal)!;
+  }
+
+  get isMultiCycle(): boolean {
+    return this.family.optimised.tasks.some(({ stages }) => stages > 1);
+  }
+
+  /** The signals that it really uses. */
+  get reads(): Net[] {
+    return [...new Set(this.family.optimised.tasks.flatMap(({ needs }) => needs))].map((signal) => this.net(signal));
+  }
+}
+
+/** How hardware computes a signal. */
+export interface HardwareDriver {
+  readonly block: CompiledBlock;
+  readonly process: ProcessPart | undefined;
+  readonly position: SourcePosition | undefined;
+  /** Undefined if it comes from registers. */
+  readonly needs: readonly Net[] | undefined;
+  /** Whether it is computed only once the cycle has been allowed to begin. */
+  readonly isSequenced: boolean;
+}
+
+export interface Compiled {
+  readonly families: readonly CompiledFamily[];
+  readonly blocks: readonly CompiledBlock[];
+  readonly drivers: ReadonlyMap<Net, HardwareDriver>;
+}
+
+export interface CompileOptions extends OptimiseOptions {
+  readonly delays: readonly Delay[];
+  hasReadback(name: string): boolean;
+}
+
+export function compile(lowered: readonly LoweredBlock[], options: CompileOptions): Compiled {
+  const blocks = [...lowered.map((block) => fromLowered(block, options)), ...options.delays.map((delay) => fromDelay(delay, options))];
+  const families = groupByStructure(blocks).map((family) => ({ members: family.members, optimised: optimise(family, options) }));
+  const byBlock = new Map(families.flatMap((family) => family.members.map((block, position) => [block, new CompiledBlock(block, family, position)] as const)));
+  const compiled = blocks.map((block) => byBlock.get(block)!);
+  const drivers = new Map(compiled.flatMap(driversIn));
+  families.forEach(refuseLatches);
+  refuseLoops(drivers);
+  return { families, blocks: compiled, drivers };
+}
+
+function fromLowered({ state, tasks }: LoweredBlock, { hasReadback }: CompileOptions): ModelBlock {
+  const { processes } = state.group;
+  const first = processes[0]!;
+  const registered = new Map([...state.drives].filter(([, { words }]) => words.length > 0).map(([net, { words }]) => [net, words]));
+  const fieldWords = [...state.words].flatMap(([slot, words]) => (slot.home.kind === "local" ? [] : words));
+  return {
+    name: state.model.nameOf(first.module), className: first.module.constructor.name || "Module", module: first.module,
+    source: state.model.reflector.codeOf(first.body)?.start, processes, state, tasks, registered,
+    inputs: [...state.reads.values()], words: [...fieldWords, ...[...registered.values()].flat()], tables: [...state.tables.values()],
+    readback: processes.some(({ name }) => hasReadback(name)),
+  };
+}
+
+function fromDelay(delay: Delay, { hasReadback }: CompileOptions): ModelBlock {
+  const { name, module } = delay.to.source;
+  const block = delayBlock(delay, hasReadback(name));
+  return { ...block, name, module, processes: [], state: undefined, registered: new Map([[delay.to, block.outputWords]]) };
+}
+
+function driversIn(block: CompiledBlock): [Net, HardwareDriver][] {
+  const entry = (net: Net, needs: Net[] | undefined, isSequenced: boolean): [Net, HardwareDriver] => {
+    const drive = block.block.state?.drives.get(net);
+    return [net, { block, process: drive?.process, position: drive?.position, needs, isSequenced }];
+  };
+  return [
+    ...[...block.block.registered.keys()].map((net) => entry(net, undefined, false)),
+    ...block.family.optimised.tasks.flatMap(({ outputNeeds, isSequenced }) => {
+      return [...outputNeeds].map(([signal, needs]) => entry(block.net(signal), needs.map((need) => block.net(need)), isSequenced));
+    }),
+  ];
+}
+
+/** A latch that no values can be found for stays as a guard. */
+function refuseLatches({ optimised }: CompiledFamily): void {
+  const latches = optimised.tasks.flatMap(({ task }) => task.steps).flatMap((step) => {
+    const latch = step.kind === "event" ? (step.site as HostSite).latch : undefined;
+    return latch && canHold(step.when) ? latch : [];
+  });
+  if (latches.length > 0) throw new GraftError([...new Set(latches)]);
+}
+
+function refuseLoops(drivers: ReadonlyMap<Net, HardwareDriver>): void {
+  const finished = new Set<Net>();
+  for (const start of drivers.keys()) {
+    const path = new Map([[start, 0]]);
+    for (const stack = finished.has(start) ? [] : [start]; stack.length > 0; ) {
+      const net = stack.at(-1)!;
+      const need = drivers.get(net)?.needs?.[path.get(net)!];
+      path.set(net, path.get(net)! + 1);
+      if (!need) {
+        path.delete(stack.pop()!);
+        finished.add(net);
+      } else if (path.has(need)) {
+        const hops = stack.slice(stack.indexOf(need)).map((member) => ({ net: member, process: drivers.get(member)!.process!.name, position: drivers.get(member)!.position }));
+        throw new GraftError(combinationalLoop(hops));
+      } else if (!finished.has(need)) {
+        path.set(need, 0);
+        stack.push(need);
+      }
+    }
+  }
+}

@@ -1,0 +1,253 @@
+// One circuit for a family of blocks: its state, its tasks, and the handshakes that make it latency-insensitive.
+import { basename } from "node:path";
+import { widthOf } from "../ir/interval.js";
+import { flattenSteps } from "../ir/program.js";
+import type { Node, Parameter, Pin, Site, Table, Word } from "../ir/program.js";
+import { CircuitBuilder } from "../netlist/circuit-builder.js";
+import { addressWidth } from "../netlist/netlist.js";
+import type { Circuit, Wire } from "../netlist/netlist.js";
+import type { Optimised, ScheduledTask } from "../optimise.js";
+import type { Block } from "../passes/share.js";
+import { buildReadPorts, buildWritePorts } from "./memory-ports.js";
+import { Sequencer } from "./sequencer.js";
+import type { EventSource, Surroundings } from "./sequencer.js";
+import { CYCLE_BITS, STALL_BITS, Staller, serviceInput, serviceLabel } from "./services.js";
+import { buildStatePort } from "./state-port.js";
+import type { StateLayout } from "./state-port.js";
+
+export interface EmitOptions {
+  /** Whether there is a controller to read state and take events. */
+  readonly hosted: boolean;
+  /** Without them, every FPGA cycle is a target cycle. */
+  readonly handshakes: boolean;
+  readonly stalls: boolean;
+  readonly loopLimit: number;
+  readonly stateWidth: number;
+}
+
+/** What a port carries: a pin's value, or whether a signal's token has arrived. */
+export interface PortMeaning {
+  readonly pin: Pin;
+  readonly isValid: boolean;
+}
+
+export interface BlockCircuit extends StateLayout {
+  readonly circuit: Circuit;
+  readonly ports: ReadonlyMap<string, PortMeaning>;
+  /** For each parameter, its bits in each member of the family. */
+  readonly parameters: ReadonlyMap<string, readonly bigint[]>;
+  /** An event's data is its position here, then each operand that is not a constant. */
+  readonly events: readonly { readonly site: Site; readonly operands: readonly Node[] }[];
+}
+
+export function emitBlock(block: Block, optimised: Optimised, options: EmitOptions): BlockCircuit {
+  return new BlockEmitter(block, optimised, options).emit();
+}
+
+class BlockEmitter implements Surroundings {
+  readonly builder: CircuitBuilder;
+  readonly loopLimit: number | undefined;
+  readonly events: EventSource[] = [];
+  private readonly ports = new Map<string, PortMeaning>();
+  private readonly parameters = new Map<string, bigint[]>();
+  private readonly wires = new Map<object, Wire>();
+  private readonly registers = new Map<Word, Wire>();
+  private readonly tables = new Map<Table, ReturnType<Surroundings["accessesOf"]>>();
+  /** Wires for the signals that the block itself drives. */
+  private readonly driven = new Map<object, { pins: Pin[]; values: Wire[]; valid: Wire | undefined }>();
+  private readonly inputPins = new Map<object, Pin[]>();
+  private readonly staller: Staller;
+  private resumed: Wire | undefined;
+
+  constructor(private readonly block: Block, private readonly optimised: Optimised, private readonly options: EmitOptions) {
+    const file = block.source && basename(block.source.file);
+    const b = (this.builder = new CircuitBuilder(block.className, "model", `${block.className}${file ? `, from ${file}` : ""}: ${block.tasks.map(({ name }) => name).join(", ")}.`));
+    this.loopLimit = options.hosted ? options.loopLimit : undefined;
+    this.staller = new Staller(b, options.stalls ? () => ({ random: serviceInput(b, "stall", STALL_BITS), advance: this.advance() }) : undefined);
+    for (const pins of block.inputs) this.inputPins.set(pins[0]!.signal, [...pins]);
+    for (const { kind, outputs } of block.tasks) {
+      for (const pin of outputs.keys()) {
+        if (!this.driven.has(pin.signal)) this.driven.set(pin.signal, { pins: [], values: [], valid: kind === "comb" ? b.forward(`${pin.name}_valid`) : undefined });
+        this.driven.get(pin.signal)!.pins.push(pin);
+        this.driven.get(pin.signal)!.values.push(b.forward(pin.name, widthOf(pin.range)));
+      }
+    }
+  }
+
+  emit(): BlockCircuit {
+    const { builder: b, block, options } = this;
+    for (const word of block.words) this.registerOf(word);
+    const sequencers = this.buildTasks();
+    const hosted = this.hostedStorage();
+    const layout = buildStatePort(b, {
+      registers: new Map([...this.registers].filter(([word]) => hosted.has(word))),
+      tables: new Map(block.tables.filter((table) => hosted.has(table)).map((table) => [table, this.accessesOf(table)])),
+      rangeOf: (storage) => this.optimised.ranges.stored(storage),
+      isWritable: (storage) => hosted.get(storage)!,
+      resume: this.resumed,
+    }, options.stateWidth);
+    for (const table of this.tables.keys()) this.buildMemory(table);
+    this.buildEvents();
+    for (const { pins, values, valid } of this.driven.values()) {
+      pins.forEach((pin, i) => b.output(this.port(pin, false), values[i]!));
+      if (valid && options.handshakes) b.output(this.port(pins[0]!, true), valid);
+    }
+    if (sequencers.length > 0) b.output(serviceLabel("done"), b.allOf(sequencers.map(({ done }) => done)));
+    const busy = b.anyOf([...sequencers.map((sequencer) => sequencer.busy), ...this.staller.holding]);
+    if (busy.kind !== "constant" && options.hosted) b.output(serviceLabel("busy"), busy);
+    return { circuit: b.circuit, ports: this.ports, parameters: this.parameters, events: this.events, ...layout };
+  }
+
+  /** What the host may read, and for each whether it may also write. */
+  private hostedStorage(): Map<Word | Table, boolean> {
+    const { block, optimised, options } = this;
+    const steps = optimised.tasks.flatMap(({ task }) => flattenSteps(task.steps));
+    const stored = new Set(steps.flatMap((step) => (step.kind === "store" ? step.table : [])));
+    const hosted = new Map<Word | Table, boolean>();
+    for (const storage of options.hosted ? [...block.words, ...block.tables] : []) {
+      if (storage.open || (block.readback && (!("depth" in storage) || stored.has(storage)))) hosted.set(storage, storage.open);
+    }
+    for (const step of steps) for (const word of step.kind === "transplant" ? step.reloaded : []) hosted.set(word, true);
+    return hosted;
+  }
+
+  private port(pin: Pin, isValid: boolean): string {
+    const label = this.builder.freeLabel(isValid ? `${pin.signalName}_valid` : pin.name);
+    this.ports.set(label, { pin, isValid });
+    return label;
+  }
+
+  advance(): Wire {
+    return this.options.handshakes ? serviceInput(this.builder, "advance") : this.builder.constant(true);
+  }
+
+  resume(): Wire {
+    return (this.resumed ??= this.builder.forward("resume"));
+  }
+
+  /** A constant if every member has the same value, and a parameter if not. */
+  private perMember(name: string, values: readonly bigint[], width: number): Wire {
+    const { builder: b } = this;
+    if (values.every((value) => value === values[0])) return b.constant(values[0]!, width);
+    const label = b.freeLabel(name.toUpperCase());
+    this.parameters.set(label, values.map((value) => BigInt.asUintN(width, value)));
+    return b.parameter(label, width);
+  }
+
+  registerOf(word: Word): Wire | undefined {
+    const range = this.optimised.ranges.stored(word);
+    if (range.lo !== range.hi && !this.registers.has(word)) {
+      const initial = this.perMember(`${word.name}_init`, this.optimised.counterparts(word).map((own) => own.initial), widthOf(range));
+      this.registers.set(word, this.builder.register(word.name, widthOf(range), initial));
+    }
+    return this.registers.get(word);
+  }
+
+  valueOf(word: Word): Wire {
+    const range = this.optimised.ranges.stored(word);
+    return this.registerOf(word) ?? this.builder.constant(range.lo, widthOf(range));
+  }
+
+  leaf({ op, subject, range }: Node): Wire {
+    const { builder: b } = this;
+    if (op === "cycle") return serviceInput(b, "cycle", CYCLE_BITS);
+    if (op === "state") return this.valueOf(subject as Word);
+    if (!this.wires.has(subject!)) {
+      const values = op === "parameter" ? this.optimised.counterparts(subject as Parameter).map(({ value }) => value) : undefined;
+      this.wires.set(subject!, values ? this.perMember(subject!.name, values, widthOf(range)) : this.inputWire(subject as Pin));
+    }
+    return this.wires.get(subject!)!;
+  }
+
+  private inputWire(pin: Pin): Wire {
+    const own = this.driven.get(pin.signal)?.values[this.inputPins.get(pin.signal)!.indexOf(pin)];
+    return own ?? this.builder.input(this.port(pin, false), widthOf(pin.range));
+  }
+
+  private arrived(signals: readonly object[]): Wire {
+    const { builder: b } = this;
+    return b.allOf(signals.flatMap((signal) => {
+      if (!this.options.handshakes || this.driven.has(signal)) return this.driven.get(signal)?.valid ?? [];
+      if (!this.wires.has(signal)) this.wires.set(signal, b.input(this.port(this.inputPins.get(signal)![0]!, true)));
+      return this.wires.get(signal)!;
+    }));
+  }
+
+  accessesOf(table: Table): ReturnType<Surroundings["accessesOf"]> {
+    if (!this.tables.has(table)) this.tables.set(table, { loads: [], stores: [], width: widthOf(this.optimised.ranges.stored(table)) });
+    return this.tables.get(table)!;
+  }
+
+  private buildMemory(table: Table): void {
+    const { builder: b } = this;
+    const { loads, stores, width } = this.accessesOf(table);
+    const contents = this.optimised.counterparts(table).map(({ initial }) => initial.map((word) => BigInt.asUintN(width, word)));
+    const isShared = contents.every((words) => words.length === contents[0]!.length && words.every((word, i) => word === contents[0]![i]));
+    const joined = (words: bigint[]): bigint => words.reduceRight((high, word) => (high << BigInt(width)) | word, 0n);
+    const initial = isShared ? contents[0]! : this.perMember(`${table.name}_init`, contents.map(joined), width * table.depth);
+    const memory = b.memory({ name: table.name, width, depth: table.depth, style: table.style, initial });
+    buildWritePorts(b, memory, stores);
+    buildReadPorts(b, memory, loads);
+  }
+
+  /** Gives the tasks that must be waited for. */
+  private buildTasks(): Sequencer[] {
+    const { builder: b } = this;
+    const sequenced: Sequencer[] = [];
+    const latched: Sequencer[] = [];
+    const anyLatchedUnderway = b.forward("memories_in_use");
+    for (const task of this.optimised.tasks) {
+      const { name, kind } = task.task;
+      let start = task.isSequenced ? this.staller.delay(name, b.and(this.options.hosted ? serviceInput(b, "go") : b.constant(true), this.arrived(task.needs))) : b.constant(true);
+      // Tasks that use the memories take turns, and the clocked one, which changes them, goes last.
+      if (task.isLatched) start = b.all(start, b.not(anyLatchedUnderway), b.not(b.anyOf(latched.map(({ starting }) => starting))));
+      if (kind === "clocked" && task.stages > 1) start = b.all(start, ...latched.map((sequencer) => sequencer.done));
+      const sequencer = new Sequencer(this, task, b.named(`${name}_start`, start));
+      if (task.isSequenced) sequenced.push(sequencer);
+      if (task.isLatched) latched.push(sequencer);
+      this.connectResults(task, sequencer);
+    }
+    b.drive(anyLatchedUnderway, b.anyOf(latched.map((sequencer) => sequencer.underway)));
+    return sequenced;
+  }
+
+  private connectResults({ task, stages, outputNeeds, isSequenced }: ScheduledTask, { datapath, done }: Sequencer): void {
+    const { builder: b } = this;
+    for (const [word, next] of task.updates) {
+      const register = this.registerOf(word);
+      if (!register || next.subject === word) continue;
+      // Keeping the old value is better said by not enabling the register.
+      const held = next.op === "mux" ? next.operands.findIndex((arm, i) => i > 0 && arm.subject === word) : -1;
+      const value = datapath.at(stages - 1, held < 0 ? next : next.operands[3 - held]!, register.width);
+      const condition = held < 0 ? b.constant(true) : datapath.at(stages - 1, next.operands[0]!, 1);
+      b.update(register, b.and(this.advance(), held === 1 ? b.not(condition) : condition), value);
+    }
+    for (const [pin, node] of task.outputs) {
+      const { pins, values } = this.driven.get(pin.signal)!;
+      b.drive(values[pins.indexOf(pin)]!, datapath.at(stages - 1, node, widthOf(pin.range)));
+    }
+    for (const [signal, needs] of outputNeeds) {
+      const { pins, valid } = this.driven.get(signal)!;
+      b.drive(valid!, isSequenced ? done : this.staller.delay(pins[0]!.signalName, this.arrived(needs)));
+    }
+  }
+
+  /** Offers the first pending event, so that those of one task leave in program order. */
+  private buildEvents(): void {
+    const { builder: b, events } = this;
+    if (events.length === 0) return;
+    const data = events.map(({ wires }, i) => b.concat([...wires.toReversed(), b.constant(i, addressWidth(events.length))]));
+    const width = data.reduce((most, wire) => Math.max(most, wire.width), 0);
+    let earlier = b.constant(false);
+    const chosen = events.map(({ request, taken }) => {
+      const isFirst = b.and(request, b.not(earlier));
+      earlier = b.or(earlier, request);
+      b.drive(taken, b.and(serviceInput(b, "event_taken"), isFirst));
+      return isFirst;
+    });
+    b.output(serviceLabel("event_valid"), b.anyOf(events.map(({ request }) => request)));
+    b.output(serviceLabel("event_data"), data.slice(0, -1).reduceRight((rest, wire, i) => b.mux(events[i]!.request, b.resize(wire, width), rest), b.resize(data.at(-1)!, width)));
+    const stops = chosen.filter((_, i) => events[i]!.site.kind === "stop");
+    if (stops.length > 0) b.output(serviceLabel("event_stops"), b.anyOf(stops));
+  }
+}

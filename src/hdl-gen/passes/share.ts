@@ -1,0 +1,61 @@
+import { createHash } from "node:crypto";
+import type { SourcePosition } from "../../reflect/diagnostics.js";
+import { widthOf } from "../ir/interval.js";
+import { printTasks } from "../ir/print.js";
+import type { Parameter, Pin, Site, Table, Task, Word } from "../ir/program.js";
+
+export type Subject = Word | Table | Pin | Parameter | Site;
+
+/** Hardware for some processes, before it is known what it has in common with any other. */
+export interface Block {
+  /** The class of its module. */
+  readonly className: string;
+  readonly source: SourcePosition | undefined;
+  readonly tasks: readonly Task[];
+  /** All the pins of each signal that it reads. */
+  readonly inputs: readonly (readonly Pin[])[];
+  /** The state that the host can see, whether or not the tasks use it. */
+  readonly words: readonly Word[];
+  readonly tables: readonly Table[];
+  readonly readback: boolean;
+}
+
+/** Blocks with one structure. Subjects at the same position in their lists correspond. */
+export interface Family<B extends Block> {
+  readonly members: B[];
+  readonly subjects: Subject[][];
+}
+
+/** Tables that differ in more initial bits than this get modules of their own, not a parameter. */
+const LARGEST_TABLE_PARAMETER = 4096;
+
+/** Groups blocks that differ only in initial values and parameters. */
+export function groupByStructure<B extends Block>(blocks: readonly B[]): Family<B>[] {
+  const families = new Map<string, Family<B>>();
+  for (const block of blocks) {
+    const { key, subjects } = structureOf(block);
+    if (!families.has(key)) families.set(key, { members: [], subjects: [] });
+    families.get(key)!.members.push(block);
+    families.get(key)!.subjects.push(subjects);
+  }
+  return [...families.values()];
+}
+
+function structureOf({ className, tasks, inputs, words, tables, readback }: Block): { key: string; subjects: Subject[] } {
+  const numbers = new Map<object, number>();
+  const signals = new Map<object, number>();
+  const numberIn = (table: Map<object, number>, item: object): number => table.get(item) ?? table.set(item, table.size).size - 1;
+  for (const subject of [...words, ...tables, ...inputs.flat()]) numberIn(numbers, subject);
+  const hash = createHash("sha1").update(`${className} ${readback}\n`);
+  hash.update(printTasks(tasks, { subject: (subject) => `$${numberIn(numbers, subject)}`, remark: () => "" }));
+  const subjects = [...numbers.keys()] as Subject[];
+  for (const subject of subjects) {
+    if ("signal" in subject) hash.update(`\npin ${subject.range.lo} ${subject.range.hi} ${numberIn(signals, subject.signal)}`);
+    if ("kind" in subject) hash.update(`\n${subject.kind}`);
+    if ("limit" in subject) hash.update(`\nstate ${subject.limit.lo} ${subject.limit.hi} ${subject.open}`);
+    if (!("depth" in subject)) continue;
+    hash.update(` ${subject.depth} ${subject.style}`);
+    if (subject.depth * widthOf(subject.limit) > LARGEST_TABLE_PARAMETER) hash.update(subject.initial.join());
+  }
+  return { key: hash.digest("hex"), subjects };
+}

@@ -1,0 +1,127 @@
+// The host's copy of hardware state: brought up to date on request, and written back after the host changes it.
+import { inspect } from "node:util";
+import type { Table, Word } from "../hdl-gen/ir/program.js";
+import type { BlockState } from "../hdl-gen/lower/block-state.js";
+import { fromInteger, scalarTypeOfPrimitive } from "../hdl-gen/lower/values.js";
+import { ArrayRegion } from "../hdl-gen/state/region.js";
+import type { Region } from "../hdl-gen/state/region.js";
+import { decode, encode } from "../hdl-gen/state/shape.js";
+import type { Slot } from "../hdl-gen/state/slot.js";
+import { GraftError } from "../reflect/diagnostics.js";
+import { ALWAYS } from "../sim/net.js";
+import type { Net } from "../sim/net.js";
+import { valueFromLeaves } from "../sim/types.js";
+import type { Hardware, Waiting } from "./hardware.js";
+import type { StateMap } from "./state-map.js";
+import type { Traps } from "./traps.js";
+
+/** Some of the model's state. */
+export interface Selection {
+  readonly slots: readonly Slot[];
+  readonly regions: readonly Region[];
+}
+
+/** The integers that a selection had in hardware. */
+export type Fetched = Map<Slot | Region, readonly bigint[]>;
+
+export class Mirror {
+  /** All the state that hardware changes and the host can read. */
+  readonly readable: Selection;
+  private readonly words = new Map<Slot, readonly Word[]>();
+  private readonly tables = new Map<Region, Table>();
+  private readonly registered: [Net, readonly Word[]][];
+  private readonly hiddenRegions = new Set<Region>();
+
+  constructor(private readonly hardware: Hardware, private readonly map: StateMap, private readonly traps: Traps) {
+    const blocks = hardware.compiled.blocks.map(({ block }) => block);
+    const states = blocks.flatMap(({ state }): BlockState[] => (state ? [state] : []));
+    for (const [slot, words] of states.flatMap((state) => [...state.words])) if (slot.home.kind === "field" || slot.home.kind === "word") this.words.set(slot, words);
+    for (const [region, table] of states.flatMap((state) => [...state.tables])) if (region.mutable) this.tables.set(region, table);
+    const slots = [...this.words.keys()].filter((slot) => this.isReadable(slot));
+    this.readable = { slots, regions: [...this.tables].filter(([, table]) => map.has(table)).map(([region]) => region) };
+    this.registered = blocks.flatMap(({ registered }) => [...registered]).filter(([, words]) => words.every((word) => map.has(word)));
+    for (const { state, readback } of blocks) for (const region of readback ? [] : (state?.regions ?? [])) this.hiddenRegions.add(region);
+  }
+
+  private isReadable(slot: Slot): boolean {
+    return this.words.get(slot)?.every((word) => this.map.has(word)) ?? true;
+  }
+
+  /** Whether the host's copy of a field stays wrong even after everything readable has been fetched. */
+  isHidden(slot: Slot): boolean {
+    const region = this.hardware.ownership.arrayFields.get(slot);
+    return !this.isReadable(slot) || (region !== undefined && this.hiddenRegions.has(region));
+  }
+
+  *fetch({ slots, regions }: Selection): Waiting<Fetched> {
+    const values = yield* this.map.read([...slots.flatMap((slot) => this.words.get(slot)!), ...regions.map((region) => this.tables.get(region)!)]);
+    const fetched: Fetched = new Map();
+    let next = 0;
+    for (const slot of slots) {
+      const integers = values.slice(next, (next += this.words.get(slot)!.length)).flat();
+      fetched.set(slot, integers);
+      if (slot.home.kind === "word") slot.home.region.set(slot.home.index, integers[0]!);
+      else this.traps.set(slot, decode(slot.shape, integers));
+    }
+    for (const region of regions) {
+      fetched.set(region, values[next]!);
+      values[next++]!.forEach((word, index) => region.set(index, word));
+    }
+    return fetched;
+  }
+
+  /** Gives the signals that hardware registers drive their present values. */
+  *fetchSignals(): Waiting {
+    const values = (yield* this.map.read(this.registered.flatMap(([, words]) => words))).flat();
+    let next = 0;
+    for (const [net, words] of this.registered) {
+      net.force(valueFromLeaves(net.source.type, values.slice(next, (next += words.length))));
+      net.settledAt = ALWAYS;
+    }
+  }
+
+  /** Writes whatever differs from what was fetched, or from zero. Throws if a value does not fit. */
+  *store({ slots, regions }: Selection, fetched: Fetched = new Map()): Waiting {
+    for (const slot of slots) {
+      const { home } = slot;
+      const value = home.kind === "word" ? wordOf(home.region, home.index) : this.traps.get(slot);
+      const words = this.words.get(slot)!;
+      const integers = encode(slot.shape, value);
+      if (!integers) throw misfit(slot.name, value, "hardware was not built to hold that kind of value");
+      for (const [i, integer] of integers.entries()) {
+        // Zero also stands in for the parts of a value's other forms, which need not be written.
+        if (integer === (fetched.get(slot)?.[i] ?? 0n) || (integer === 0n && slot.shape.length > 1 && i > 0 && !this.map.fits(words[i]!, 0n))) continue;
+        yield* this.write(slot.name, words[i]!, integer, 0);
+      }
+    }
+    for (const region of regions) {
+      const before = fetched.get(region);
+      for (let index = 0; index < region.depth; index++) {
+        const value = wordOf(region, index);
+        if (scalarTypeOfPrimitive(value) !== region.type) throw misfit(`${region.name}.${index}`, value, `hardware holds a ${region.type} there`);
+        const word = BigInt(value as number);
+        if (word !== (before?.[index] ?? 0n)) yield* this.write(`${region.name}.${index}`, this.tables.get(region)!, word, index);
+      }
+    }
+  }
+
+  private *write(name: string, storage: Word | Table, value: bigint, index: number): Waiting {
+    const { lo, hi } = this.map.rangeOf(storage);
+    if (!this.map.fits(storage, value)) throw misfit(name, Number.isSafeInteger(Number(value)) ? Number(value) : value, `hardware holds ${lo} to ${hi}`);
+    yield* this.map.write(storage, value, index);
+  }
+
+  /** What is loaded at start-up. */
+  get dynamic(): Selection {
+    return { slots: [...this.words.keys()].filter(({ dynamic }) => dynamic), regions: [...this.tables.keys()].filter(({ dynamic }) => dynamic) };
+  }
+}
+
+function wordOf(region: Region, index: number): unknown {
+  return region instanceof ArrayRegion ? region.array[index] : fromInteger(region.type, region.get(index));
+}
+
+function misfit(name: string, value: unknown, reason: string): GraftError {
+  const message = `${name} was set to ${inspect(value, { depth: 1, breakLength: Infinity })} on the host, which does not fit: ${reason}`;
+  return new GraftError({ message, hint: "Keep it an integer within the field's range, which bounded() can state." });
+}

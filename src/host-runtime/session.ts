@@ -1,0 +1,121 @@
+// The host's standing relationship with one device: greeting, events, transplants and state.
+import { flattenSteps } from "../hdl-gen/ir/program.js";
+import type { Site } from "../hdl-gen/ir/program.js";
+import type { HostSite } from "../hdl-gen/lower/lowering.js";
+import { Down, HALT, HASH_BITS, HEADER_WORDS, Up } from "../interface/frames.js";
+import { GraftError } from "../reflect/diagnostics.js";
+import { faultFrom } from "../sim/faults.js";
+import { readWide } from "./bits.js";
+import type { Device } from "./device.js";
+import { EffectQueue, orderOf } from "./effect-queue.js";
+import { decodeEvent } from "./events.js";
+import type { HardwareEvent } from "./events.js";
+import type { Hardware, Waiting } from "./hardware.js";
+import { Link } from "./link.js";
+import { Mirror } from "./mirror.js";
+import { StateMap } from "./state-map.js";
+import { runTransplant } from "./transplants.js";
+import { Traps } from "./traps.js";
+import { longestCycle } from "./watchdog.js";
+
+export class Session {
+  readonly link: Link;
+  readonly effects: EffectQueue;
+  readonly traps: Traps;
+  readonly mirror: Mirror;
+  /** What the hardware is able to raise. */
+  readonly raises: ReadonlySet<Site["kind"]>;
+  /** The creation order of each process that may transplant, ascending. */
+  readonly transplanters: readonly number[];
+  /** Calls so far, by the transplant's name. */
+  readonly transplants = new Map<string, number>();
+  readonly longestCycle: number;
+  private readonly map: StateMap;
+  private readonly paused: HardwareEvent[] = [];
+
+  constructor(private readonly hardware: Hardware, device: Device, print: (text: string) => void) {
+    this.link = new Link(device, hardware.layout);
+    this.effects = new EffectQueue(print);
+    this.map = new StateMap(hardware, this.link);
+    this.traps = new Traps(hardware);
+    this.mirror = new Mirror(hardware, this.map, this.traps);
+    this.longestCycle = longestCycle(hardware);
+    const sites = hardware.compiled.blocks.flatMap((block) => {
+      return block.family.optimised.tasks.flatMap(({ task }) => flattenSteps(task.steps)).flatMap((step) => ("site" in step ? (block.own(step.site) as HostSite) : []));
+    });
+    this.raises = new Set(sites.map(({ kind }) => kind));
+    this.transplanters = [...new Set(sites.filter(({ kind }) => kind === "transplant").map(({ process }) => process.order))].sort((a, b) => a - b);
+    this.link.receivers[Up.event] = (words, base) => {
+      this.receive(decodeEvent(hardware.root, readWide(words, base + HEADER_WORDS, hardware.layout.upWords - HEADER_WORDS)));
+    };
+  }
+
+  /** Checks that the device holds this design, and loads what is dynamic. */
+  *greet(stallSeed: number): Waiting {
+    const { link, hardware } = this;
+    let reported = "nothing";
+    link.receivers[Up.hello] = (words, base) => void (reported = readWide(words, base + HEADER_WORDS, HASH_BITS / 32).toString(16).padStart(HASH_BITS / 4, "0"));
+    link.add(Down.hello, Math.imul(stallSeed + 1, 0x9e3779b1));
+    yield* link.exchange();
+    if (reported !== hardware.hash) throw new GraftError(`The device holds another design: it reports ${reported}, and this model's hash is ${hardware.hash}`);
+    yield* this.mirror.store(this.mirror.dynamic);
+    // An empty token frame tells the device that its state is ready to be seen.
+    if (link.full) yield* link.exchange();
+    link.add(Down.tokens);
+    yield* link.exchange();
+  }
+
+  private receive(event: HardwareEvent): void {
+    const { kind, process, position } = event.site;
+    if (kind === "transplant") return void this.paused.push(event);
+    const { cycle } = this.link;
+    try {
+      const value = event.value();
+      if (kind === "fault") throw value;
+      return this.effects.add(cycle, orderOf(process), kind === "stop" ? { stop: value as number } : { print: value as string });
+    } catch (thrown) {
+      return this.effects.add(cycle, orderOf(process), { fault: faultFrom(thrown, cycle, process, position) });
+    }
+  }
+
+  /**
+   * Serves the transplants of processes created up to `order`, one at a time and in that order. The device must be
+   * idle, which shows that no earlier process can still ask for one. Each leaves it idle again.
+   */
+  *serveTransplants(order: number, cycles: number, setCycle: (cycle: number) => void): Waiting {
+    const { link, effects, paused } = this;
+    for (;;) {
+      paused.sort((a, b) => a.site.process.order - b.site.process.order);
+      const event = paused[0];
+      const { cycle } = link;
+      if (!event || event.site.process.order > order || effects.faultedBefore(cycle, event.site.process.order) || (cycles > 1 && link.woke)) return;
+      paused.shift();
+      setCycle(cycle);
+      yield* this.serve(event);
+      if (effects.faultedBefore(cycle, event.site.process.order + 1)) return;
+      if (cycles > 1 && effects.lastCycle === cycle) yield* this.halt();
+      yield* this.map.resume(event.block);
+      link.patience += cycles * this.longestCycle;
+      yield* link.exchange();
+      if (cycles > 1) effects.commit(Math.min(link.cycle, link.woke ? cycle : Infinity));
+    }
+  }
+
+  private *serve(event: HardwareEvent): Waiting {
+    const { process, position, footprint } = event.site as HostSite & { footprint: { name: string } };
+    const { cycle } = this.link;
+    this.transplants.set(footprint.name, (this.transplants.get(footprint.name) ?? 0) + 1);
+    try {
+      yield* runTransplant(this.hardware, this.map, this.mirror, this.traps, event);
+    } catch (thrown) {
+      if (this.link.inFlight) throw thrown;
+      this.effects.add(cycle, process.order, { fault: faultFrom(thrown, cycle, { name: process.name, site: { position } }) });
+    }
+  }
+
+  private *halt(): Waiting {
+    const { link } = this;
+    if (link.full) yield* link.exchange();
+    link.words[link.add(Down.tokens)]! |= HALT;
+  }
+}

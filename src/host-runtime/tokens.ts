@@ -1,0 +1,118 @@
+// The host's ends of the channels.
+import { Up } from "../interface/frames.js";
+import type { TokenField } from "../interface/frames.js";
+import { DelayLine } from "../sim/delay-line.js";
+import { ALWAYS } from "../sim/net.js";
+import type { Net } from "../sim/net.js";
+import type { RemoteNet } from "../sim/settler.js";
+import { readToken, testBit, writeToken } from "./bits.js";
+import type { Hardware } from "./hardware.js";
+import type { Link } from "./link.js";
+
+/** Tokens that have arrived for a net, oldest first. A connection with latency starts with that many zeros. */
+interface Inbox {
+  readonly net: Net;
+  readonly queue: DelayLine;
+}
+
+export class Tokens {
+  /** Nets of this cycle that the host still lacks. */
+  missing = 0;
+  /** Tokens of this cycle that have not been put in a frame. */
+  unsent = 0;
+  /** Counts arrivals and departures, to tell a run that is stuck. */
+  moved = 0;
+  /** The cycle of the first tokens to arrive since `clear`. */
+  firstArrival: number | undefined;
+  readonly inboxes: Inbox[] = [];
+  private readonly sentIn: Float64Array;
+  private cycle = -1;
+
+  constructor(private readonly hardware: Hardware, private readonly link: Link) {
+    const { plan, layout } = hardware;
+    const queues = new Map(plan.up.map(({ net }): [Net, DelayLine[]] => [net, []]));
+    const add = (from: Net, to: Net, latency: number): void => {
+      const queue = new DelayLine({ from, to, connection: { from: from.source, latency, site: to.source.site } });
+      queues.get(from)!.push(queue);
+      this.inboxes.push({ net: to, queue });
+    };
+    for (const { net, isImmediate } of plan.up) if (isImmediate) add(net, net, 0);
+    for (const { from, to, connection } of plan.remoteDelays) add(from, to, connection.latency);
+    const targets = layout.up.map(({ net }) => queues.get(net)!);
+    this.sentIn = new Float64Array(layout.down.length).fill(-1);
+    link.receivers[Up.tokens] = (words, base) => {
+      for (let i = 0; i < targets.length; i++) if (testBit(words, base, layout.up[i]!.present)) this.arrive(targets[i]!, readToken(words, base, layout.up[i]!));
+    };
+  }
+
+  private arrive(queues: readonly DelayLine[], value: unknown): void {
+    this.firstArrival ??= this.link.cycle;
+    this.moved++;
+    for (let i = 0; i < queues.length; i++) queues[i]!.push(value);
+  }
+
+  /** For each net that the device supplies, the software nets that must settle first. */
+  remoteNets(): Map<Net, RemoteNet> {
+    const { plan, compiled } = this.hardware;
+    const channels = new Map(plan.up.map((channel) => [channel.net, channel]));
+    return new Map(this.inboxes.map(({ net, queue }) => {
+      const needs = new Set(queue.delay.from === net ? channels.get(net)!.needs : []);
+      for (const need of needs) for (const further of plan.relayed.has(need) ? channels.get(need)!.needs : []) needs.add(further);
+      const { process, position } = compiled.drivers.get(queue.delay.from)!;
+      return [net, { needs: [...needs].filter((need) => need.driver?.kind === "comb" && !compiled.drivers.has(need)), hop: { net, process: process!.name, position } }];
+    }));
+  }
+
+  /** `alreadySent` is for a cycle that the device began with the tokens that it was holding. */
+  beginCycle(cycle: number, alreadySent: boolean): void {
+    this.cycle = cycle;
+    this.missing = this.inboxes.length;
+    this.unsent = alreadySent ? 0 : this.sentIn.length;
+    if (alreadySent) this.sentIn.fill(cycle);
+  }
+
+  /** Settles the nets whose tokens have arrived. */
+  supply(): void {
+    const { inboxes } = this;
+    for (let i = 0; i < inboxes.length && this.missing > 0; i++) {
+      const { net, queue } = inboxes[i]!;
+      if (queue.length === 0 || net.settled) continue;
+      net.force(queue.shift());
+      net.settledAt = net.board.stamp;
+      this.missing--;
+    }
+  }
+
+  /** Writes into the frame the tokens that are ready, or only those of them in `only`. */
+  send(frame: number, only?: readonly Net[]): void {
+    const fields = this.hardware.layout.down;
+    for (let i = 0; i < fields.length && this.unsent > 0; i++) {
+      const field = fields[i]!;
+      if (this.sentIn[i] === this.cycle || !field.net.settled || (only && !only.includes(field.net))) continue;
+      writeToken(this.link.words, frame, field);
+      this.sentIn[i] = this.cycle;
+      this.unsent--;
+      this.moved++;
+    }
+  }
+
+  /** Forgets tokens that came early, before a quiet run makes them out of date. */
+  clear(): void {
+    for (const { queue } of this.inboxes) queue.replace([]);
+    this.firstArrival = undefined;
+  }
+
+  /** After the last cycle: gives each connection with latency the value that the next cycle would see. */
+  showDelayedValues(): void {
+    for (const { net, queue } of this.inboxes) {
+      if (queue.delay.from === net || net.settledAt === ALWAYS) continue;
+      // If the run ended after that cycle had begun to settle, the value has been taken already.
+      if (this.cycle !== this.link.cycle || !net.settled) net.force(queue.first());
+      net.settledAt = ALWAYS;
+    }
+  }
+
+  get unsentFields(): TokenField[] {
+    return this.hardware.layout.down.filter((_, i) => this.sentIn[i] !== this.cycle);
+  }
+}

@@ -1,0 +1,87 @@
+// A circuit that only holds other circuits: it wires their signals together, and merges their service ports.
+import { serviceInput, serviceLabel } from "../hdl-gen/emit/services.js";
+import type { ServiceInput, ServiceOutput } from "../hdl-gen/emit/services.js";
+import type { CircuitBuilder } from "../hdl-gen/netlist/circuit-builder.js";
+import { reduceTree } from "../hdl-gen/netlist/logic.js";
+import { addressWidth } from "../hdl-gen/netlist/netlist.js";
+import type { Circuit, Instance, Wire } from "../hdl-gen/netlist/netlist.js";
+
+const has = (circuit: Circuit, name: ServiceOutput): boolean => circuit.outputs.has(serviceLabel(name));
+export const serviceWidth = ({ inputs, outputs }: Circuit, name: ServiceInput | ServiceOutput): number =>
+  (inputs.get(serviceLabel(name)) ?? outputs.get(serviceLabel(name)))?.width ?? 0;
+
+const widest = (children: readonly { circuit: Circuit }[], name: ServiceInput | ServiceOutput): number =>
+  children.reduce((most, { circuit }) => Math.max(most, serviceWidth(circuit, name)), 0);
+
+/** A container's state address is a child's position, above `innerBits` of the child's own address. */
+export function stateRouting<C extends { circuit: Circuit }>(children: readonly C[]): { holders: C[]; innerBits: number } {
+  const holders = children.filter(({ circuit }) => has(circuit, "state_data"));
+  return { holders, innerBits: widest(holders, "state_address") };
+}
+
+/** A container's event is a child's position, below the child's own data. */
+export function eventRouting<C extends { circuit: Circuit }>(children: readonly C[]): { senders: C[]; indexBits: number } {
+  const senders = children.filter(({ circuit }) => has(circuit, "event_valid"));
+  return { senders, indexBits: senders.length > 1 ? addressWidth(senders.length) : 0 };
+}
+
+export function mergeServices(b: CircuitBuilder, children: readonly Instance[]): void {
+  const outputs = (name: ServiceOutput): Wire[] => children.filter(({ circuit }) => has(circuit, name)).map((child) => b.outputOf(child, serviceLabel(name)));
+  children.forEach((child, position) => {
+    for (const name of ["advance", "go", "cycle", "stall", "state_read", "state_write_data"] as const) {
+      const width = serviceWidth(child.circuit, name);
+      if (width === 0) continue;
+      const wire = serviceInput(b, name, width);
+      // Each child sees the random bits in another order.
+      const turn = name === "stall" ? (3 * position + 1) % width : 0;
+      child.inputs.set(serviceLabel(name), turn === 0 ? wire : b.concat([b.slice(wire, 0, turn), b.slice(wire, turn, width - turn)]));
+    }
+  });
+  if (outputs("done").length > 0) b.output(serviceLabel("done"), b.allOf(outputs("done")));
+  if (outputs("busy").length > 0) b.output(serviceLabel("busy"), b.anyOf(outputs("busy")));
+  mergeState(b, children);
+  mergeEvents(b, children);
+}
+
+function mergeState(b: CircuitBuilder, children: readonly Instance[]): void {
+  const { holders, innerBits } = stateRouting(children);
+  if (holders.length === 0) return;
+  const indexBits = holders.length > 1 ? addressWidth(holders.length) : 0;
+  const address = serviceInput(b, "state_address", innerBits + indexBits);
+  const index = indexBits > 0 ? b.slice(address, innerBits, indexBits) : b.constant(0);
+  holders.forEach((child, position) => {
+    child.inputs.set(serviceLabel("state_address"), b.resize(address, serviceWidth(child.circuit, "state_address")));
+    if (serviceWidth(child.circuit, "state_write") > 0) child.inputs.set(serviceLabel("state_write"), b.and(serviceInput(b, "state_write"), b.is(index, position)));
+  });
+  b.output(serviceLabel("state_data"), b.select(index, holders.map((child) => b.outputOf(child, serviceLabel("state_data")))));
+}
+
+interface Offer {
+  readonly valid: Wire;
+  readonly data: Wire;
+  readonly stops: Wire;
+  /** Passes on the controller's acknowledgement. */
+  take(taken: Wire): void;
+}
+
+function mergeEvents(b: CircuitBuilder, children: readonly Instance[]): void {
+  const { senders, indexBits } = eventRouting(children);
+  if (senders.length === 0) return;
+  const width = widest(senders, "event_data");
+  const offerOf = (child: Instance, position: number): Offer => ({
+    valid: b.outputOf(child, serviceLabel("event_valid")),
+    data: b.concat([b.resize(b.outputOf(child, serviceLabel("event_data")), width), ...(indexBits > 0 ? [b.constant(position, indexBits)] : [])]),
+    stops: has(child.circuit, "event_stops") ? b.outputOf(child, serviceLabel("event_stops")) : b.constant(false),
+    take: (taken) => child.inputs.set(serviceLabel("event_taken"), taken),
+  });
+  const { valid, data, stops, take } = reduceTree(senders.map(offerOf), (first, second) => ({
+    valid: b.or(first.valid, second.valid),
+    data: b.mux(first.valid, first.data, second.data),
+    stops: b.mux(first.valid, first.stops, second.stops),
+    take: (taken) => (first.take(b.and(taken, first.valid)), second.take(b.and(taken, b.not(first.valid)))),
+  }))!;
+  take(serviceInput(b, "event_taken"));
+  b.output(serviceLabel("event_valid"), valid);
+  b.output(serviceLabel("event_data"), data);
+  if (senders.some(({ circuit }) => has(circuit, "event_stops"))) b.output(serviceLabel("event_stops"), stops);
+}

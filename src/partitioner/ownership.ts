@@ -1,0 +1,132 @@
+// Which side of the cut owns each piece of state, and the errors for state that both sides would need.
+import type { BlockState } from "../hdl-gen/lower/block-state.js";
+import { softwareBoundary } from "../hdl-gen/state/boundary.js";
+import { viewsReached } from "../hdl-gen/state/model-state.js";
+import type { Region } from "../hdl-gen/state/region.js";
+import type { Slot } from "../hdl-gen/state/slot.js";
+import { GraftError } from "../reflect/diagnostics.js";
+import type { Diagnostic, SourcePosition } from "../reflect/diagnostics.js";
+import { Reach } from "../reflect/reach.js";
+import type { CapturedUse } from "../reflect/reach.js";
+import type { Reflector } from "../reflect/reflector.js";
+import type { Net } from "../sim/net.js";
+import { Port } from "../sim/ports.js";
+import type { ProcessPart } from "../sim/processes.js";
+
+/** Constant data that hardware has a copy of, and that no accessor can protect. */
+export interface Watched {
+  readonly name: string;
+  readonly data: Region | unknown[];
+  readonly position: SourcePosition | undefined;
+  /** Whether software can reach it and changes some array or other. */
+  readonly isAtRisk: boolean;
+}
+
+export interface Ownership {
+  /** Fields that hold an array which hardware changes. */
+  readonly arrayFields: ReadonlyMap<Slot, Region>;
+  readonly watched: readonly Watched[];
+  /** The signals that software processes and transplants may touch. */
+  readonly softwareNets: ReadonlySet<Net>;
+  readonly finalNets: ReadonlySet<Net>;
+  readonly transplantsUsePorts: boolean;
+}
+
+interface Visitor {
+  readonly name: string;
+  readonly position: SourcePosition | undefined;
+  readonly kind: "process" | "transplant" | "final";
+  readonly reach: Reach;
+}
+
+const SHARING_HINT = "Pass the values through ports, put both processes on one side, or use a transplant.";
+
+export function settleOwnership(reflector: Reflector, blocks: readonly BlockState[], software: readonly ProcessPart[]): Ownership {
+  const slots = [...new Set(blocks.flatMap((block) => [...block.slots]))];
+  const regions = new Map(blocks.flatMap(({ positions }) => [...positions]));
+  const regionOfView = new Map([...regions.keys()].filter(({ mutable }) => mutable).flatMap((region) => [...region.views].map((view) => [view, region])));
+  const arrayFields = new Map(slots.flatMap((slot) => {
+    const region = slot.home.kind === "field" ? regionOfView.get(slot.initial!.value as object) : undefined;
+    return region ? [[slot, region]] : [];
+  }));
+  const visitors = findVisitors(reflector, blocks, software, [...slots.filter(({ mutable }) => mutable), ...arrayFields.keys()]);
+  const running = visitors.filter(({ kind }) => kind === "process");
+  const problems = [...variableProblems(reflector, slots, visitors), ...privateProblems(slots, visitors), ...arrayProblems(regions, running)];
+  if (problems.length > 0) throw new GraftError(problems.slice(0, 20));
+
+  const changers = visitors.filter(({ kind, reach }) => kind !== "final" && reach.changedArrays.size > 0);
+  const lengths = new Map(blocks.flatMap(({ measured }) => [...measured]));
+  const watched = [
+    ...[...regions].filter(([{ mutable }]) => !mutable).map(([data, position]) => {
+      return { name: data.name, data, position, isAtRisk: changers.some(({ reach }) => viewsReached(reach, data).length > 0) };
+    }),
+    ...[...lengths].map(([data, position]) => ({ name: blocks[0]!.model.nameOf(data), data, position, isAtRisk: changers.some(({ reach }) => reach.objects.has(data)) })),
+  ];
+  const netsOf = (kind: Visitor["kind"]): Net[] =>
+    visitors.flatMap((visitor) => (visitor.kind === kind ? [...visitor.reach.objects.keys()] : [])).flatMap((object) => (object instanceof Port ? object.net : []));
+  const inTransplants = netsOf("transplant");
+  return { arrayFields, watched, softwareNets: new Set([...netsOf("process"), ...inTransplants]), finalNets: new Set(netsOf("final")), transplantsUsePorts: inTransplants.length > 0 };
+}
+
+function findVisitors(reflector: Reflector, blocks: readonly BlockState[], software: readonly ProcessPart[], owned: readonly Slot[]): Visitor[] {
+  // An owned field raises an error when software touches it, so nothing is reached through one.
+  const fenced = new Map<object, Set<string>>();
+  for (const { home } of owned) if (home.kind === "field") fenced.set(home.holder, (fenced.get(home.holder) ?? new Set<string>()).add(home.key));
+  const boundary = { ...softwareBoundary, isFenced: (holder: object, key: string): boolean => fenced.get(holder)?.has(key) ?? false };
+  const processes = software.map(({ name, site, kind, body }): Visitor => ({
+    name, kind: kind === "final" ? "final" : "process", reach: new Reach(reflector, kind === "final" ? softwareBoundary : boundary).add(body),
+    get position() { return site.position; },
+  }));
+  const transplants = [...new Set(blocks.flatMap(({ footprints }) => [...footprints]))].map(({ name, reach, transplant }): Visitor => ({
+    name, kind: "transplant", reach,
+    get position() { return transplant.site.position; },
+  }));
+  return [...processes, ...transplants];
+}
+
+function conflict(slot: Slot, visitor: Visitor, position: SourcePosition | undefined, what: string): Diagnostic {
+  const message = slot.mutable
+    ? `Hardware changes ${what}, and ${visitor.name} uses it on the host, where it cannot be written back`
+    : `${visitor.name} changes ${what} on the host, but hardware has it built in`;
+  return { message, position, notes: [{ message: "hardware uses it here", position: slot.position }], hint: "Make it an ordinary field of the module." };
+}
+
+function variableProblems(reflector: Reflector, slots: readonly Slot[], visitors: readonly Visitor[]): Diagnostic[] {
+  const usesByName = new Map<string, [Visitor, CapturedUse][]>();
+  for (const visitor of visitors) {
+    for (const use of visitor.reach.captured) if (!usesByName.get(use.name)?.push([visitor, use])) usesByName.set(use.name, [[visitor, use]]);
+  }
+  return slots.flatMap((slot) => {
+    const { home } = slot;
+    if (home.kind !== "captured") return [];
+    const matters = ([{ kind }, { assigned }]: [Visitor, CapturedUse]): boolean => slot.mutable || (assigned && kind !== "final");
+    const clash = usesByName.get(home.key)?.find((entry) => matters(entry) && reflector.shareVariable(entry[1].fn, home.fn, home.key));
+    return clash ? conflict(slot, clash[0], clash[1].position, `the variable ${slot.name}`) : [];
+  });
+}
+
+function privateProblems(slots: readonly Slot[], visitors: readonly Visitor[]): Diagnostic[] {
+  return slots.flatMap((slot) => {
+    const { home } = slot;
+    if (home.kind !== "private") return [];
+    const uses = ({ kind, reach }: Visitor): (() => SourcePosition) | undefined =>
+      reach.objects.has(home.holder) ? (slot.mutable ? reach.properties : kind === "final" ? undefined : reach.assignedProperties)?.get(home.key) : undefined;
+    const visitor = visitors.find(uses);
+    return visitor ? conflict(slot, visitor, uses(visitor)!(), slot.name) : [];
+  });
+}
+
+function arrayProblems(regions: ReadonlyMap<Region, SourcePosition | undefined>, processes: readonly Visitor[]): Diagnostic[] {
+  const holders = processes.filter(({ reach }) => [...reach.objects.keys()].some((object) => ArrayBuffer.isView(object) || Array.isArray(object) || object instanceof ArrayBuffer));
+  return [...regions].flatMap(([region, position]) => {
+    for (const visitor of holders) {
+      const { objects, changedArrays } = visitor.reach;
+      const names = viewsReached(visitor.reach, region).flatMap((view) => [...objects.get(view)!]);
+      const change = names.map((name) => changedArrays.get(name)).find((where) => where);
+      if (names.length === 0 || (!region.mutable && !change)) continue;
+      const message = `Both sides reach the array ${region.name}: ${region.mutable ? `hardware changes it, and ${visitor.name} uses it` : `hardware reads it, and ${visitor.name} changes it`} in software`;
+      return { message, position: change?.() ?? visitor.position, notes: [{ message: "hardware uses it here", position }], hint: SHARING_HINT };
+    }
+    return [];
+  });
+}
