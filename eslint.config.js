@@ -25,7 +25,7 @@ const importDirection = LAYERS.map((layer, position) => {
 });
 
 export default defineConfig(
-  { ignores: ["dist/"] },
+  { ignores: ["dist/", "test/fuzz/regressions/"] },
   js.configs.recommended,
   typescript.configs.recommended,
   {
@@ -36,7 +36,7 @@ export default defineConfig(
     },
   },
   {
-    files: ["src/**/*.ts"],
+    files: ["src/**/*.ts", "fuzz/**/*.ts"],
     rules: {
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
       "max-lines": ["error", 400],

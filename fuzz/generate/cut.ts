@@ -1,0 +1,39 @@
+// The comments at the head of a case, which say how it is run.
+import { INTERFACES } from "../../src/interface/interfaces.js";
+import { code, list, statement } from "../code.js";
+import type { Code } from "../code.js";
+import type { ModuleClass } from "./module.js";
+import type { Dice } from "./scope.js";
+
+export interface Instance {
+  readonly name: string;
+  readonly type: ModuleClass;
+}
+
+const filter = (path: string): string => `[ top[.]${path.replaceAll(".", "[.]")} ]`;
+
+/** The first of `instances` is the stimulus. */
+export function runSettings(dice: Dice, [stimulus, ...instances]: readonly Instance[]): Code {
+  const certain = dice.pick(instances);
+  const moved = instances.flatMap(({ name, type }) => {
+    if (type.sharesState) return certain.type.sharesState ? [filter(name)] : [];
+    const part = type.separable.length > 0 && dice.chance(0.3) ? filter(`${name}.${dice.pick(type.separable)}`) : undefined;
+    if (name === certain.name || dice.chance(0.6)) return [part ? `(${filter(name)} - ${part})` : filter(name)];
+    return part ?? [];
+  });
+  if (dice.chance(0.1)) moved.push(filter(stimulus!.name));
+  if (dice.chance(0.1)) moved.push(filter("watch"));
+  const memories = instances.flatMap(({ name, type }) => type.memories.map((memory) => filter(`${name}.${memory}`)));
+  const sometimes = (probability: number, line: string): string[] => (dice.chance(probability) ? [line] : []);
+  const lines = [
+    `interface: ${dice.pick([...INTERFACES, "nb-mc"])}`,
+    ...sometimes(0.5, `stalls: ${dice.between(1, 9999)}`),
+    ...sometimes(0.2, "runAhead: false"),
+    ...sometimes(0.4, `part: hwattrib 0 clock = ${dice.pick([10, 100, 250, 500])};`),
+    ...sometimes(0.15, `part: attrib compose = 0 ${filter(dice.pick(instances).name)};`),
+    ...memories.flatMap((memory) => sometimes(0.35, `part: attrib memory = "${dice.pick(["registers", "block", "block"])}" ${memory};`)),
+  ];
+  return code`// cycles: ${dice.between(24, 48)}
+    // part: tohw 0 (ALL - ALL)${list(moved.map((set) => code` | ${set}`))};
+    ${list(lines.map((line) => statement`// ${line}`))}`;
+}
