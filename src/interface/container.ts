@@ -28,7 +28,7 @@ export function eventRouting<C extends { circuit: Circuit }>(children: readonly 
 export function mergeServices(b: CircuitBuilder, children: readonly Instance[]): void {
   const outputs = (name: ServiceOutput): Wire[] => children.filter(({ circuit }) => has(circuit, name)).map((child) => b.outputOf(child, serviceLabel(name)));
   children.forEach((child, position) => {
-    for (const name of ["advance", "go", "cycle", "stall", "state_read", "state_write_data"] as const) {
+    for (const name of ["advance", "go", "cycle", "stall", "state_write_data"] as const) {
       const width = serviceWidth(child.circuit, name);
       if (width === 0) continue;
       const wire = serviceInput(b, name, width);
@@ -51,7 +51,10 @@ function mergeState(b: CircuitBuilder, children: readonly Instance[]): void {
   const index = indexBits > 0 ? b.slice(address, innerBits, indexBits) : b.constant(0);
   holders.forEach((child, position) => {
     child.inputs.set(serviceLabel("state_address"), b.resize(address, serviceWidth(child.circuit, "state_address")));
-    if (serviceWidth(child.circuit, "state_write") > 0) child.inputs.set(serviceLabel("state_write"), b.and(serviceInput(b, "state_write"), b.is(index, position)));
+    // A read takes a block RAM's port, which other blocks may be using while this one waits for a transplant.
+    for (const name of ["state_read", "state_write"] as const) {
+      if (serviceWidth(child.circuit, name) > 0) child.inputs.set(serviceLabel(name), b.and(serviceInput(b, name), b.is(index, position)));
+    }
   });
   b.output(serviceLabel("state_data"), b.select(index, holders.map((child) => b.outputOf(child, serviceLabel("state_data")))));
 }
