@@ -44,16 +44,23 @@ export async function runWith(model: Model, options: RunOptions, opener: DeviceO
   const hybrid = hasCut(options) ? await startHybrid(design, options, options.vcd !== undefined, opener) : undefined;
   try {
     const simulation = hybrid?.simulation ?? (await startSoftware(design, options));
-    const path = options.vcd;
-    const vcd = path === undefined ? undefined : (hybrid?.simulation.withFieldsOpen(() => openVcd(path, design)) ?? openVcd(path, design));
-    if (vcd) simulation.onSettled = () => vcd.sample(simulation.cycle);
-    try {
-      return await drive(simulation, options, started, hybrid);
-    } finally {
-      vcd?.close(simulation.cycle);
-    }
+    return await withWaveforms(simulation, options, hybrid, () => drive(simulation, options, started, hybrid));
   } finally {
     await hybrid?.close();
+  }
+}
+
+/** Records waveforms while `action` runs, if the options ask for them. The file is written even after a fault. */
+export async function withWaveforms<T>(simulation: Simulation, { vcd: path }: RunOptions, hybrid: Hybrid | undefined, action: () => Promise<T>): Promise<T> {
+  if (path === undefined) return action();
+  const open = (): ReturnType<typeof openVcd> => openVcd(path, simulation.design);
+  const vcd = hybrid ? hybrid.simulation.withFieldsOpen(open) : open();
+  const { onSettled } = simulation;
+  simulation.onSettled = () => (vcd.sample(simulation.cycle), onSettled?.());
+  try {
+    return await action();
+  } finally {
+    vcd.close(simulation.cycle);
   }
 }
 

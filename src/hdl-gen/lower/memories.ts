@@ -54,6 +54,7 @@ export function storeWord(l: Lowering, region: Region, address: Node, word: Node
   const { graph, block } = l;
   block.requireClocked(l, region.name);
   region.makeMutable();
+  region.writtenAt = l.position;
   const reachable = prepare(l, region, address);
   if (!reachable) return l.emit({ kind: "store", table: block.tableOf(region), when: l.when, operands: [address, word], results: [], position: l.position });
   for (const index of reachable) {

@@ -1,5 +1,4 @@
 // Reads and writes of the model's fields, as seen by one task.
-import type { SourcePosition } from "../../reflect/diagnostics.js";
 import type { Node, Word } from "../ir/program.js";
 import type { Slot } from "../state/slot.js";
 import { nodeOf } from "./choose.js";
@@ -15,7 +14,6 @@ const destinationOf = ({ name, home }: Slot): Destination => ({ name, lastsFrom:
 
 export class SlotCells {
   private readonly cells = new Map<Slot, Cell>();
-  private readonly writtenAt = new Map<Slot, SourcePosition | undefined>();
 
   constructor(private readonly l: Lowering) {}
 
@@ -51,7 +49,7 @@ export class SlotCells {
     slot.mutable = true;
     const value = slot.bound ? l.each(given, (option) => this.withinBound(slot, option)) : given;
     this.admit(slot, value);
-    this.writtenAt.set(slot, l.position);
+    slot.writtenAt = l.position;
     if (value.kind === "scalar") value.node.name ??= this.cellOf(slot).name;
     l.extraCost += 2;
     l.write(this.cellOf(slot), value);
@@ -82,7 +80,7 @@ export class SlotCells {
     const { position } = l;
     for (const slot of slots) {
       const value = l.read(this.cellOf(slot));
-      l.graph.position = this.writtenAt.get(slot) ?? slot.position;
+      l.graph.position = slot.writtenAt ?? slot.position;
       this.admit(slot, value);
       const before = this.stateOf(slot);
       packer.pack(slot.shape, value, destinationOf(slot)).forEach((node, i) => words.set(l.block.wordsOf(slot)[i]!, node ?? before[i]!));

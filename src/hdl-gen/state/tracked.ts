@@ -1,3 +1,4 @@
+import type { SourcePosition } from "../../reflect/diagnostics.js";
 import type { ProcessPart } from "../../sim/processes.js";
 
 /** Processes that become one block of hardware. */
@@ -15,6 +16,8 @@ export class Tracked {
   open = false;
   /** Whether its first value is loaded at start-up rather than built in. */
   dynamic = false;
+  /** A place in hardware that changes it. */
+  writtenAt: SourcePosition | undefined;
   readonly users = new Set<Group>();
 
   constructor(readonly name: string) {}

@@ -1,0 +1,41 @@
+import type { InterfaceName } from "../interface/interfaces.js";
+import { buildDesign } from "./model.js";
+import type { Model } from "./model.js";
+import type { CutOptions, PlatformName } from "./options.js";
+
+export interface Crossing {
+  readonly signal: string;
+  readonly type: string;
+  readonly bits: number;
+  readonly direction: "toHardware" | "fromHardware";
+  readonly latency: number;
+}
+
+export interface DevicePartition {
+  readonly id: number;
+  readonly interface: InterfaceName;
+  readonly platform: PlatformName;
+  /** In MHz. */
+  readonly clock: number;
+  readonly processes: readonly string[];
+  /** Processes that became one piece of hardware, and the FPGA cycles that it takes in each target cycle. */
+  readonly blocks: readonly { readonly name: string; readonly processes: readonly string[]; readonly fpgaCycles: number | "varies" }[];
+  readonly crossings: readonly Crossing[];
+  /** Predicted for a run without run-ahead. Bytes leave out logs and transplants. */
+  readonly interfaces: readonly { readonly name: InterfaceName; readonly roundTripsPerCycle: number; readonly bytesPerCycle: number }[];
+  /** The signals on the combinational path that forces the most crossings. */
+  readonly longestPath: readonly string[];
+  /** How far the two sides can run apart under `nb-mc`, and why. */
+  readonly runAhead: string;
+}
+
+export interface PartitionReport {
+  readonly software: readonly string[];
+  readonly devices: readonly DevicePartition[];
+}
+
+/** Says what goes where, what crosses the cut, and what that will cost. It builds and runs nothing. */
+export async function partition(model: Model, options: CutOptions): Promise<PartitionReport> {
+  const design = await buildDesign(model, options);
+  return (await import("./describe-partition.js")).describePartition(design, options);
+}
