@@ -3,6 +3,7 @@ import { resolve } from "node:path";
 import type { RunOptions } from "../flow/options.js";
 import { checkResultFile, writeResultFile } from "../flow/output-files.js";
 import { Fault, area, check, partition, rtl, run } from "../index.js";
+import type { RunResult } from "../index.js";
 import type { Family } from "../platforms/yosys/families.js";
 import { UsageError } from "../reflect/diagnostics.js";
 import { areaText } from "./area-text.js";
@@ -70,7 +71,7 @@ const COMMANDS: Record<CommandName, (model: string, options: Options) => Promise
   },
 };
 
-async function simulate<Result extends Awaited<ReturnType<typeof run>>>(
+async function simulate<Result extends RunResult>(
   start: (model: string, options: RunOptions) => Promise<Result>,
   model: string,
   options: RunOptions,

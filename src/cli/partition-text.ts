@@ -1,13 +1,12 @@
-import type { partition } from "../index.js";
+import type { PartitionReport } from "../index.js";
 import { foldNames, groupBy } from "./fold-names.js";
 import { counted, grouped, indented, roughly, table } from "./format.js";
 
-type Report = Awaited<ReturnType<typeof partition>>;
-type Device = Report["devices"][number];
+type Device = PartitionReport["devices"][number];
 
 const MOST_HOPS_SHOWN = 12;
 
-export function partitionText({ software, devices }: Report): string {
+export function partitionText({ software, devices }: PartitionReport): string {
   const host = [`Software: ${processCount(software)}`, ...indented(nameLines(software))];
   return `${[host, ...devices.flatMap(deviceSections)].map((lines) => lines.join("\n")).join("\n\n")}\n`;
 }

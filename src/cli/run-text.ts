@@ -1,8 +1,5 @@
-import type { check, run } from "../index.js";
+import type { CheckResult, RunResult } from "../index.js";
 import { counted, roughly } from "./format.js";
-
-type RunResult = Awaited<ReturnType<typeof run>>;
-type CheckResult = Awaited<ReturnType<typeof check>>;
 
 const ENDINGS: Record<RunResult["endedBy"], (exitCode: number) => string> = {
   stop: (exitCode) => `Stopped with code ${exitCode}`,
