@@ -1,6 +1,7 @@
 // What the text of a generator says about its yields: what lies around each, and what must survive it.
 import type * as ast from "acorn";
-import { isFunctionNode, isVariable, walk } from "../../reflect/syntax.js";
+import { mentionsOf } from "../../reflect/mentions.js";
+import { boundNames, isFunctionNode, isVariable, walk } from "../../reflect/syntax.js";
 import type { FunctionNode } from "../../reflect/syntax.js";
 import { encloses } from "./scope.js";
 
@@ -38,10 +39,23 @@ export class GeneratorFacts {
     for (const point of yields) {
       for (let outer = this.parents.get(point); outer && !/Statement$|Declarat/.test(outer.type); outer = this.parents.get(outer)) {
         for (const operand of operandsOf(outer).filter(({ end }) => end <= point.start)) {
-          this.pendingOperands.set(operand, [...(this.pendingOperands.get(operand) ?? []), point]);
+          // A constant is read again after the yield. Saving it too would keep its object in two places.
+          const constant = this.constantName(operand as ast.AnyNode, fn);
+          if (constant) this.lastUses.get(constant)!.push(point.start);
+          else this.pendingOperands.set(operand, [...(this.pendingOperands.get(operand) ?? []), point]);
         }
       }
     }
+  }
+
+  private constantName(operand: ast.AnyNode, fn: FunctionNode): string | undefined {
+    if (operand.type !== "Identifier" || mentionsOf(fn).assignedVariables.has(operand.name)) return undefined;
+    const declares = (statement: ast.Statement): boolean =>
+      statement.type === "VariableDeclaration" && statement.declarations.some(({ id }) => boundNames(id).includes(operand.name));
+    for (let outer = this.parents.get(operand); outer; outer = this.parents.get(outer)) {
+      if (outer.type === "BlockStatement" && outer.body.some(declares)) return operand.name;
+    }
+    return undefined;
   }
 
   /** Whether a variable of `scope` may be used after the thread resumes at `point`. */
