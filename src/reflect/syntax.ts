@@ -65,8 +65,11 @@ export function walk(root: ast.AnyNode, visit: (node: ast.AnyNode, parent: ast.A
   for (let next = pending.pop(); next; next = pending.pop()) {
     const [node, parent] = next;
     if (visit(node, parent) === false) continue;
-    for (const child of Object.values(node).flat().reverse() as (ast.AnyNode | null)[]) {
-      if (typeof child?.type === "string") pending.push([child, node]);
+    for (const member of Object.values(node).reverse() as unknown[]) {
+      if (typeof member !== "object") continue;
+      for (const child of (Array.isArray(member) ? member.toReversed() : [member]) as (ast.AnyNode | null)[]) {
+        if (typeof child?.type === "string") pending.push([child, node]);
+      }
     }
   }
 }
