@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { rmSync, writeFileSync } from "node:fs";
 import { run, runWith } from "../src/flow/run.js";
 import type { RunResult } from "../src/flow/run.js";
 import { parseCase } from "./case-file.js";
@@ -35,5 +35,7 @@ export async function runCase(source: string, openDevice: OpenDevice, partFile: 
     started = true;
     return openDevice(design);
   }));
+  // Some file systems flush a file that is overwritten, which takes longer than the run in Node.
+  rmSync(partFile, { force: true });
   return { ...judge(node, hybrid, started), power: powerOf(node) };
 }

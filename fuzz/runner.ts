@@ -43,7 +43,8 @@ export class Runner {
   private async ask(request: Request): Promise<Trial[] | "hang" | "crash"> {
     if (this.served >= CASES_PER_PROCESS) await this.stopWorker();
     const imports = [import.meta.resolve("tsx"), ...(this.preload ? [this.preload] : [])];
-    const worker = (this.worker ??= fork(WORKER, [this.folder], { execArgv: imports.flatMap((url) => ["--import", url]) }));
+    const execArgv = ["--max-semi-space-size=32", ...imports.flatMap((url) => ["--import", url])];
+    const worker = (this.worker ??= fork(WORKER, [this.folder], { execArgv }));
     this.served += request.sources.length;
     return new Promise((resolve) => {
       const finish = (answer: Trial[] | "hang" | "crash"): void => {

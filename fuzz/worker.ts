@@ -19,7 +19,7 @@ const folder = process.argv[2]!;
 const cache = openBuildCache(join(folder, "cache"));
 
 async function serve({ sources, platform }: Request): Promise<Trial[]> {
-  const tasks = sources.map((source) => (open: OpenDevice) => runCase(source, open, join(folder, "case.part")));
+  const tasks = sources.map((source, i) => (open: OpenDevice) => runCase(source, open, join(folder, `${i}.part`)));
   if (platform === "verilator") return inOneBuild(tasks, cache);
   const trials: Trial[] = [];
   for (const task of tasks) trials.push(await task(deviceOpener(platform, cache)));

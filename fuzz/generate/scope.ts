@@ -9,7 +9,7 @@ export const FEATURES = [
 export type Feature = (typeof FEATURES)[number];
 
 /** These cut runs short, or are slow to compile. */
-const RARE: Partial<Record<Feature, number>> = { hazards: 0.06, earlyEnds: 0.12, sharing: 0.12, arrows: 0.15 };
+const RARE: Partial<Record<Feature, number>> = { hazards: 0.06, earlyEnds: 0.12, sharing: 0.12, arrows: 0.08 };
 
 export type Choice<T> = readonly [weight: number | false, make: () => T];
 
