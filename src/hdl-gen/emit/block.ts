@@ -213,11 +213,14 @@ class BlockEmitter implements Surroundings {
 
   private connectResults({ task, stages, outputNeeds, isSequenced }: ScheduledTask, { datapath, done }: Sequencer): void {
     const { builder: b } = this;
+    // A transplant writes registers in the middle of a target cycle, so those may no longer hold the old value.
+    const overwritten = new Set(flattenSteps(task.steps).flatMap((step) => (step.kind === "transplant" ? step.reloaded : [])));
     for (const [word, next] of task.updates) {
       const register = this.registerOf(word);
-      if (!register || next.subject === word) continue;
+      const isInPlace = (node: Node): boolean => node.subject === word && !overwritten.has(word);
+      if (!register || isInPlace(next)) continue;
       // Keeping the old value is better said by not enabling the register.
-      const held = next.op === "mux" ? next.operands.findIndex((arm, i) => i > 0 && arm.subject === word) : -1;
+      const held = next.op === "mux" ? next.operands.findIndex((arm, i) => i > 0 && isInPlace(arm)) : -1;
       const value = datapath.at(stages - 1, held < 0 ? next : next.operands[3 - held]!, register.width);
       const condition = held < 0 ? b.constant(true) : datapath.at(stages - 1, next.operands[0]!, 1);
       b.update(register, b.and(this.advance(), held === 1 ? b.not(condition) : condition), value);
