@@ -22,7 +22,7 @@ export function runSettings(dice: Dice, [stimulus, ...instances]: readonly Insta
     return part ?? [];
   });
   if (dice.chance(0.1)) moved.push(filter(stimulus!.name));
-  if (dice.chance(0.1)) moved.push(filter("watch"));
+  if (dice.chance(0.15)) moved.push(filter("watch"));
   const memories = instances.flatMap(({ name, type }) => type.memories.map((memory) => filter(`${name}.${memory}`)));
   const sometimes = (probability: number, line: string): string[] => (dice.chance(probability) ? [line] : []);
   const lines = [
@@ -33,7 +33,7 @@ export function runSettings(dice: Dice, [stimulus, ...instances]: readonly Insta
     ...sometimes(0.15, `part: attrib compose = 0 ${filter(dice.pick(instances).name)};`),
     ...memories.flatMap((memory) => sometimes(0.35, `part: attrib memory = "${dice.pick(["registers", "block", "block"])}" ${memory};`)),
   ];
-  return code`// cycles: ${dice.between(24, 48)}
+  return code`// cycles: ${dice.chance(0.02) ? dice.between(250, 400) : dice.between(24, 48)}
     // part: tohw 0 (ALL - ALL)${list(moved.map((set) => code` | ${set}`))};
     ${list(lines.map((line) => statement`// ${line}`))}`;
 }

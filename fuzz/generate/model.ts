@@ -58,7 +58,8 @@ function connections(dice: Dice, instances: readonly Instance[]): Code[] {
 
 function watcher(dice: Dice, instances: readonly Instance[]): Code {
   const outputs = instances.flatMap(portsOf).filter(({ driver }) => driver !== "outside");
-  const line = code`log("ports"${list(outputs.flatMap(({ path, type }) => scalarsOf(type, `${path}.read()`)).map((scalar) => code`, ${scalar}`))});\n`;
+  const stops = dice.has("earlyEnds") && dice.chance(0.3) ? [statement`if (cycle() > ${dice.between(5, 30)}) stop(3);`] : [];
+  const line = code`${list(stops)}log("ports"${list(outputs.flatMap(({ path, type }) => scalarsOf(type, `${path}.read()`)).map((scalar) => code`, ${scalar}`))});\n`;
   return dice.chance(0.8)
     ? functionField(dice, "watch", "clocked", line)
     : threadField(dice, "watch", code`for (;;) {\n${line}yield ${dice.between(2, 6)};\n}\n`);

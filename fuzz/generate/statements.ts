@@ -54,6 +54,7 @@ function anyStatement(scope: Scope): Code {
     [nests && dice.has("loops") && 3.5, () => loop(scope)],
     [nests && dice.has("exceptions") && 1.5, () => tryStatement(scope)],
     [nests && 0.3, () => labelledBlock(scope)],
+    [nests && 0.6, () => saveAndRestore(scope) ?? mixed()],
     [scope.exits.length > 0 && 1.5, () => statement`if (${seldom(scope)}) ${dice.pick(scope.exits)(scope)}`],
     [scope.catching && 3, () => statement`if (${condition(scope)}) throw ${dice.chance(0.7) ? anyNumber(scope) : 'new RangeError("caught")'};`],
     [scope.yielding && 4, () => wait(scope)],
@@ -102,6 +103,16 @@ function switchStatement(scope: Scope): Code {
 function labelledBlock(scope: Scope): Code {
   const label = scope.dice.name("b");
   return statement`${declare(label)}: {\n${block({ ...scope, exits: [...scope.exits, () => code`break ${label};`] })}}`;
+}
+
+/** A value that returns to where it was looks, to a compiler, like one that never changed. */
+function saveAndRestore(scope: Scope): Code | undefined {
+  const { dice } = scope;
+  const place = takeOffer(scope, "target")?.make({ ...scope, depth: 0 });
+  if (!place) return undefined;
+  const name = dice.name("v");
+  const sometimes = dice.chance(0.5) ? code`if (${condition(scope)}) ` : "";
+  return statement`{\nconst ${declare(name)} = ${place};\n${block(scope)}${sometimes}${place} = ${name};\n}`;
 }
 
 function tryStatement(scope: Scope): Code {

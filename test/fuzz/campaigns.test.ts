@@ -1,0 +1,42 @@
+import { expect, test } from "vitest";
+import { runCampaign } from "../../fuzz/campaign.js";
+import { isFailure } from "../../fuzz/judge.js";
+import { Tally } from "../../fuzz/tally.js";
+
+const SHORT_RUN = { seed: 1, cases: 200, platform: "wasm" } as const;
+
+async function tallyOf(campaign) {
+  const tally = new Tally();
+  const failures = [];
+  await runCampaign(campaign, (finding) => {
+    tally.add(finding);
+    if (isFailure(finding.trial)) failures.push(`Seed ${finding.seed}: ${finding.trial.detail}`);
+  });
+  expect(failures).toEqual([]);
+  expect(tally.cases).toBe(campaign.cases);
+  return tally;
+}
+
+test("random models do in hardware what they do in Node, and few are refused", async () => {
+  const tally = await tallyOf(SHORT_RUN);
+  expect(tally.count("refused") / tally.cases).toBeLessThan(0.05);
+  expect(tally.fullLength / tally.cases).toBeGreaterThan(0.9);
+  expect(tally.lively / tally.cases).toBeGreaterThan(0.8);
+});
+
+test.each([
+  { platform: "verilator", cases: 4 },
+  { platform: "icarus", cases: 6 },
+  { platform: "yosys", cases: 1 },
+])("$cases of them agree on $platform", async ({ platform, cases }) => {
+  expect((await tallyOf({ seed: 1, cases, platform })).count("agreed")).toBe(cases);
+});
+
+test.each(["unsigned-comparison", "lost-carry", "stale-read"])("the short run catches the planted fault %s", async (fault) => {
+  const caught = new AbortController();
+  const preload = new URL(`planted/${fault}.ts`, import.meta.url).href;
+  await runCampaign({ ...SHORT_RUN, preload, signal: caught.signal }, ({ trial }) => {
+    if (trial.reason === "output") caught.abort();
+  });
+  expect(caught.signal.aborted).toBe(true);
+});
