@@ -191,7 +191,7 @@ export class HybridSimulation implements Simulation {
       tokens.send(this.openFrame(), inputs);
       yield* this.exchange();
       if (this.isOver) return;
-      if (tokens.moved === moved && !hadFrames && !inputs) throw deadlock(this.hardware, tokens, cycle);
+      if (tokens.moved === moved && !hadFrames && !inputs) throw deadlock(this.hardware, tokens, link.cycle);
     }
     if (this.onSettled) this.withFieldsOpen(this.onSettled);
 

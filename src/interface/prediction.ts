@@ -34,7 +34,7 @@ export function predict(inputs: PredictionInputs): Prediction {
   return {
     roundTrips: mean(({ trips }) => trips),
     framesDown: mean(({ trips, isFinished }) => trips + Number(!isFinished)),
-    framesUp: mean(({ trips }) => trips),
+    framesUp: mean(({ trips, endsOnItsOwn }) => trips + Number(endsOnItsOwn)),
     longestPath: first.longestPath,
   };
 }
@@ -49,6 +49,8 @@ class Cycle {
   trips = 0;
   /** Whether the device has ended the cycle by the time the host has. */
   isFinished = false;
+  /** Whether its last outputs also let it end, so that one more frame follows them. */
+  endsOnItsOwn = false;
   /** What the host has, each with the signal that it last waited for. */
   private readonly known = new Map<Net, Net | undefined>();
   private readonly arrivals = new Map<Net, number>();
@@ -72,7 +74,7 @@ class Cycle {
       if (!call && this.known.size + this.sent.size === before) break;
     }
     const composesAll = compositionOf(interfaceName) === "mc";
-    this.isFinished = composesAll && this.trips > 0 && this.sent.size === plan.down.length;
+    this.isFinished = this.endsOnItsOwn = composesAll && this.trips > 0 && this.sent.size === plan.down.length;
     if (this.isFinished || (composesAll && this.trips > 0 && !transplants)) return;
     this.trips += isBlocking(interfaceName) ? Math.max(1, calls?.clocked.length ?? 1) : 1;
     this.isFinished = true;

@@ -1,0 +1,33 @@
+import { expect, test } from "vitest";
+import { area } from "graftsim";
+import { partFile } from "../support/hybrid.js";
+import { importModel } from "../support/models.js";
+
+// What the same synthesis gives for bench/baselines/torus.v, and for its tile without `sum`.
+const HAND_WRITTEN = { torusLuts: 13_908, tileLuts: 143, tileFlipFlops: 96 };
+
+test("a bare tile is about as small as the hand-written one", async () => {
+  const { total } = await area(await importModel("torus"), { hw: "top.tiles.0", bare: true });
+  expect(total.luts).toBeGreaterThan(0);
+  expect(total.luts).toBeLessThanOrEqual(1.15 * HAND_WRITTEN.tileLuts);
+  expect(total.flipFlops).toBeLessThanOrEqual(HAND_WRITTEN.tileFlipFlops);
+});
+
+test("the wrapped torus, readback included, stays within 1.6 times the hand-written one", async () => {
+  const { total, modules } = await area(await importModel("torus"), { hw: "top.tiles" });
+  expect(total.flipFlops).toBeGreaterThanOrEqual(64 * 128);
+  expect(total.luts).toBeLessThanOrEqual(1.6 * HAND_WRITTEN.torusLuts);
+  expect(modules.find(({ name }) => name === "Tile").instances).toBe(64);
+});
+
+test.each(["xc7", "ecp5", "ice40"])("a large array with initial values is block RAM in %s", async (family) => {
+  const { total } = await area(await importModel("memory"), { hw: "top.dut", family });
+  expect(total.blockRams).toBeGreaterThanOrEqual(4);
+  expect(total.flipFlops).toBeLessThan(2000);
+});
+
+test("readback = 0 drops the logic that returns state", async () => {
+  const model = await importModel("names");
+  const luts = async (attributes) => (await area(model, { part: partFile(`tohw 0 [ top.dut ]; ${attributes}`) })).total.luts;
+  expect(await luts("attrib readback = 0 ALL;")).toBeLessThan(await luts(""));
+});
