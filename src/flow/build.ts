@@ -74,10 +74,14 @@ export function analyse(design: Design, { cut, interfaceName, megahertz }: Targe
   const composes = ({ name }: ProcessPart): boolean => cut.attributes.compose.get(name)?.value ?? true;
   const { lowered, ownership } = Reflector.use((reflector) => {
     const model = new ModelState(design, reflector, (name) => cut.attributes.memory.get(name)?.value);
-    const blocks = lowerModel(model, seedBlocks(cut.hardware, (process) => composesAll && composes(process)));
-    return { lowered: blocks, ownership: settleOwnership(reflector, blocks.map(({ state }) => state), cut.software) };
+    for (;;) {
+      const blocks = lowerModel(model, seedBlocks(cut.hardware, (process) => composesAll && composes(process)));
+      const settled = settleOwnership(reflector, blocks.map(({ state }) => state), cut.software);
+      if (settled.newlyShared.length === 0) return { lowered: blocks, ownership: settled };
+      for (const region of settled.newlyShared) region.sharedWithSoftware = true;
+    }
   });
-  if (bare) refuseTransplants(lowered);
+  if (bare) refuseWorkForHost(lowered);
   const netsOf = (table: "drives" | "reads"): Set<Design["nets"][0]> => new Set(lowered.flatMap(({ state }) => [...state[table].keys()]));
   const delays = composesAll ? delaysInHardware(design.delays, netsOf("drives"), netsOf("reads")) : [];
   const compiled = compile(lowered, { megahertz, bare, delays, hasReadback: (name) => cut.attributes.readback.get(name)?.value ?? true });
@@ -99,7 +103,10 @@ function seedBlocks(processes: readonly ProcessPart[], joins: (process: ProcessP
   return [...seeds.values()];
 }
 
-function refuseTransplants(blocks: readonly LoweredBlock[]): void {
+function refuseWorkForHost(blocks: readonly LoweredBlock[]): void {
+  const [region] = blocks.flatMap(({ state }) => [...state.regions]).filter(({ onHost, dynamic }) => onHost || dynamic);
+  const [slot] = blocks.flatMap(({ state }) => [...state.slots]).filter(({ dynamic }) => dynamic);
+  if (region ?? slot) throw new GraftError({ message: `A bare design has no host to supply ${(region ?? slot)!.name}`, hint: "Leave out --bare." });
   const [footprint] = blocks.flatMap(({ state }) => [...state.footprints]);
   if (!footprint) return;
   throw new GraftError({ message: `A bare design has no host to run ${footprint.name} on`, position: footprint.transplant.site.position, hint: "Leave out --bare." });

@@ -18,9 +18,13 @@ interface Pair {
   actual(): unknown;
 }
 
+const isList = (value: unknown): value is unknown[] => Array.isArray(value) || ArrayBuffer.isView(value);
+
 export class Comparison {
   private readonly fields: Pair[];
   private readonly arrays: Pair[];
+  /** Too large to compare before the end. */
+  private readonly hostArrays: Pair[];
   private readonly signals: Pair[];
   private readonly twins = new Map<object, object>();
   private seen: { values: unknown[]; pairs: Pair[] } = { values: [], pairs: [] };
@@ -36,6 +40,7 @@ export class Comparison {
     const inRegisters = slots.flatMap(({ home }) => (home.kind === "word" ? home.region : []));
     this.fields = [...slots.flatMap((slot) => this.fieldPair(slot)), ...[...new Set(inRegisters)].flatMap((region) => this.arrayPairs(region))];
     this.arrays = regions.flatMap((region) => this.arrayPairs(region));
+    this.hostArrays = [...hybrid.simulation.session.mirror.hostMemories.keys()].flatMap((region) => this.arrayPairs(region));
     const twinNets = new Map(design.nets.map((net, i) => [net, reference.nets[i]!]));
     this.signals = this.causesFirst().map((net) => ({
       name: net.name,
@@ -46,7 +51,7 @@ export class Comparison {
   }
 
   get counts(): { signals: number; fields: number } {
-    return { signals: this.signals.length, fields: this.fields.length + this.arrays.length };
+    return { signals: this.signals.length, fields: this.fields.length + this.arrays.length + this.hostArrays.length };
   }
 
   private fieldPair(slot: Slot): Pair[] {
@@ -66,7 +71,10 @@ export class Comparison {
   private arrayPairs(region: Region): Pair[] {
     const { design, compiled } = this.hybrid.hardware;
     const position = region.writtenAt ?? compiled.blocks.map(({ block }) => block.state?.positions.get(region)).find((found) => found);
-    const copy = (view: object): unknown[] => Array.from(view instanceof DataView ? new Uint8Array(view.buffer, view.byteOffset, view.byteLength) : (view as unknown[]), (value) => (value === 0 ? 0 : value));
+    const copy = (view: object): unknown => {
+      if (Array.isArray(view)) return view.map((value: unknown) => (value === 0 ? 0 : value));
+      return Uint8Array.prototype.slice.call(view instanceof DataView ? new Uint8Array(view.buffer, view.byteOffset, view.byteLength) : view);
+    };
     return [...region.views].filter((view) => this.twins.has(view)).map((view) => ({
       name: design.places.get(view)!.name, position, expected: () => copy(this.twins.get(view)!), actual: () => copy(view),
     }));
@@ -83,7 +91,7 @@ export class Comparison {
 
   /** Takes the hybrid's values, for `verify` to compare once software has got as far. */
   capture(what: { signals: boolean; memories: boolean }): void {
-    const pairs = [...this.fields, ...(what.memories ? this.arrays : []), ...(what.signals ? this.signals : [])];
+    const pairs = [...this.fields, ...(what.memories ? this.arrays : []), ...(what.signals ? this.signals : this.hostArrays)];
     this.seen = { pairs, values: pairs.map((pair) => pair.actual()) };
   }
 
@@ -98,7 +106,7 @@ export class Comparison {
     // Software logic only differs because an input does, so hardware takes the blame.
     const culprit = wrong.find((pair) => !this.softwareLogic.has(pair.name)) ?? wrong[0]!;
     const [expected, actual] = [culprit.expected(), values[pairs.indexOf(culprit)]];
-    const index = Array.isArray(expected) && Array.isArray(actual) ? expected.findIndex((value, i) => !isDeepStrictEqual(value, actual[i])) : -1;
+    const index = isList(expected) && isList(actual) ? expected.findIndex((value, i) => !isDeepStrictEqual(value, actual[i])) : -1;
     if (index < 0) throw new Difference(cycle, culprit.name, expected, actual, culprit.position);
     throw new Difference(cycle, `${culprit.name}.${index}`, (expected as unknown[])[index], (actual as unknown[])[index], culprit.position);
   }

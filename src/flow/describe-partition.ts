@@ -18,12 +18,14 @@ function mayRaise({ compiled }: Hardware, kind: Site["kind"]): boolean {
   return compiled.blocks.some((block) => block.position === 0 && stepsOf(block).some((step) => "site" in step && step.site.kind === kind));
 }
 
+const mayPause = (hardware: Hardware): boolean => mayRaise(hardware, "transplant") || mayRaise(hardware, "miss");
+
 export function describePartition(design: Design, options: CutOptions): PartitionReport {
   const target = resolveTarget(design, options);
   const { cut, interfaceName, platform = "verilator", megahertz } = target;
   const builds = new Map(INTERFACES.map((name) => [name, buildHardware(design, { ...target, interfaceName: name })]));
   const software = traceSoftwareLogic(design, cut.software.filter(({ kind }) => kind === "comb"));
-  const predictions = new Map(Array.from(builds, ([name, hardware]) => [name, predict({ ...hardware, software, transplants: mayRaise(hardware, "transplant") })]));
+  const predictions = new Map(Array.from(builds, ([name, hardware]) => [name, predict({ ...hardware, software, transplants: mayPause(hardware) })]));
   const chosen = builds.get(interfaceName)!;
   const device: DevicePartition = {
     id: cut.deviceId, interface: interfaceName, platform, clock: megahertz,
@@ -60,7 +62,7 @@ function describeRunAhead(hardware: Hardware): string {
   const { cut, plan, ownership } = hardware;
   const sleeps = cut.software.every(({ kind }) => kind === "thread" || kind === "final") && plan.localDelays.length + plan.remoteDelays.length === 0;
   if (sleeps && !ownership.transplantsUsePorts) return "Hardware leads whenever every software thread is waiting.";
-  if (mayRaise(hardware, "transplant")) return "None: hardware may transplant, so the sides meet in every cycle.";
+  if (mayPause(hardware)) return "None: hardware may pause for a transplant or a cache miss, so the sides meet in every cycle.";
   const immediate = plan.up.find(({ isImmediate }) => isImmediate);
   if (immediate) return `Little: software reads ${immediate.net.name} with no latency.`;
   if (mayRaise(hardware, "stop")) return "Little: hardware may stop the run, so software waits to hear that it has not.";

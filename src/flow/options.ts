@@ -1,5 +1,6 @@
 import type { InterfaceName } from "../interface/interfaces.js";
 import type { ModelOptions } from "./model.js";
+import type { BoardOptions } from "./projection.js";
 
 export const PLATFORMS = ["verilator", "wasm"] as const;
 export type PlatformName = (typeof PLATFORMS)[number];
@@ -26,6 +27,8 @@ export interface RunOptions extends CutOptions {
   readonly runAhead?: boolean | undefined;
   /** Runs the device on a worker thread, beside the software. */
   readonly worker?: boolean | undefined;
+  /** The board to project the run's speed onto. */
+  readonly project?: BoardOptions | undefined;
   /** Ends the run cleanly after a whole cycle. `final` still runs. */
   readonly signal?: AbortSignal | undefined;
   /** Called several times a second, with the cycles run so far. */

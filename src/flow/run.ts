@@ -1,4 +1,5 @@
 import { setImmediate } from "node:timers/promises";
+import type { SiteCount } from "../host-runtime/site-counts.js";
 import type { InterfaceName } from "../interface/interfaces.js";
 import { UsageError } from "../reflect/diagnostics.js";
 import { SoftwareSimulation } from "../sim/simulation.js";
@@ -6,6 +7,8 @@ import type { Simulation } from "../sim/simulation.js";
 import { buildDesign } from "./model.js";
 import type { Model } from "./model.js";
 import type { PlatformName, RunOptions } from "./options.js";
+import { checkBoard, project } from "./projection.js";
+import type { Projection } from "./projection.js";
 import { hasCut, startHybrid, startSoftware } from "./start.js";
 import type { DeviceOpener, Hybrid } from "./start.js";
 import { openVcd } from "./vcd.js";
@@ -22,6 +25,10 @@ export interface DeviceFigures extends Figures {
   readonly id: number;
   readonly platform: PlatformName;
   readonly interface: InterfaceName;
+  /** Accesses to arrays on the host that had to wait for it. */
+  readonly misses: number;
+  readonly sites: readonly SiteCount[];
+  readonly projection: Projection;
 }
 
 export interface RunResult extends Figures {
@@ -64,7 +71,8 @@ export async function withWaveforms<T>(simulation: Simulation, { vcd: path }: Ru
   }
 }
 
-export function checkCounts({ cycles, stalls }: RunOptions): void {
+export function checkCounts({ cycles, stalls, project: board = {} }: RunOptions): void {
+  checkBoard(board);
   if (cycles !== undefined && !(Number.isSafeInteger(cycles) && cycles >= 0)) throw new UsageError(`The number of cycles must be a whole number, but is ${cycles}`);
   if (stalls !== undefined && !Number.isSafeInteger(stalls)) throw new UsageError(`The seed for stalls must be an integer, but is ${stalls}`);
 }
@@ -85,14 +93,25 @@ export async function drive(simulation: Pick<Simulation, "cycle" | "exitCode" | 
     onProgress?.(simulation.cycle);
     await setImmediate();
   }
+  const ranFor = (performance.now() - built) / 1000;
   const hadStopped = simulation.exitCode !== undefined;
   await simulation.finish();
   const seconds = { build: (built - started) / 1000, simulate: (performance.now() - built) / 1000 };
   const stopped = hadStopped || hybrid?.simulation.hasStopped;
   const endedBy = stopped ? "stop" : simulation.cycle >= cycles ? "limit" : signal?.aborted ? "interrupt" : "idle";
-  const { fpgaCycles = 0, roundTrips = 0, bytesToHardware = 0, bytesFromHardware = 0 } = hybrid?.simulation.usage ?? {};
-  const transplants = [...(hybrid?.simulation.session.transplants.values() ?? [])].reduce((sum, count) => sum + count, 0);
-  const figures = { fpgaCycles, transplants, seconds, link: { roundTrips, bytesToHardware, bytesFromHardware } };
-  const devices = hybrid ? [{ id: hybrid.hardware.cut.deviceId, platform: hybrid.platform, interface: hybrid.hardware.interfaceName, ...figures }] : [];
-  return { cycles: simulation.cycle, exitCode: simulation.exitCode ?? 0, endedBy, ...figures, devices };
+  const devices = hybrid ? [deviceFigures(hybrid, seconds, ranFor, options)] : [];
+  const { fpgaCycles = 0, transplants = 0, link = { roundTrips: 0, bytesToHardware: 0, bytesFromHardware: 0 } } = devices[0] ?? {};
+  return { cycles: simulation.cycle, exitCode: simulation.exitCode ?? 0, endedBy, fpgaCycles, transplants, seconds, link, devices };
+}
+
+function deviceFigures({ simulation, hardware, platform, megahertz }: Hybrid, seconds: Figures["seconds"], ranFor: number, options: RunOptions): DeviceFigures {
+  const { usage, siteCounts: sites } = simulation;
+  const { fpgaCycles, roundTrips, bytesToHardware, bytesFromHardware } = usage;
+  const total = (wanted: SiteCount["kind"]): number => sites.reduce((sum, { kind, count }) => sum + (kind === wanted ? count : 0), 0);
+  return {
+    id: hardware.cut.deviceId, platform, interface: hardware.interfaceName,
+    fpgaCycles, transplants: total("transplant"), misses: total("miss"), sites, seconds,
+    link: { roundTrips, bytesToHardware, bytesFromHardware },
+    projection: project(usage, simulation.cycle, ranFor, megahertz, options.project),
+  };
 }

@@ -16,6 +16,7 @@ export interface Hybrid {
   readonly simulation: HybridSimulation;
   readonly hardware: Hardware;
   readonly platform: PlatformName;
+  readonly megahertz: number;
   close(): Promise<void>;
 }
 
@@ -44,7 +45,7 @@ export async function startHybrid(design: Design, options: RunOptions, observed:
   try {
     const { output: print = writeToStandardOutput, stalls: stallSeed = 0, runAhead = true, worker: overlaps = false } = options;
     const simulation = new HybridSimulation(hardware, device, { print, oracle, stallSeed, runAhead, overlaps });
-    return { simulation, hardware, platform, close: async () => (simulation.close(), device.close()) };
+    return { simulation, hardware, platform, megahertz: target.megahertz, close: async () => (simulation.close(), device.close()) };
   } catch (error) {
     await device.close();
     throw error;

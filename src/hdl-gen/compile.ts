@@ -16,6 +16,7 @@ import type { OptimiseOptions, Optimised } from "./optimise.js";
 import { groupByStructure } from "./passes/share.js";
 import type { Block, Subject } from "./passes/share.js";
 import { canHold } from "./passes/witness.js";
+import { tablesOf } from "./state/cache.js";
 
 /** A block, with its ties to the model. */
 export interface ModelBlock extends Block {
@@ -102,7 +103,7 @@ function fromLowered({ state, tasks }: LoweredBlock, { hasReadback }: CompileOpt
   return {
     name: state.model.nameOf(first.module), className: first.module.constructor.name || "Module", module: first.module,
     source: state.model.reflector.codeOf(first.body)?.start, processes, state, tasks, registered,
-    inputs: [...state.reads.values()], words: [...fieldWords, ...[...registered.values()].flat()], tables: [...state.tables.values()],
+    inputs: [...state.reads.values()], words: [...fieldWords, ...[...registered.values()].flat()], tables: [...state.tables.values(), ...[...state.caches.values()].flatMap(tablesOf)],
     readback: processes.some(({ name }) => hasReadback(name)),
   };
 }

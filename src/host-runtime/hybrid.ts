@@ -16,6 +16,7 @@ import { complete } from "./hardware.js";
 import type { Hardware, Waiting } from "./hardware.js";
 import type { Link, Traffic } from "./link.js";
 import { Session } from "./session.js";
+import type { SiteCount } from "./site-counts.js";
 import { Tokens } from "./tokens.js";
 import { deadlock } from "./watchdog.js";
 import { Watches } from "./watches.js";
@@ -48,7 +49,7 @@ export class HybridSimulation implements Simulation {
   /** Called after the last cycle, once all state is back on the host and before any `final` runs. */
   onFinalState: (() => void) | undefined;
   readonly session: Session;
-  usage: Usage = { roundTrips: 0, bytesToHardware: 0, bytesFromHardware: 0, fpgaCycles: 0 };
+  usage: Usage = { roundTrips: 0, bytesToHardware: 0, bytesFromHardware: 0, deviceSeconds: 0, fpgaCycles: 0 };
   private readonly kernel: Kernel;
   private readonly link: Link;
   private readonly tokens: Tokens;
@@ -117,6 +118,11 @@ export class HybridSimulation implements Simulation {
     this.session.traps.remove();
   }
 
+  /** Calls so far of each transplant, and misses at each access to an array on the host. */
+  get siteCounts(): SiteCount[] {
+    return this.session.counts.list();
+  }
+
   private measure(): Usage {
     return { ...this.link.traffic, fpgaCycles: this.device.fpgaCycles() };
   }
@@ -154,6 +160,7 @@ export class HybridSimulation implements Simulation {
     this.frame = -1;
     link.patience += Math.max(1, this.begun - link.cycle) * this.session.longestCycle;
     yield* link.exchange();
+    if (this.session.hasMisses) yield* this.session.serveMisses(this.begun - link.cycle);
     this.session.effects.commit(Math.min(link.cycle, this.kernel.cycle));
   }
 
@@ -189,6 +196,7 @@ export class HybridSimulation implements Simulation {
       const moved = tokens.moved;
       const hadFrames = link.gathered > 0;
       tokens.send(this.openFrame(), inputs);
+      if (inputs && calls!.isDone) link.words[this.frame]! |= COMMIT;
       yield* this.exchange();
       if (this.isOver) return;
       if (tokens.moved === moved && !hadFrames && !inputs) throw deadlock(this.hardware, tokens, link.cycle);
@@ -199,7 +207,7 @@ export class HybridSimulation implements Simulation {
       tokens.send(this.openFrame(), calls.clocked[i]);
       yield* this.exchange();
     }
-    if (tokens.unsent > 0 || this.frame >= 0 || !this.composesAll) {
+    if (tokens.unsent > 0 || this.frame >= 0 || !(this.composesAll || calls?.isDone)) {
       tokens.send(this.openFrame());
       link.words[this.frame]! |= COMMIT;
     }
@@ -226,7 +234,7 @@ export class HybridSimulation implements Simulation {
   /** Whether this cycle's frames must go now, rather than with a later cycle's. */
   private mustMeet(tripsBefore: number): boolean {
     const { options, session, hardware } = this;
-    if (!this.composesAll || session.transplanters.length > 0 || this.onSettled) return true;
+    if (!this.composesAll || session.mayPause || this.onSettled) return true;
     if (!options.runAhead) return this.link.traffic.roundTrips === tripsBefore;
     return options.overlaps && hardware.plan.up.some(({ isImmediate }) => isImmediate) && hardware.plan.up.every(({ waitsForBegin }) => !waitsForBegin);
   }
@@ -278,8 +286,7 @@ export class HybridSimulation implements Simulation {
     yield* this.catchUp();
     const [before, after] = [this.baseline!, this.measure()];
     this.usage = Object.fromEntries(Object.entries(after).map(([key, count]) => [key, count - before[key as keyof Usage]])) as unknown as Usage;
-    yield* mirror.fetch(mirror.readable);
-    yield* mirror.fetchSignals();
+    yield* mirror.fetchAll();
     tokens.showDelayedValues();
     traps.remove((slot) => mirror.isHidden(slot));
     this.onFinalState?.();

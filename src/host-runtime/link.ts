@@ -11,6 +11,8 @@ export interface Traffic {
   roundTrips: number;
   bytesToHardware: number;
   bytesFromHardware: number;
+  /** Spent waiting for the device. */
+  deviceSeconds: number;
 }
 
 /** A collection returns at least this often, so that a device that never answers is noticed. */
@@ -18,7 +20,7 @@ const CLOCKS_PER_COLLECTION = 1 << 20;
 
 /** The host's end of the link. It gathers frames into a batch, and hands the frames of the reply to their receivers. */
 export class Link {
-  readonly traffic: Traffic = { roundTrips: 0, bytesToHardware: 0, bytesFromHardware: 0 };
+  readonly traffic: Traffic = { roundTrips: 0, bytesToHardware: 0, bytesFromHardware: 0, deviceSeconds: 0 };
   /** By the kind of frame. */
   readonly receivers: Receiver[] = [];
   readonly words: Uint32Array;
@@ -71,8 +73,10 @@ export class Link {
   *exchange(): Waiting {
     if (!this.inFlight) this.submit();
     for (let silence = 0; this.inFlight; ) {
+      const asked = performance.now();
       const answer = this.device.collect(CLOCKS_PER_COLLECTION);
       const frames = typeof answer === "number" ? answer : yield answer;
+      this.traffic.deviceSeconds += (performance.now() - asked) / 1000;
       silence = frames > 0 ? 0 : silence + CLOCKS_PER_COLLECTION;
       if (silence > this.patience + CLOCKS_PER_COLLECTION) {
         throw new GraftError(`The run is stuck: the device has not answered for ${silence} FPGA cycles since target cycle ${this.cycle}`);

@@ -12,6 +12,7 @@ import { ALWAYS } from "../sim/net.js";
 import type { Net } from "../sim/net.js";
 import { valueFromLeaves } from "../sim/types.js";
 import type { Hardware, Waiting } from "./hardware.js";
+import { HostMemory } from "./host-memory.js";
 import type { StateMap } from "./state-map.js";
 import type { Traps } from "./traps.js";
 
@@ -27,6 +28,8 @@ export type Fetched = Map<Slot | Region, readonly bigint[]>;
 export class Mirror {
   /** All the state that hardware changes and the host can read. */
   readonly readable: Selection;
+  /** The arrays that live on the host and have a cache. */
+  readonly hostMemories = new Map<Region, HostMemory>();
   private readonly words = new Map<Slot, readonly Word[]>();
   private readonly tables = new Map<Region, Table>();
   private readonly registered: [Net, readonly Word[]][];
@@ -37,10 +40,11 @@ export class Mirror {
     const states = blocks.flatMap(({ state }): BlockState[] => (state ? [state] : []));
     for (const [slot, words] of states.flatMap((state) => [...state.words])) if (slot.home.kind === "field" || slot.home.kind === "word") this.words.set(slot, words);
     for (const [region, table] of states.flatMap((state) => [...state.tables])) if (region.mutable) this.tables.set(region, table);
+    for (const [region, cache] of states.flatMap(({ caches }) => [...caches])) if (!region.sharedWithSoftware) this.hostMemories.set(region, new HostMemory(cache, map));
     const slots = [...this.words.keys()].filter((slot) => this.isReadable(slot));
     this.readable = { slots, regions: [...this.tables].filter(([, table]) => map.has(table)).map(([region]) => region) };
     this.registered = blocks.flatMap(({ registered }) => [...registered]).filter(([, words]) => words.every((word) => map.has(word)));
-    for (const { state, readback } of blocks) for (const region of readback ? [] : (state?.regions ?? [])) this.hiddenRegions.add(region);
+    for (const { state, readback } of blocks) for (const region of readback ? [] : (state?.regions ?? [])) if (!region.open) this.hiddenRegions.add(region);
   }
 
   private isReadable(slot: Slot): boolean {
@@ -53,7 +57,15 @@ export class Mirror {
     return !this.isReadable(slot) || (region !== undefined && this.hiddenRegions.has(region));
   }
 
-  *fetch({ slots, regions }: Selection): Waiting<Fetched> {
+  /** Everything that can be read, for the end of a run. */
+  *fetchAll(): Waiting {
+    yield* this.fetch({ slots: this.readable.slots, regions: [...this.readable.regions, ...this.hostMemories.keys()] });
+    yield* this.fetchSignals();
+  }
+
+  *fetch({ slots, regions: arrays }: Selection): Waiting<Fetched> {
+    const regions = arrays.filter(({ onHost }) => !onHost);
+    for (const region of arrays) yield* this.hostMemories.get(region)?.flush() ?? [];
     const values = yield* this.map.read([...slots.flatMap((slot) => this.words.get(slot)!), ...regions.map((region) => this.tables.get(region)!)]);
     const fetched: Fetched = new Map();
     let next = 0;
@@ -94,7 +106,8 @@ export class Mirror {
         yield* this.write(slot.name, words[i]!, integer, 0);
       }
     }
-    for (const region of regions) {
+    for (const region of regions) yield* this.hostMemories.get(region)?.refresh() ?? [];
+    for (const region of regions.filter(({ onHost }) => !onHost)) {
       const before = fetched.get(region);
       for (let index = 0; index < region.depth; index++) {
         const value = wordOf(region, index);

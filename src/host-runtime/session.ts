@@ -1,7 +1,9 @@
 // The host's standing relationship with one device: greeting, events, transplants and state.
 import { flattenSteps } from "../hdl-gen/ir/program.js";
 import type { Site } from "../hdl-gen/ir/program.js";
+import type { MemorySite } from "../hdl-gen/lower/host-memory.js";
 import type { HostSite } from "../hdl-gen/lower/lowering.js";
+import type { TransplantSite } from "../hdl-gen/lower/transplants.js";
 import { Down, HALT, HASH_BITS, HEADER_WORDS, Up } from "../interface/frames.js";
 import { GraftError } from "../reflect/diagnostics.js";
 import { faultFrom } from "../sim/faults.js";
@@ -14,7 +16,8 @@ import type { Hardware, Waiting } from "./hardware.js";
 import { Link } from "./link.js";
 import { Mirror } from "./mirror.js";
 import { StateMap } from "./state-map.js";
-import { runTransplant } from "./transplants.js";
+import { SiteCounts } from "./site-counts.js";
+import { accessUncached, runTransplant } from "./transplants.js";
 import { Traps } from "./traps.js";
 import { longestCycle } from "./watchdog.js";
 
@@ -27,11 +30,13 @@ export class Session {
   readonly raises: ReadonlySet<Site["kind"]>;
   /** The creation order of each process that may transplant, ascending. */
   readonly transplanters: readonly number[];
-  /** Calls so far, by the transplant's name. */
-  readonly transplants = new Map<string, number>();
+  /** Whether the device may stop in the middle of a cycle and wait for the host. */
+  readonly mayPause: boolean;
+  readonly counts = new SiteCounts();
   readonly longestCycle: number;
   private readonly map: StateMap;
   private readonly paused: HardwareEvent[] = [];
+  private readonly misses: HardwareEvent[] = [];
 
   constructor(private readonly hardware: Hardware, device: Device, print: (text: string) => void) {
     this.link = new Link(device, hardware.layout);
@@ -44,6 +49,7 @@ export class Session {
       return block.family.optimised.tasks.flatMap(({ task }) => flattenSteps(task.steps)).flatMap((step) => ("site" in step ? (block.own(step.site) as HostSite) : []));
     });
     this.raises = new Set(sites.map(({ kind }) => kind));
+    this.mayPause = this.raises.has("transplant") || this.raises.has("miss");
     this.transplanters = [...new Set(sites.filter(({ kind }) => kind === "transplant").map(({ process }) => process.order))].sort((a, b) => a - b);
     this.link.receivers[Up.event] = (words, base) => {
       this.receive(decodeEvent(hardware.root, readWide(words, base + HEADER_WORDS, hardware.layout.upWords - HEADER_WORDS)));
@@ -67,7 +73,7 @@ export class Session {
 
   private receive(event: HardwareEvent): void {
     const { kind, process, position } = event.site;
-    if (kind === "transplant") return void this.paused.push(event);
+    if (kind === "transplant" || kind === "miss") return void (kind === "miss" ? this.misses : this.paused).push(event);
     const { cycle } = this.link;
     try {
       const value = event.value();
@@ -75,6 +81,27 @@ export class Session {
       return this.effects.add(cycle, orderOf(process), kind === "stop" ? { stop: value as number } : { print: value as string });
     } catch (thrown) {
       return this.effects.add(cycle, orderOf(process), { fault: faultFrom(thrown, cycle, process, position) });
+    }
+  }
+
+  get hasMisses(): boolean {
+    return this.misses.length > 0;
+  }
+
+  /** Software cannot see a miss, so each is served at once. `cycles` is how many the device may still run. */
+  *serveMisses(cycles: number): Waiting {
+    const { link, misses, mirror } = this;
+    while (misses.length > 0) {
+      const batch = misses.splice(0);
+      for (const { site, value } of batch) {
+        const { region } = (site as MemorySite).cache;
+        this.counts.add("miss", region.name, site);
+        yield* mirror.hostMemories.get(region)!.fill(Number((value() as bigint[])[0]));
+      }
+      // Resuming comes last, so that the device stays still while the host reads it.
+      for (const { block } of batch) yield* this.map.resume(block);
+      link.patience += Math.max(1, cycles) * this.longestCycle;
+      yield* link.exchange();
     }
   }
 
@@ -97,16 +124,19 @@ export class Session {
       yield* this.map.resume(event.block);
       link.patience += cycles * this.longestCycle;
       yield* link.exchange();
+      yield* this.serveMisses(cycles);
       if (cycles > 1) effects.commit(Math.min(link.cycle, link.woke ? cycle : Infinity));
     }
   }
 
   private *serve(event: HardwareEvent): Waiting {
-    const { process, position, footprint } = event.site as HostSite & { footprint: { name: string } };
+    const site = event.site as TransplantSite | MemorySite;
+    const { process, position } = site;
     const { cycle } = this.link;
-    this.transplants.set(footprint.name, (this.transplants.get(footprint.name) ?? 0) + 1);
+    if ("cache" in site) this.counts.add("miss", site.cache.region.name, site);
+    else this.counts.add("transplant", site.footprint.name, site);
     try {
-      yield* runTransplant(this.hardware, this.map, this.mirror, this.traps, event);
+      yield* "cache" in site ? accessUncached(this.map, site, event) : runTransplant(this.hardware, this.map, this.mirror, this.traps, event);
     } catch (thrown) {
       if (this.link.inFlight) throw thrown;
       this.effects.add(cycle, process.order, { fault: faultFrom(thrown, cycle, { name: process.name, site: { position } }) });

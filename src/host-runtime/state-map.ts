@@ -19,6 +19,13 @@ interface Entry {
   readonly parts: number;
 }
 
+/** Some consecutive words of a table. */
+export interface Span {
+  readonly table: Table;
+  readonly start: number;
+  readonly count: number;
+}
+
 export class StateMap {
   private readonly entries = new Map<Word | Table, Entry>();
   private readonly resumeAddresses = new Map<CompiledBlock, number>();
@@ -59,27 +66,29 @@ export class StateMap {
     return contains(this.rangeOf(storage), point(value));
   }
 
-  /** One value for each word, and all the values of each table. It takes one round trip unless the batch fills. */
-  *read(wanted: readonly (Word | Table)[]): Waiting<bigint[][]> {
+  /** One value for each word, and all the values of each table or span. It takes one round trip unless the batch fills. */
+  *read(wanted: readonly (Word | Table | Span)[]): Waiting<bigint[][]> {
     const { link } = this;
-    const countOf = (storage: Word | Table): number => ("depth" in storage ? storage.depth : this.entries.get(storage)!.parts);
+    const spans = wanted.map((item) => {
+      const { range, address, parts } = this.entries.get("table" in item ? item.table : item)!;
+      const [start, count] = "table" in item ? [item.start, item.count] : [0, "depth" in item ? item.depth : parts];
+      return { range, address: address === undefined ? undefined : address + start, count, isWord: "initial" in item && !("depth" in item) };
+    });
     this.received = [];
     let [frame, end] = [-1, -1];
-    for (const storage of wanted) {
-      const { address } = this.entries.get(storage)!;
+    for (const { address, count } of spans) {
       if (address === undefined) continue;
       if (address !== end && link.full) yield* link.exchange();
       if (address !== end) frame = link.add(Down.read, address);
-      link.words[frame + HEADER_WORDS]! += countOf(storage);
-      end = address + countOf(storage);
+      link.words[frame + HEADER_WORDS]! += count;
+      end = address + count;
     }
     if (frame >= 0) yield* link.exchange();
     let next = 0;
-    return wanted.map((storage) => {
-      const { range, address } = this.entries.get(storage)!;
+    return spans.map(({ range, address, count, isWord }) => {
       if (address === undefined) return [range.lo];
-      const pieces = this.received.slice(next, (next += countOf(storage)));
-      const joined = "depth" in storage ? pieces : [pieces.reduceRight((high, piece) => (high << BigInt(this.width)) | piece)];
+      const pieces = this.received.slice(next, (next += count));
+      const joined = isWord ? [pieces.reduceRight((high, piece) => (high << BigInt(this.width)) | piece)] : pieces;
       return joined.map((bits) => fromBits(bits, range));
     });
   }

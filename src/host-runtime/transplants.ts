@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
+import type { MemorySite } from "../hdl-gen/lower/host-memory.js";
 import type { TransplantSite } from "../hdl-gen/lower/transplants.js";
 import { GraftError } from "../reflect/diagnostics.js";
 import { wrapFor } from "../sim/ports.js";
@@ -26,4 +27,11 @@ export function* runTransplant({ ownership, design }: Hardware, map: StateMap, m
     const wrapped = wrapFor("The result of a transplant", resultType, result);
     for (const [i, { path }] of leavesOf(resultType).entries()) yield* map.write(site.resultWords[i]!, BigInt(leafValue(wrapped, path)));
   }
+}
+
+/** One load or store on an array that software shares. */
+export function* accessUncached(map: StateMap, { cache: { region, word } }: MemorySite, event: HardwareEvent): Waiting {
+  const [address, stored] = event.value() as [bigint, bigint?];
+  if (stored === undefined) yield* map.write(word, region.get(Number(address)));
+  else region.set(Number(address), stored);
 }

@@ -34,6 +34,11 @@ export class CallOrder {
     this.partsCalled.clear();
   }
 
+  /** Whether the cycle needs no further call. */
+  get isDone(): boolean {
+    return this.waiting.length + this.clocked.length === 0;
+  }
+
   /** The inputs to send with the next call of a `comb`. Undefined if none can be called now. */
   nextComb(isKnown: (net: Net) => boolean): readonly Net[] | undefined {
     const position = this.waiting.findIndex(({ inputs }) => inputs.every(isKnown));

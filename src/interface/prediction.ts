@@ -74,7 +74,7 @@ class Cycle {
       if (!call && this.known.size + this.sent.size === before) break;
     }
     const composesAll = compositionOf(interfaceName) === "mc";
-    this.isFinished = this.endsOnItsOwn = composesAll && this.trips > 0 && this.sent.size === plan.down.length;
+    this.isFinished = this.endsOnItsOwn = (composesAll || !!calls?.isDone) && this.trips > 0 && this.sent.size === plan.down.length;
     if (this.isFinished || (composesAll && this.trips > 0 && !transplants)) return;
     this.trips += isBlocking(interfaceName) ? Math.max(1, calls?.clocked.length ?? 1) : 1;
     this.isFinished = true;

@@ -26,6 +26,8 @@ export interface Ownership {
   /** Fields that hold an array which hardware changes. */
   readonly arrayFields: ReadonlyMap<Slot, Region>;
   readonly watched: readonly Watched[];
+  /** Arrays on the host that were lowered with a cache, although software reaches them. */
+  readonly newlyShared: readonly Region[];
   /** The signals that software processes and transplants may touch. */
   readonly softwareNets: ReadonlySet<Net>;
   readonly finalNets: ReadonlySet<Net>;
@@ -39,17 +41,17 @@ interface Visitor {
   readonly reach: Reach;
 }
 
-const SHARING_HINT = "Pass the values through ports, put both processes on one side, or use a transplant.";
+const SHARING_HINT = "Pass the values through ports, put both processes on one side, use a transplant, or keep the array on the host: attrib memory = \"host\".";
 
 export function settleOwnership(reflector: Reflector, blocks: readonly BlockState[], software: readonly ProcessPart[]): Ownership {
   const slots = [...new Set(blocks.flatMap((block) => [...block.slots]))];
   const regions = new Map(blocks.flatMap(({ positions }) => [...positions]));
-  const regionOfView = new Map([...regions.keys()].filter(({ mutable }) => mutable).flatMap((region) => [...region.views].map((view) => [view, region])));
+  const regionOfView = new Map([...regions.keys()].filter(({ mutable, sharedWithSoftware }) => mutable && !sharedWithSoftware).flatMap((region) => [...region.views].map((view) => [view, region])));
   const arrayFields = new Map(slots.flatMap((slot) => {
     const region = slot.home.kind === "field" ? regionOfView.get(slot.initial!.value as object) : undefined;
     return region ? [[slot, region]] : [];
   }));
-  const visitors = findVisitors(reflector, blocks, software, [...slots.filter(({ mutable }) => mutable), ...arrayFields.keys()]);
+  const visitors = findVisitors(reflector, blocks, software, [...slots.filter(({ mutable }) => mutable), ...[...arrayFields].flatMap(([slot, { onHost }]) => (onHost ? [] : slot))]);
   const running = visitors.filter(({ kind }) => kind === "process");
   const problems = [...variableProblems(reflector, slots, visitors), ...privateProblems(slots, visitors), ...arrayProblems(regions, running)];
   if (problems.length > 0) throw new GraftError(problems.slice(0, 20));
@@ -65,7 +67,8 @@ export function settleOwnership(reflector: Reflector, blocks: readonly BlockStat
   const netsOf = (kind: Visitor["kind"]): Net[] =>
     visitors.flatMap((visitor) => (visitor.kind === kind ? [...visitor.reach.objects.keys()] : [])).flatMap((object) => (object instanceof Port ? object.net : []));
   const inTransplants = netsOf("transplant");
-  return { arrayFields, watched, softwareNets: new Set([...netsOf("process"), ...inTransplants]), finalNets: new Set(netsOf("final")), transplantsUsePorts: inTransplants.length > 0 };
+  const newlyShared = [...regions.keys()].filter((region) => region.onHost && !region.sharedWithSoftware && running.some(({ reach }) => viewsReached(reach, region).length > 0));
+  return { arrayFields, watched, newlyShared, softwareNets: new Set([...netsOf("process"), ...inTransplants]), finalNets: new Set(netsOf("final")), transplantsUsePorts: inTransplants.length > 0 };
 }
 
 function findVisitors(reflector: Reflector, blocks: readonly BlockState[], software: readonly ProcessPart[], owned: readonly Slot[]): Visitor[] {
@@ -118,7 +121,7 @@ function privateProblems(slots: readonly Slot[], visitors: readonly Visitor[]): 
 
 function arrayProblems(regions: ReadonlyMap<Region, SourcePosition | undefined>, processes: readonly Visitor[]): Diagnostic[] {
   const holders = processes.filter(({ reach }) => [...reach.objects.keys()].some((object) => ArrayBuffer.isView(object) || Array.isArray(object) || object instanceof ArrayBuffer));
-  return [...regions].flatMap(([region, position]) => {
+  return [...regions].filter(([{ onHost }]) => !onHost).flatMap(([region, position]) => {
     for (const visitor of holders) {
       const { objects, changedArrays } = visitor.reach;
       const names = viewsReached(visitor.reach, region).flatMap((view) => [...objects.get(view)!]);

@@ -63,7 +63,7 @@ test("nested modules keep their hierarchy, and differing constants pass down as 
 
 test("the five interfaces are five different designs", async () => {
   const model = await importModel("torus");
-  const designs = await Promise.all(INTERFACES.map((name) => rtl(model, { hw: "top.tiles", params: { side: 2 }, interface: name })));
+  const designs = await Promise.all(INTERFACES.map((name) => rtl(model, { hw: "top.tiles.[0-2]", params: { side: 2 }, interface: name })));
   expect(new Set(designs.map(({ hash }) => hash)).size).toBe(5);
 });
 

@@ -46,14 +46,14 @@ function chain(letters) {
 }
 
 describe("each interface meets its minimum", () => {
-  // bl-none: one for each hardware process, and one to end the cycle. bl-sc, nb-none and nb-sc: the most crossings from
+  // bl-none: one for each hardware process. bl-sc, nb-none and nb-sc: the most crossings from
   // hardware on a path, counting those between units that are not composed, and one more. nb-mc: those crossings alone.
   test.each([
-    ["H", 2, 2, 2, 2, 1],
-    ["HHH", 4, 2, 4, 2, 1],
-    ["HSHSH", 4, 4, 4, 4, 3],
-    ["HHSHH", 5, 3, 5, 3, 2],
-    ["HMH", 4, 4, 4, 4, 1],
+    ["H", 1, 2, 2, 2, 1],
+    ["HHH", 3, 2, 4, 2, 1],
+    ["HSHSH", 3, 4, 4, 4, 3],
+    ["HHSHH", 4, 3, 5, 3, 2],
+    ["HMH", 3, 4, 4, 4, 1],
   ])("on the chain %s", async (letters, ...minima) => {
     const [model, hw] = chain(letters);
     expect(Object.values(await predictedAndMeasured(model, { hw }))).toEqual(minima);

@@ -85,7 +85,7 @@ export interface Table extends Storage {
 
 /** A place in the source that reports to the host. The lowering adds what the host needs to act on it. */
 export interface Site {
-  readonly kind: "print" | "stop" | "fault" | "transplant";
+  readonly kind: "print" | "stop" | "fault" | "transplant" | "miss";
   readonly position: SourcePosition | undefined;
 }
 

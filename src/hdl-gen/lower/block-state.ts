@@ -4,6 +4,8 @@ import type { ProcessPart } from "../../sim/processes.js";
 import { leafValue, leavesOf } from "../../sim/types.js";
 import { widthOf } from "../ir/interval.js";
 import type { Parameter, Pin, Table, Word } from "../ir/program.js";
+import { makeCache } from "../state/cache.js";
+import type { Cache } from "../state/cache.js";
 import type { ModelState, TransplantFootprint } from "../state/model-state.js";
 import type { Region } from "../state/region.js";
 import { encode, layoutOf } from "../state/shape.js";
@@ -29,6 +31,7 @@ export class BlockState {
   readonly measured = new Map<unknown[], SourcePosition | undefined>();
   readonly words = new Map<Slot, Word[]>();
   readonly tables = new Map<Region, Table>();
+  readonly caches = new Map<Region, Cache>();
   readonly reads = new Map<Net, readonly Pin[]>();
   readonly drives = new Map<Net, Drive>();
   readonly footprints = new Set<TransplantFootprint>();
@@ -79,6 +82,11 @@ export class BlockState {
       });
     }
     return this.tables.get(region)!;
+  }
+
+  cacheOf(region: Region): Cache {
+    if (!this.caches.has(region)) this.caches.set(region, makeCache(region, this.localName(region.name)));
+    return this.caches.get(region)!;
   }
 
   private pinsFor(net: Net, portName: string): Pin[] {

@@ -5,6 +5,7 @@ import { selectable } from "../ir/transfer.js";
 import type { ElementType } from "../state/elements.js";
 import type { BufferRegion, Region } from "../state/region.js";
 import { nodeOf, selectPresent } from "./choose.js";
+import { loadFromHost, storeToHost } from "./host-memory.js";
 import type { Lowering } from "./lowering.js";
 import { scalar } from "./values.js";
 
@@ -16,7 +17,8 @@ export const MOST_MEMORY_WORDS = 2 ** 22;
 export function useRegion<T extends Region>(l: Lowering, region: T): T {
   l.block.regions.add(l.block.use(region));
   if (!l.block.positions.has(region)) l.block.positions.set(region, l.position);
-  if (region.requested === "host") l.refuse(`${region.name} asks for memory = "host", which is not supported yet`, 'Use "block", or keep the array in a software process.');
+  // Nothing about the contents of an array on the host is built in.
+  if (region.onHost) region.makeOpen();
   return region;
 }
 
@@ -31,13 +33,14 @@ function prepare(l: Lowering, region: Region, address: Node): number[] | undefin
   if (fixed !== undefined && (region.inRegisters || !region.mutable)) return [Number(fixed)];
   const inLogic = region.inRegisters || (!region.mutable && !region.requested && region.depth <= MOST_WORDS_IN_LOGIC);
   const most = inLogic ? MOST_WORDS_IN_REGISTERS : MOST_MEMORY_WORDS;
-  if (region.depth > most) l.refuse(`${region.name} has ${region.depth} words, and ${inLogic ? "registers" : "a memory"} can hold ${most}`, "Keep it in a software process, behind ports.");
+  if (region.depth > most) l.refuse(`${region.name} has ${region.depth} words, and ${inLogic ? "registers" : "a memory"} can hold ${most}`, 'Keep it on the host: attrib memory = "host".');
   return inLogic ? selectable(address.range, Array.from({ length: region.depth }, (_, i) => i)) : undefined;
 }
 
 /** The address is in bounds wherever this runs. */
 export function loadWord(l: Lowering, region: Region, address: Node): Node {
   const { graph, block } = l;
+  if (region.onHost) return loadFromHost(l, region, address);
   const reachable = prepare(l, region, address);
   if (reachable) {
     const read = (index: number): Node => (region.mutable ? nodeOf(graph, l.slots.read(block.model.word(region, index))) : graph.constant(region.get(index)));
@@ -55,6 +58,7 @@ export function storeWord(l: Lowering, region: Region, address: Node, word: Node
   block.requireClocked(l, region.name);
   region.makeMutable();
   region.writtenAt = l.position;
+  if (region.onHost) return storeToHost(l, region, address, word);
   const reachable = prepare(l, region, address);
   if (!reachable) return l.emit({ kind: "store", table: block.tableOf(region), when: l.when, operands: [address, word], results: [], position: l.position });
   for (const index of reachable) {

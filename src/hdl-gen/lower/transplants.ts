@@ -54,7 +54,7 @@ function sharedState(l: Lowering, footprint: TransplantFootprint): { slots: Slot
     if (!block.use(data).mutable) continue;
     if (data instanceof Slot) slots.push(data);
     else if (useRegion(l, data).inRegisters) for (let index = 0; index < data.depth; index++) slots.push(block.model.word(data, index));
-    else if (block.tableOf(data)) regions.push(data);
+    else if (data.onHost ? block.cacheOf(data) : block.tableOf(data)) regions.push(data);
   }
   const fragile = slots.find(({ shape }) => shape.some((option) => option.kind === "record" && option.signature.identityMatters));
   if (fragile) l.refuse(`${fragile.name} holds an object that the process made and changes, so a transplant cannot share it`, "Create the object in a constructor.");

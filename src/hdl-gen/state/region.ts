@@ -13,6 +13,8 @@ const MOST_WORDS_IN_REGISTERS = 4;
 /** Above either of these an array goes to block RAM. */
 const MOST_DISTRIBUTED_WORDS = 256;
 const MOST_DISTRIBUTED_BITS = 8192;
+/** Above this, an array stays on the host unless it is told otherwise. */
+const MOST_BYTES_IN_HARDWARE = 2 ** 20;
 
 /** The model's words behind one hardware memory. */
 export abstract class Region extends Tracked {
@@ -20,6 +22,8 @@ export abstract class Region extends Tracked {
   indexedAtRunTime = false;
   /** The arrays through which hardware reaches it. */
   readonly views = new Set<object>();
+  /** For an array on the host: whether software processes use it too, so that hardware may keep no copy. */
+  sharedWithSoftware = false;
 
   abstract readonly depth: number;
   abstract readonly type: ScalarType;
@@ -31,7 +35,17 @@ export abstract class Region extends Tracked {
     super(name);
   }
 
+  /** Whether it stays on the host, behind a cache. */
+  get onHost(): boolean {
+    return this.requested ? this.requested === "host" : this.depth * this.wordBytes > MOST_BYTES_IN_HARDWARE;
+  }
+
+  protected get wordBytes(): number {
+    return 4;
+  }
+
   get inRegisters(): boolean {
+    if (this.onHost) return false;
     if (this.requested) return this.requested === "registers";
     return this.depth <= MOST_WORDS_IN_REGISTERS || !(this.indexedAtRunTime || (this.open && this.depth > 32));
   }
@@ -75,6 +89,10 @@ export class BufferRegion extends Region {
     this.limit = rangeOfBits(8 * bytes, signed);
     this.whole = new maker(buffer, this.base, Math.floor((this.end - this.base) / bytes));
     this.bytes = new Uint8Array(buffer, 0, this.end);
+  }
+
+  protected override get wordBytes(): number {
+    return this.word.bytes;
   }
 
   get byteView(): Uint8Array {
