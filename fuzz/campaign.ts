@@ -14,7 +14,7 @@ export interface Campaign {
   readonly jobs?: number;
   /** See `Runner`. */
   readonly preload?: string;
-  /** Ends the campaign after the cases under way. */
+  /** Ends the campaign. Cases under way are not reported. */
   readonly signal?: AbortSignal;
 }
 
@@ -39,6 +39,8 @@ export async function runCampaign(campaign: Campaign, onFinding: (finding: Findi
       const trees = seeds.map(generateCase);
       const sources = trees.map(render);
       for (const [i, trial] of (await runner.run(sources, platform)).entries()) {
+        // Ctrl-C reaches the worker too, which would look like a crash.
+        if (signal?.aborted) return;
         await onFinding({ seed: seeds[i]!, source: sources[i]!, trial, shrink: () => shrinkCase(trees[i]!, trial, runner, platform) });
       }
     }
