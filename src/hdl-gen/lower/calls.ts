@@ -7,7 +7,7 @@ import { Refusal } from "./lowering.js";
 import type { Frame, Lowering } from "./lowering.js";
 import { describe } from "./operators.js";
 import { bind, keepOptions } from "./patterns.js";
-import { getProperty, methodOf } from "./properties.js";
+import { getProperty, isKeyedCollection, methodOf, refuseCollection } from "./properties.js";
 import { Scope, declarationsOf, factsOf } from "./scope.js";
 import { executeAll } from "./statements.js";
 import { Cell } from "./store.js";
@@ -53,6 +53,7 @@ export function callFunction(l: Lowering, fn: AnyFunction, self: Value, args: re
   const bound = reflector.boundCall(fn);
   const code = reflector.codeOf(fn);
   if (bound && reflector.codeOf(bound.target)) return callValue(l, known(bound.target), known(bound.self), [...bound.args.map(known), ...args]);
+  if (!code && self.kind === "known" && isKeyedCollection(self.value)) refuseCollection(l, self.value);
   if (!code || code.script.file.startsWith("node:")) return l.refuse(`${fn.name.replace(/^bound /, "") || "This function"}() is part of Node, and does not compile to hardware`);
   if (code.definition.type === "ClassExpression") return l.fail(`TypeError: Class constructor ${fn.name} cannot be invoked without 'new'`);
   return callClosure(l, { kind: "closure", node: code.definition, code, origin: fn, scope: undefined, birth: 0 }, self, args);

@@ -2,7 +2,7 @@ import type { Graph } from "../ir/graph.js";
 import { SAFE } from "../ir/interval.js";
 import type { Node } from "../ir/program.js";
 import { selectable } from "../ir/transfer.js";
-import { ABSENT, identityOf, optionsOf, scalar, scalarTypeOf } from "./values.js";
+import { ABSENT, HOLE, UNDEFINED, identityOf, optionsOf, scalar, scalarTypeOf } from "./values.js";
 import type { Known, Scalar, ScalarType, Value } from "./values.js";
 
 /** The node of a value that has a scalar type. */
@@ -64,4 +64,10 @@ function chooseScalar(graph: Graph, index: Node, values: readonly Value[], type:
 
 export function either(graph: Graph, condition: Node, whenTrue: Value, whenFalse: Value): Value {
   return whenTrue === whenFalse ? whenTrue : choose(graph, condition, [whenFalse, whenTrue]);
+}
+
+/** What reading an element or a property gives. */
+export function fillHole(graph: Graph, stored: Value): Value {
+  if (!optionsOf(stored).includes(HOLE)) return stored;
+  return stored.kind === "choice" ? choose(graph, stored.index, stored.options.map((option) => (option === HOLE ? UNDEFINED : option))) : UNDEFINED;
 }

@@ -30,7 +30,7 @@ const closureOf = ({ maker, code }: LiveClass, node: ast.FunctionExpression): Cl
 export function construct(l: Lowering, maker: Value, args: readonly Value[]): Value {
   if (!isLiveObject(maker) || typeof maker.value !== "function") return l.refuseValue(maker, `new cannot be used on ${describe(maker)}`, "Use a class.");
   const fn = maker.value as AnyFunction;
-  return constructBuiltin(l, fn, args) ?? initialise(l, fn, newObject(l, fn.prototype as object), args);
+  return constructBuiltin(l, fn, args) ?? initialise(l, fn, newObject(fn.prototype as object), args);
 }
 
 function initialise(l: Lowering, maker: AnyFunction, object: Temporary, args: readonly Value[]): Value {

@@ -1,7 +1,7 @@
 import type { Node } from "../ir/program.js";
 import { nodeOf } from "./choose.js";
+import { isSameObject } from "./identity.js";
 import type { Lowering } from "./lowering.js";
-import { relyOnIdentity } from "./packing.js";
 import { isKnownPrimitive, isNullish, known, scalar, scalarTypeOf } from "./values.js";
 import type { Value } from "./values.js";
 
@@ -49,10 +49,7 @@ function equalOptions(l: Lowering, a: Value, b: Value, strict: boolean): Node | 
   if (isPrimitive(a) !== isPrimitive(b)) return strict ? false : l.refuse("== would convert an object to a primitive here", "Use ===.");
   // eslint-disable-next-line eqeqeq -- this evaluates the model's own ==
   if (a.kind === "known" && b.kind === "known") return strict ? a.value === b.value : a.value == b.value;
-  if (!isPrimitive(a)) {
-    if (a.kind === "temporary" && b.kind === "temporary" && a !== b && a.signature && b.signature) for (const object of [a, b]) relyOnIdentity(l, object);
-    return a === b;
-  }
+  if (!isPrimitive(a)) return a.kind === "temporary" && b.kind === "temporary" ? isSameObject(l, a, b) : a === b;
   const typeOf = (value: Value): string => (value.kind === "known" ? typeof value.value : scalarTypeOf(value)!);
   if (strict && typeOf(a) !== typeOf(b)) return false;
   const [x, y] = [a, b].map((value) => (value.kind === "known" && typeof value.value === "string" ? known(Number(value.value)) : value)) as [Value, Value];

@@ -1,20 +1,27 @@
 import type * as ast from "acorn";
+import { isOwnFile } from "../../reflect/call-site.js";
+import { append } from "./arrays.js";
 import { callThrough, callValue } from "./calls.js";
 import { callSuper, construct } from "./classes.js";
 import { nullish, truthy } from "./comparisons.js";
-import { spread } from "./iteration.js";
+import { USE_TRANSPLANT, callHint } from "./hints.js";
+import { spread, spreadInto } from "./iteration.js";
+import { Refusal } from "./lowering.js";
 import type { Lowering } from "./lowering.js";
 import { binary, isBitwise, join, toNumeric, unary } from "./operators.js";
-import { bind, holderOf, keepOptions, keyOf, memberOf, referenceTo } from "./patterns.js";
+import { bind, holderOf, keepOptions, keyOf, memberOf, readsWithFallback, referenceTo } from "./patterns.js";
 import type { Reference } from "./patterns.js";
 import { getProperty, keysOf } from "./properties.js";
 import { encloses } from "./scope.js";
 import { containsYield } from "./suspension.js";
-import { HOLE, define, newArray, newObject } from "./temporaries.js";
+import { define, mayLack, newArray, newObject, publicKeys } from "./temporaries.js";
 import { evaluateYield, remembered } from "./threads.js";
-import { UNDEFINED, isKnownPrimitive, isNullish, known, scalar, scalarTypeOf } from "./values.js";
+import { HOLE, UNDEFINED, isKnownPrimitive, isLiveObject, isNullish, known, scalar, scalarTypeOf } from "./values.js";
 import type { Value } from "./values.js";
 import { lookUp, makeClosure } from "./variables.js";
+
+/** Expressions that are whole statements. */
+export const discardedResults = new WeakSet<ast.Node>();
 
 /** `truncated` says that the value goes straight into a bit operator. */
 export function evaluate(l: Lowering, node: ast.Expression, truncated: boolean = false): Value {
@@ -46,7 +53,7 @@ function compute(l: Lowering, node: ast.Expression, truncated: boolean): Value {
       if (resumesIn(l, node.consequent) || resumesIn(l, node.alternate)) return evaluate(l, resumesIn(l, node.consequent) ? node.consequent : node.alternate);
       return l.branch(truthy(l, evaluate(l, node.test)), () => evaluate(l, node.consequent), () => evaluate(l, node.alternate));
     case "SequenceExpression": return node.expressions.reduce<Value>((last, part) => (l.sought && !resumesIn(l, part) ? last : evaluate(l, part)), UNDEFINED);
-    case "ArrayExpression": return newArray(l, evaluateList(l, node.elements));
+    case "ArrayExpression": return arrayLiteral(l, node);
     case "ObjectExpression": return objectLiteral(l, node);
     case "TemplateLiteral":
       return node.expressions.reduce<Value>(
@@ -72,6 +79,16 @@ export function evaluateList(l: Lowering, items: readonly (ast.Expression | ast.
   return items.flatMap((item) => (!item ? HOLE : item.type === "SpreadElement" ? spread(l, evaluate(l, item.argument)) : evaluate(l, item)));
 }
 
+function arrayLiteral(l: Lowering, { elements }: ast.ArrayExpression): Value {
+  if (!elements.some((item) => item?.type === "SpreadElement")) return newArray(l, evaluateList(l, elements));
+  const array = newArray(l, []);
+  for (const item of elements) {
+    if (item?.type === "SpreadElement") spreadInto(l, array, evaluate(l, item.argument));
+    else append(l, array, item ? evaluate(l, item) : HOLE);
+  }
+  return array;
+}
+
 type Link = Pick<Reference, "holder" | "key" | "get">;
 
 const plainLink = (value: Value): Link => ({ holder: UNDEFINED, key: UNDEFINED, get: () => value });
@@ -81,6 +98,7 @@ function chain(l: Lowering, node: ast.Expression, rest: (link: Link) => Value): 
   const unlessNullish = (value: Value, optional: boolean, proceed: (present: Value) => Value): Value =>
     optional ? l.branch(nullish(l, value), () => UNDEFINED, () => proceed(keepOptions(l, value, (option) => !isNullish(option)))) : proceed(value);
   if (node.type === "MemberExpression") {
+    if (node.optional) readsWithFallback.add(node.object);
     const proceed = (holder: Value): Value => unlessNullish(holder, node.optional, (present) => rest(memberOf(l, node, present)));
     return isOptionalChain(node.object) ? chain(l, node.object as ast.Expression, ({ get }) => proceed(get())) : proceed(holderOf(l, node));
   }
@@ -90,9 +108,22 @@ function chain(l: Lowering, node: ast.Expression, rest: (link: Link) => Value): 
   const call = (link: Link): Value => unlessNullish(link.get(), node.optional, (target) => {
     const args = evaluateList(l, node.arguments);
     l.at(callee.type === "MemberExpression" ? callee.property : node);
-    return rest(plainLink(link.holder === UNDEFINED ? callValue(l, target, UNDEFINED, args) : callThrough(l, target, link.holder, link.key, args)));
+    const invoke = (): Value => (link.holder === UNDEFINED ? callValue(l, target, UNDEFINED, args) : callThrough(l, target, link.holder, link.key, args));
+    return rest(plainLink(suggestingTransplant(l, node, args, invoke)));
   });
   return callee.type === "MemberExpression" || isOptionalChain(callee) ? chain(l, callee, call) : call(plainLink(evaluate(l, callee)));
+}
+
+/** Where the callee itself is what hardware cannot run, the hint shows the transplant for this call. */
+function suggestingTransplant(l: Lowering, node: ast.CallExpression, args: readonly Value[], invoke: () => Value): Value {
+  const { position } = l;
+  try {
+    return invoke();
+  } catch (thrown) {
+    if (!(thrown instanceof Refusal) || thrown.diagnostic.hint !== USE_TRANSPLANT || thrown.diagnostic.position !== position || isOwnFile(l.frame!.code.script.file)) throw thrown;
+    const hint = callHint(node.callee, args, !discardedResults.has(node));
+    throw hint ? new Refusal({ ...thrown.diagnostic, hint }, thrown.weight) : thrown;
+  }
 }
 
 function isOptionalChain(node: ast.Expression | ast.Super): boolean {
@@ -111,6 +142,7 @@ function operatorChain(l: Lowering, node: Operation, truncated: boolean): Value 
   for (let { left } = node; mayFlatten && (left.type === "BinaryExpression" || left.type === "LogicalExpression"); left = left.left) spine.push(left);
   const first = spine.at(-1)!;
   if (first.left.type === "PrivateIdentifier") return l.refuse("Testing for a #private name does not compile", "Use instanceof.");
+  if (toleratesUndefined(first)) readsWithFallback.add(first.left);
   return spine.reduceRight((left, operation, depth) => {
     const { operator, right } = operation;
     if (operation.type === "LogicalExpression") return logical(l, operator, left, () => evaluate(l, right));
@@ -118,6 +150,11 @@ function operatorChain(l: Lowering, node: Operation, truncated: boolean): Value 
     l.at(operation);
     return binary(l, operator, left, value, depth === 0 ? truncated : isBitwise(spine[depth - 1]!.operator));
   }, evaluate(l, first.left, isBitwise(first.operator)));
+}
+
+function toleratesUndefined({ operator, right }: Operation): boolean {
+  const isNothing = (right.type === "Identifier" && right.name === "undefined") || (right.type === "UnaryExpression" && right.operator === "void") || (right.type === "Literal" && right.raw === "null");
+  return operator === "??" || operator === "||" || (isNothing && /^[=!]==?$/.test(operator));
 }
 
 function logical(l: Lowering, operator: string, left: Value, right: () => Value): Value {
@@ -168,13 +205,16 @@ function unaryExpression(l: Lowering, node: ast.UnaryExpression): Value {
 /** `earlier` holds the entries that came before `properties`. */
 function objectLiteral(l: Lowering, { properties }: Pick<ast.ObjectExpression, "properties">, earlier: readonly [string, Value][] = []): Value {
   const entries = [...earlier];
-  const entriesOf = (source: Value): [string, Value][] => keysOf(l, source).map((key) => [key, getProperty(l, source, known(key))]);
+  const entriesOf = (source: Value): [string, Value][] => {
+    // Copying the stored values keeps a property that the source may lack optional in the copy too.
+    if (source.kind === "temporary" && !source.isArray && entries.length === 0) return publicKeys(l, source).map((key) => [key, l.read(source.properties.get(key)!)]);
+    return keysOf(l, source).map((key) => [key, getProperty(l, source, known(key))]);
+  };
   for (const [position, entry] of properties.entries()) {
     if (entry.type === "SpreadElement") {
       const source = evaluate(l, entry.argument);
-      // Splitting the paths drops those that an earlier test for null has ruled out.
-      const mayBeEmpty = source.kind === "choice" && source.options.some(isNullish);
-      if (mayBeEmpty) return l.each(source, (option) => objectLiteral(l, { properties: properties.slice(position + 1) }, [...entries, ...entriesOf(option)]));
+      // The options may have different keys, and splitting the paths drops those that an earlier test has ruled out.
+      if (source.kind === "choice" && source.options.some((option) => !isLiveObject(option))) return l.each(source, (option) => objectLiteral(l, { properties: properties.slice(position + 1) }, [...entries, ...entriesOf(option)]));
       entries.push(...entriesOf(source));
       continue;
     }
@@ -183,7 +223,10 @@ function objectLiteral(l: Lowering, { properties }: Pick<ast.ObjectExpression, "
     if (!isPlain) return l.refuse("An object that a process makes needs fixed keys and no accessors", "Use a class, or an array.");
     entries.push([String(key.value), evaluate(l, entry.value)]);
   }
-  const object = newObject(l);
-  for (const [key, value] of entries) define(object, key, value);
+  const object = newObject();
+  for (const [key, value] of entries) {
+    if (object.properties.has(key) && mayLack(l, object, key)) l.block.model.lateAdditions(key).makeMutable();
+    define(object, key, value);
+  }
   return object;
 }

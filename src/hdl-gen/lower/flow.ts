@@ -3,9 +3,10 @@ import { decide, literalsOf } from "../ir/conditions.js";
 import { Graph } from "../ir/graph.js";
 import type { Node } from "../ir/program.js";
 import { choose, either } from "./choose.js";
+import { contradicts } from "./implications.js";
 import { Cells } from "./store.js";
 import type { Cell, Store } from "./store.js";
-import { ABSENT } from "./values.js";
+import { ABSENT, nextBirth } from "./values.js";
 import type { Value } from "./values.js";
 
 /** The conditions under which code runs, innermost first. */
@@ -14,7 +15,8 @@ export class Path {
   private whole: Node | undefined;
   private literals: Map<Node, boolean> | undefined;
 
-  constructor(readonly parent: Path | undefined, readonly condition: Node) {
+  /** `birth` is when it split off. */
+  constructor(readonly parent: Path | undefined, readonly condition: Node, readonly birth: number = nextBirth()) {
     this.depth = parent ? parent.depth + 1 : 0;
   }
 
@@ -23,6 +25,11 @@ export class Path {
     for (let outer = this.parent; outer && !outer.whole && !this.whole; outer = outer.parent) unknown.push(outer);
     for (const path of unknown.reverse()) path.whole = graph.and(path.parent?.whole ?? graph.true, path.condition);
     return this.whole!;
+  }
+
+  /** Whether it is plain that `index` cannot be `position` here. */
+  rulesOut(graph: Graph, index: Node, position: number): boolean {
+    return contradicts((this.literals ??= literalsOf(this.when(graph))), index, position, graph.is(index, position));
   }
 
   decide(graph: Graph, condition: Node): boolean | undefined {
@@ -113,12 +120,13 @@ export class Flow {
     const { graph, cells } = this;
     const before = this.alive;
     const parked = this.parked();
+    const start = nextBirth();
     const results: Value[] = [];
     const survivors: State[] = [];
     const conditions: Node[] = [];
     for (let position = 0; position < count; position++) {
       const condition = graph.is(index, position);
-      const result = this.runFrom(this.restrict(before, condition), () => action(position));
+      const result = this.runFrom(before.path.rulesOut(graph, index, position) ? undefined : this.restrict(before, condition), () => action(position));
       results.push(this.state ? result : ABSENT);
       if (this.state) conditions[survivors.push(this.state) - 1] = condition;
     }
@@ -126,7 +134,7 @@ export class Flow {
       let { store } = before;
       survivors.forEach((survivor, i) => {
         for (const cell of cells.differences(before.store, survivor.store)) {
-          store = cells.set(store, cell, either(graph, conditions[i]!, cells.get(survivor.store, cell), cells.get(store, cell)));
+          store = cells.set(store, cell, this.merge(cell, start, conditions[i]!, survivor.store, store));
         }
       });
       this.state = { path: before.path, store };
@@ -197,17 +205,26 @@ export class Flow {
     const { graph, cells } = this;
     let [a, b] = [first.path, second.path];
     let [toFirst, toSecond] = [graph.true, graph.true];
+    let split = Infinity;
     while (a !== b) {
+      split = Math.min(split, (a.depth >= b.depth ? a : b).birth);
       if (a.depth >= b.depth) [toFirst, a] = [graph.and(a.condition, toFirst), a.parent!];
       else [toSecond, b] = [graph.and(b.condition, toSecond), b.parent!];
     }
     let { store } = second;
     for (const cell of cells.differences(first.store, second.store)) {
-      const value = either(graph, selector ?? toFirst, cells.get(first.store, cell), cells.get(second.store, cell));
+      const value = this.merge(cell, split, selector ?? toFirst, first.store, second.store);
       if (value.kind === "scalar") value.node.name ??= cell.name || undefined;
       store = cells.set(store, cell, value);
     }
     const reached = graph.or(toFirst, toSecond);
-    return { path: reached === graph.true ? a : new Path(a, reached), store };
+    return { path: reached === graph.true ? a : new Path(a, reached, split), store };
+  }
+
+  /** A cell that was born after the paths split exists on only one of them. */
+  private merge(cell: Cell, split: number, isFirst: Node, first: Store, second: Store): Value {
+    const [a, b] = [this.cells.get(first, cell), this.cells.get(second, cell)];
+    if (cell.birth > split && (a === cell.initial || b === cell.initial)) return a === cell.initial ? b : a;
+    return either(this.graph, isFirst, a, b);
   }
 }

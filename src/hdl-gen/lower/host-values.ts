@@ -2,15 +2,15 @@
 import type { Diagnostic } from "../../reflect/diagnostics.js";
 import { Part } from "../../sim/construction.js";
 import type { Node } from "../ir/program.js";
-import { elementTypeOf } from "../state/elements.js";
-import { materialise } from "../state/shape.js";
-import { elementsOfArray } from "./arrays.js";
+import { MISSING, materialise } from "../state/shape.js";
+import { accessTo, possibleElements } from "./arrays.js";
+import type { ArrayAccess } from "./arrays.js";
 import { callMethod } from "./calls.js";
 import { nodeOf } from "./choose.js";
 import type { Lowering } from "./lowering.js";
 import { getProperty, methodOf } from "./properties.js";
-import { ownKeys } from "./temporaries.js";
-import { fromInteger, isLiveObject, known } from "./values.js";
+import { listedKeys, ownKeys } from "./temporaries.js";
+import { HOLE, fromInteger, isLiveObject, known } from "./values.js";
 import type { HostValue, Recipe, Value } from "./values.js";
 
 type Build = Recipe["build"];
@@ -52,8 +52,12 @@ export class Snapshot {
       case "host":
         for (const node of value.recipe.nodes) this.send(node);
         return value.recipe.build;
-      case "temporary": return this.copy(value, ownKeys(l, value).map((key) => [key, l.read(value.properties.get(key)!)]), depth);
+      case "temporary":
+        if (value.isArray) return this.copyArray(accessTo(l, value)!, value.prototype, depth);
+        if (this.shared && ownKeys(l, value).some((key) => key.startsWith("#"))) l.refuse("An object with #private fields that the process made cannot be sent to the host", "Pass plain data.");
+        return this.copy(value, listedKeys(l, value).map((key) => [key, l.read(value.properties.get(key)!)]), depth);
       case "known":
+        if (value === HOLE) return () => MISSING;
         if (value.parameter) return this.capture({ kind: "scalar", type: "number", node: nodeOf(l.graph, value) }, depth);
         return isLiveObject(value) ? this.captureLive(value, depth) : () => value.value;
       default: return l.refuseValue(value, "A function or generator that the process made cannot be sent to the host", "Pass plain data.");
@@ -65,11 +69,22 @@ export class Snapshot {
     const object = live.value;
     this.shared?.push(object);
     if (this.shared || typeof object === "function" || object instanceof Part || object instanceof RegExp || object instanceof Error) return () => object;
-    const elements = elementsOfArray(l, live);
-    const isOrdinary = Object.prototype.toString.call(object) === "[object Object]";
-    if (!elements && !isOrdinary) l.refuse(`${l.block.model.nameOf(object)} cannot be printed from hardware`);
-    const entries = elements?.map((element, i): [string, Value] => [String(i), element]) ?? Object.keys(object).map((key): [string, Value] => [key, getProperty(l, live, known(key))]);
-    return this.copy({ prototype: Object.getPrototypeOf(object) as object, isArray: !!elements, element: elementTypeOf(object) }, entries, depth);
+    const prototype = Object.getPrototypeOf(object) as object;
+    const access = accessTo(l, live);
+    if (access) return this.copyArray(access, prototype, depth);
+    if (Object.prototype.toString.call(object) !== "[object Object]") l.refuse(`${l.block.model.nameOf(object)} cannot be printed from hardware`);
+    return this.copy({ prototype, isArray: false, element: undefined }, Object.keys(object).map((key) => [key, getProperty(l, live, known(key))]), depth);
+  }
+
+  private copyArray(access: ArrayAccess, prototype: object | null, depth: number): Build {
+    const { count, element } = access;
+    const builds = possibleElements(this.l, access).map((value) => this.capture(value, depth + 1));
+    if (count.op !== "constant") this.send(count);
+    return (read) => {
+      const present = count.op === "constant" ? builds : builds.slice(0, Number(read(count)));
+      const array = materialise({ prototype, isArray: true, element }, present.map((build, i) => [String(i), build(read)]));
+      return Object.setPrototypeOf(array, prototype) as object;
+    };
   }
 
   private copy(form: Parameters<typeof materialise>[0], entries: [string, Value][], depth: number): Build {
@@ -89,8 +104,7 @@ export function textRefusal(l: Lowering): Diagnostic {
 }
 
 export function fractionRefusal(l: Lowering, what: string): Diagnostic {
-  const hint = "Use integers: round a quotient at once with Math.floor, Math.trunc or | 0. Or compute this in a transplant(type, fn).";
-  return l.diagnose(`${what} may give a fraction, and hardware has only integers`, hint);
+  return l.diagnose(`${what} may give a fraction, and hardware has only integers`);
 }
 
 /** Runs an object's own `toString` in hardware, where the state that it reads is. */

@@ -1,12 +1,12 @@
 // Spread, destructuring and the like, over arrays, strings and generators.
-import { accessTo, elementsOfArray } from "./arrays.js";
+import { accessTo, append, elementsOfArray, readElement } from "./arrays.js";
 import { callMethod, runFunction } from "./calls.js";
 import { choose } from "./choose.js";
 import type { Lowering } from "./lowering.js";
 import { describe } from "./operators.js";
 import { GROWTH_HINT } from "./packing.js";
 import { methodOf } from "./properties.js";
-import { HOLE, elementsOf, lengthOf, newArray, resize, setOwn } from "./temporaries.js";
+import { LONGEST_TEMPORARY, VARYING_LENGTH, newArray } from "./temporaries.js";
 import { ABSENT, UNDEFINED, isNullish, known, optionsOf } from "./values.js";
 import type { Iteration, Value } from "./values.js";
 
@@ -27,6 +27,15 @@ export function iterable(l: Lowering, value: Value): Value {
   });
 }
 
+function eachElement(l: Lowering, array: Value, consume: (value: Value) => void): void {
+  const { length, name } = accessTo(l, array)!;
+  if (length > LONGEST_TEMPORARY) l.refuse(`This uses all ${length} elements of ${name} at once, and the limit is ${LONGEST_TEMPORARY}`, "Use a loop with an index.");
+  for (let i = 0; i < length; i++) {
+    const [access, index] = [accessTo(l, array)!, l.graph.constant(i)];
+    l.branch(l.graph.lt(index, access.count), () => consume(readElement(l, access, index)));
+  }
+}
+
 /** Passes each value to `consume`, and gives a generator's result. A generator's body runs in place, around `consume`. */
 export function yieldEach(l: Lowering, source: Value, consume: (value: Value) => void): Value {
   const { scope, frame } = l;
@@ -42,7 +51,7 @@ export function yieldEach(l: Lowering, source: Value, consume: (value: Value) =>
     void l.alive;
   };
   return l.each(iterable(l, source), (option) => {
-    if (option.kind !== "iteration") return (elementsOfArray(l, option)!.forEach(consume), UNDEFINED);
+    if (option.kind !== "iteration") return (eachElement(l, option, consume), UNDEFINED);
     markUsed(l, option);
     return runFunction(l, option.callee, option.self, option.args, { onYield });
   });
@@ -53,15 +62,19 @@ export function spread(l: Lowering, value: Value): Value[] {
   const source = iterable(l, value);
   if (optionsOf(source).some((option) => option.kind === "iteration")) {
     const collected = newArray(l, []);
-    yieldEach(l, source, (item) => {
-      const length = lengthOf(l, collected);
-      resize(l, collected, length + 1);
-      setOwn(l, collected, String(length), item);
-    });
-    return elementsOf(l, collected);
+    yieldEach(l, source, (item) => append(l, collected, item));
+    return elementsOfArray(l, collected)!;
   }
-  const lists = optionsOf(source).map((option) => elementsOfArray(l, option)!.map((item) => (item === HOLE ? UNDEFINED : item)));
+  const lists = optionsOf(source).map((option) => elementsOfArray(l, option)!);
   if (source.kind !== "choice") return lists[0]!;
-  if (lists.some((list) => list.length !== lists[0]!.length)) l.refuse("The length of this array depends on run-time values", GROWTH_HINT);
+  if (lists.some((list) => list.length !== lists[0]!.length)) l.refuse(VARYING_LENGTH, GROWTH_HINT);
   return lists[0]!.map((_, i) => choose(l.graph, source.index, lists.map((list) => list[i] ?? ABSENT)));
+}
+
+/** Adds everything that a value yields to an array. The count may vary. */
+export function spreadInto(l: Lowering, array: Value, value: Value): void {
+  const source = iterable(l, value);
+  const counts = new Set(optionsOf(source).map((option) => accessTo(l, option)?.count));
+  if (counts.size === 1 && [...counts][0]?.op === "constant") for (const item of spread(l, source)) append(l, array, item);
+  else yieldEach(l, source, (item) => append(l, array, item));
 }

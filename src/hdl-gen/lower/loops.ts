@@ -1,9 +1,10 @@
 import type * as ast from "acorn";
 import { accessTo } from "./arrays.js";
+import { ARRAY_METHODS } from "./builtins/prelude.js";
 import { truthy } from "./comparisons.js";
 import { evaluate, resumesIn } from "./expressions.js";
 import type { Target } from "./flow.js";
-import { iterable, yieldEach } from "./iteration.js";
+import { iterable, markUsed, yieldEach } from "./iteration.js";
 import type { Lowering } from "./lowering.js";
 import { binary } from "./operators.js";
 import { bind } from "./patterns.js";
@@ -15,7 +16,7 @@ import { breakable, declareVariables, execute, inScope } from "./statements.js";
 import { containsYield } from "./suspension.js";
 import { newArray } from "./temporaries.js";
 import { known, optionsOf } from "./values.js";
-import type { Value } from "./values.js";
+import type { Iteration, Known, Value } from "./values.js";
 import { declare, initialise, openScope, scopeForNextTurn } from "./variables.js";
 
 type CountedLoop = ast.ForStatement | ast.WhileStatement | ast.DoWhileStatement;
@@ -70,10 +71,14 @@ function elementLoop(l: Lowering, node: ElementLoop, exit: Target, runBody: RunB
     if (!l.sought) bind(l, isDeclaration ? left.declarations[0]!.id : left, element(), isDeclaration && left.kind !== "var");
     execute(l, node.body);
   }));
-  const [items, index] = [l.scope!.declare("#items"), l.scope!.declare("#index")];
+  const [items, index, form] = [l.scope!.declare("#items"), l.scope!.declare("#index"), l.scope!.declare("#form")];
+  const element = (): Value => getProperty(l, l.read(items), l.read(index));
   const test = (): boolean => exitUnless(l, exit, binary(l, "<", l.read(index), getProperty(l, l.read(items), known("length"))));
   const turn = (scope: Scope): { scope: Scope; isOpenEnded: boolean } => {
-    visit(() => getProperty(l, l.read(items), l.read(index)));
+    visit(() => l.each(l.read(form), (option) => {
+      const { value: method } = option as Known;
+      return method === "keys" ? l.read(index) : method === "entries" ? newArray(l, [l.read(index), element()]) : element();
+    }));
     l.write(index, binary(l, "+", l.read(index), known(1)));
     return { scope, isOpenEnded: test() };
   };
@@ -82,12 +87,16 @@ function elementLoop(l: Lowering, node: ElementLoop, exit: Target, runBody: RunB
   } else {
     if (node.type === "ForOfStatement" && node.await) l.refuse("async code does not compile to hardware");
     const subject = evaluate(l, node.right);
-    const source = node.type === "ForInStatement" ? newArray(l, keysOf(l, subject).map(known)) : iterable(l, subject);
+    // An array's own iterators become a loop over its indices, which a thread can yield in.
+    const method = (["keys", "values", "entries"] as const).find((name) => subject.kind === "iteration" && subject.callee.origin === ARRAY_METHODS[name]);
+    if (method) markUsed(l, subject as Iteration);
+    const source = node.type === "ForInStatement" ? newArray(l, keysOf(l, subject).map(known)) : method ? (subject as Iteration).self : iterable(l, subject);
     if (!optionsOf(source).every((option) => accessTo(l, option))) {
       if (l.frame!.activation && containsYield(node.body)) l.refuse("A thread cannot yield inside a loop over another generator", "Loop over an array or an index.");
-      return void yieldEach(l, source, (element) => visit(() => element));
+      return void yieldEach(l, source, (value) => visit(() => value));
     }
     initialise(l, "#items", source);
+    initialise(l, "#form", known(method));
     initialise(l, "#index", known(0));
     test();
   }

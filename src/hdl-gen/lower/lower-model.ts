@@ -97,10 +97,12 @@ function lowerTask(l: Lowering, processes: readonly ProcessPart[]): Task {
     // If every path faults, what follows never counts, but it is still compiled and checked.
     l.state = { path: before.path, store: (l.state ?? before).store };
   };
+  if (kind === "clocked") l.slots.openNumbered();
   for (const process of processes) {
     l.process = process;
     l.graph.position = l.block.model.reflector.codeOf(process.body)?.start ?? process.site.position;
     attempt(() => (process.kind === "thread" ? lowerThread(l, process) : void callValue(l, known(process.body), UNDEFINED, [])));
+    attempt(() => l.resized.requireRestored());
   }
   let updates = new Map<Word, Node>();
   const outputs = new Map<Pin, Node>();

@@ -11,6 +11,8 @@ import type { Node, Site, Step } from "../ir/program.js";
 import type { BlockState } from "./block-state.js";
 import { DEAD, Flow } from "./flow.js";
 import type { Target } from "./flow.js";
+import { USE_TRANSPLANT, fractionHint } from "./hints.js";
+import { ResizedArrays } from "./resized-arrays.js";
 import type { Scope } from "./scope.js";
 import { SignalCells } from "./signals.js";
 import { SlotCells } from "./slots.js";
@@ -58,8 +60,6 @@ export class Refusal {
   constructor(readonly diagnostic: Diagnostic, readonly weight: "fatal" | "normal" | "echo" = "normal") {}
 }
 
-export const USE_TRANSPLANT = "Run this part on the host: wrap it in transplant(type, fn) and call that, or keep the process in software.";
-
 const MOST_WORK = 4_000_000;
 const MOST_NOTES = 12;
 /** What a step costs against the budget for unrolling a loop, where an operation costs one. */
@@ -85,6 +85,7 @@ export class Lowering extends Flow {
   loopDepth = 0;
   readonly slots: SlotCells = new SlotCells(this);
   readonly signals: SignalCells = new SignalCells(this);
+  readonly resized: ResizedArrays = new ResizedArrays(this);
   private work = 0;
 
   constructor(readonly block: BlockState) {
@@ -138,7 +139,7 @@ export class Lowering extends Flow {
   /** Refuses a value that was needed in hardware, at the place that made it what it is. */
   refuseValue(value: Value, message: string, hint?: string): never {
     if (value.kind === "absent") throw new Refusal(this.diagnose("This value is used before it is set", "Declare it earlier."), "echo");
-    if (value.kind === "host") throw new Refusal(value.refusal);
+    if (value.kind === "host") throw new Refusal(value.formula && value.refusal.hint === USE_TRANSPLANT ? { ...value.refusal, hint: fractionHint(value.formula) } : value.refusal);
     return this.refuse(message, hint);
   }
 

@@ -1,15 +1,17 @@
 import { inspect } from "node:util";
+import type { Diagnostic } from "../../reflect/diagnostics.js";
 import { prototypesOf } from "../../reflect/reach.js";
 import type { Node } from "../ir/program.js";
 import { nodeOf } from "./choose.js";
 import { equals, less, test, truthy } from "./comparisons.js";
+import { formulaOf } from "./hints.js";
 import { fractionRefusal, onHost, printable, textRefusal } from "./host-values.js";
 import { bitwise32, keepSafe, power, quotient, remainder, requireBuildable, shiftBigint } from "./integers.js";
 import type { Rounding } from "./integers.js";
 import type { Lowering } from "./lowering.js";
 import { hasProperty } from "./properties.js";
 import { isKnownPrimitive, isLiveObject, known, optionsOf, scalar, scalarTypeOf } from "./values.js";
-import type { Known, Value } from "./values.js";
+import type { HostValue, Known, Value } from "./values.js";
 
 type Native = (a: number, b: number) => unknown;
 
@@ -81,12 +83,17 @@ function isInstance(l: Lowering, value: Value, maker: Value): boolean {
   return prototype !== null && prototypesOf(prototype).includes(maker.value.prototype as object);
 }
 
+function hostOperation(l: Lowering, operator: string, left: Value, right: Value): HostValue {
+  const refusal = (): Diagnostic => fractionRefusal(l, operator === "/" ? "This division" : `This ${operator}`);
+  const result = onHost(l, [left, right], ([x, y]) => NATIVE[operator]!(x as number, y as number), isOrdering(operator) ? undefined : "number", refusal);
+  return { ...result, formula: formulaOf(isOrdering(operator) ? "compare" : "compute", [left, right], ([x, y]) => `${x} ${operator} ${y}`, true) };
+}
+
 function binaryOnOptions(l: Lowering, operator: string, left: Value, right: Value, truncated: boolean): Value {
   const native = NATIVE[operator]!;
   if (operator === "+" && (isTextual(left) || isTextual(right))) return join(l, left, right);
   if (isKnownPrimitive(left) && isKnownPrimitive(right)) return fold(l, [left, right], () => native(left.value as number, right.value as number));
-  const leaveToHost = (): Value =>
-    onHost(l, [left, right], ([x, y]) => native(x as number, y as number), isOrdering(operator) ? undefined : "number", () => fractionRefusal(l, `This ${operator}`));
+  const leaveToHost = (): Value => hostOperation(l, operator, left, right);
   const needsHost = (value: Value): boolean => value.kind === "host" && !(value.quotient && isBitwise(operator));
   if (needsHost(left) || needsHost(right)) return leaveToHost();
 
@@ -132,11 +139,7 @@ function numberOperation(l: Lowering, operator: string, left: Value, right: Valu
     case "+": return scalar("number", keepSafe(l, graph.add(a, b), "sum"));
     case "-": return scalar("number", keepSafe(l, graph.sub(a, b), "difference"));
     case "*": return scalar("number", keepSafe(l, graph.mul(a, b), "product"));
-    case "/": {
-      if (b === graph.true) return left;
-      const result = onHost(l, [left, right], ([x, y]) => (x as number) / (y as number), "number", () => fractionRefusal(l, "This division"));
-      return { ...result, quotient: { dividend: keepSafe(l, a, "dividend"), divisor: b } };
-    }
+    case "/": return b === graph.true ? toNumeric(l, left) : { ...hostOperation(l, operator, left, right), quotient: { dividend: keepSafe(l, a, "dividend"), divisor: b } };
     case "%":
       if (truncated) return scalar("number", graph.mux(graph.is(b, 0), graph.false, remainder(l, a, b)));
       l.guard(graph.is(b, 0), "The remainder of a division by zero is NaN, which hardware cannot hold", "Test the divisor first, or follow % with | 0.");

@@ -1,13 +1,15 @@
 // Moves values into and out of the integers of a shape: for fields, a thread's locals, and variables carried round a loop.
+import { areExclusive, literalsOf } from "../ir/conditions.js";
 import type { Node } from "../ir/program.js";
 import { layoutOfOption, raiseLimit, scalarOption } from "../state/shape.js";
 import type { Option, RecordOption, Shape } from "../state/shape.js";
-import type { Tracked } from "../state/tracked.js";
 import { choose, nodeOf, selectPresent } from "./choose.js";
+import { markShared, newSerial } from "./identity.js";
 import type { Lowering } from "./lowering.js";
+import { builtIn } from "./operators.js";
 import { Cell } from "./store.js";
 import { ownKeys } from "./temporaries.js";
-import { ABSENT, optionsOf, scalar, scalarTypeOf } from "./values.js";
+import { ABSENT, identityOf, optionsOf, scalar, scalarTypeOf } from "./values.js";
 import type { Temporary, Value } from "./values.js";
 
 const DEEPEST_RECORD = 8;
@@ -16,9 +18,11 @@ export interface Destination {
   readonly name: string;
   /** Objects and closures born before this outlive the destination's use, so they are kept by identity. */
   readonly lastsFrom: number;
+  /** Whether it keeps its value into the next cycle. */
+  readonly isStored: boolean;
 }
 
-const sameExact = (a: Value, b: Value): boolean => a === b || (a.kind === "known" && b.kind === "known" && Object.is(a.value, b.value));
+const sameExact = (a: Value, b: Value): boolean => Object.is(identityOf(builtIn(a)), identityOf(builtIn(b)));
 
 function findOption(l: Lowering, shape: Shape, value: Value, { lastsFrom }: Destination): number {
   const type = scalarTypeOf(value);
@@ -48,12 +52,14 @@ export function admit(l: Lowering, shape: Shape, value: Value, destination: Dest
     const option = shape[position]!;
     if (option.kind === "scalar") grew = raiseLimit(option, nodeOf(l.graph, member).range) || grew;
     if (option.kind !== "record") continue;
+    if ((member as Temporary).serial) markShared(l, option.signature);
+    if (destination.isStored && option.signature.isShared && !option.isNumbered) grew = option.isNumbered = true;
     for (const [key, field] of fieldsOf(l, member as Temporary)) grew = admit(l, option.fields.get(key)!, field, destination, depth + 1) || grew;
   }
   return grew;
 }
 
-function addOption(l: Lowering, shape: Shape, value: Value, { name, lastsFrom }: Destination, depth: number): number {
+function addOption(l: Lowering, shape: Shape, value: Value, { name, lastsFrom, isStored }: Destination, depth: number): number {
   const type = scalarTypeOf(value);
   // One constant needs no bits. A second value of its type makes it an integer.
   const constant = type ? shape.findIndex((option) => option.kind === "exact" && scalarTypeOf(option.value) === type) : -1;
@@ -71,9 +77,10 @@ function addOption(l: Lowering, shape: Shape, value: Value, { name, lastsFrom }:
   if (value.kind !== "temporary") l.refuseValue(value, `${name} cannot keep a function or a generator that the process itself made`, "Create it in a constructor.");
   if (depth >= DEEPEST_RECORD) l.refuse(`${name} holds objects nested more than ${DEEPEST_RECORD} deep, or a list that grows`, "Use an array of fixed length, with indices as links.");
   const { prototype, isArray, element } = value;
+  if (isStored && ownKeys(l, value).some((key) => key.startsWith("#"))) l.refuse(`${name} cannot keep an object with #private fields that the process made`, "Use TypeScript's private instead.");
   if (isArray && shape.filter((option) => option.kind === "record" && option.isArray).length >= MOST_LENGTHS) l.refuse(`${name} is an array that grows`, GROWTH_HINT);
   const fields = new Map(fieldsOf(l, value).map(([key]): [string, Shape] => [key, []]));
-  return shape.push({ kind: "record", prototype, isArray, element, signature: signatureOf(l, value), fields }) - 1;
+  return shape.push({ kind: "record", prototype, isArray, element, signature: signatureOf(l, value), fields, isNumbered: false }) - 1;
 }
 
 const MOST_OPTIONS = 4096;
@@ -92,7 +99,9 @@ export function unpack(l: Lowering, shape: Shape, words: readonly Node[], birth:
     if (option.kind === "scalar") return scalar(option.type, words[next++]!);
     const { prototype, isArray, element, signature } = option;
     const properties = new Map(Array.from(option.fields, ([key, field]) => [key, new Cell(key, unpackShape(field), birth)]));
-    return { kind: "temporary", prototype, isArray, element, signature, properties, birth, path: undefined, ragged: false };
+    const object: Temporary = { kind: "temporary", prototype, isArray, element, signature, properties, birth, serial: option.isNumbered ? words[next++] : undefined };
+    if (object.serial) l.slots.numbered.push(object);
+    return object;
   };
   return unpackShape(shape);
 }
@@ -101,6 +110,7 @@ export function unpack(l: Lowering, shape: Shape, words: readonly Node[], birth:
 export class Packer {
   /** For each object packed so far, the condition under which it was. */
   private readonly held = new Map<Temporary, Node>();
+  private readonly serials = new Map<Temporary, Node>();
   private heldTwice: { when: Node; name: string } | undefined;
 
   constructor(private readonly l: Lowering) {}
@@ -128,31 +138,30 @@ export class Packer {
       return [l.graph.assume(node, option.limit)];
     }
     const object = value as Temporary;
-    if (option.signature.identityMatters) this.hold(object, when, destination.name);
-    return [...option.fields].flatMap(([key, shape]) => this.pack(shape, l.read(object.properties.get(key)!), destination, when));
+    if (option.signature.identityMatters) this.hold(object, option, when, destination);
+    const fields = [...option.fields].flatMap(([key, shape]) => this.pack(shape, l.read(object.properties.get(key)!), destination, when));
+    return option.isNumbered ? [...fields, this.serialOf(object)] : fields;
   }
 
-  private hold(object: Temporary, when: Node, name: string): void {
+  private serialOf(object: Temporary): Node {
+    if (!object.serial && !this.serials.has(object)) this.serials.set(object, newSerial(this.l, this.serials.size));
+    return object.serial ?? this.serials.get(object)!;
+  }
+
+  private hold(object: Temporary, { signature }: RecordOption, when: Node, { name, isStored }: Destination): void {
     const { graph } = this.l;
     const before = this.held.get(object);
-    if (before) this.heldTwice = { when: graph.or(this.heldTwice?.when ?? graph.false, graph.and(before, when)), name: this.heldTwice?.name ?? name };
+    if (before && isStored && !areExclusive(literalsOf(before), literalsOf(when))) markShared(this.l, signature);
+    if (before && !isStored) this.heldTwice = { when: graph.or(this.heldTwice?.when ?? graph.false, graph.and(before, when)), name: this.heldTwice?.name ?? name };
     this.held.set(object, graph.or(before ?? graph.false, when));
   }
 
-  /** Hardware keeps a copy in each place, so changing one or comparing the two would differ from software. */
+  /** A rolled loop keeps a copy in each variable, so changing one or comparing the two would differ from software. */
   guardAgainstAliases(): void {
     if (!this.heldTwice) return;
-    const message = `An object that the process made is kept in two places, such as ${this.heldTwice.name}, and objects like it are changed or compared later`;
+    const message = `An object that this loop made is kept in two places, such as ${this.heldTwice.name}, and objects like it are changed or compared later`;
     this.l.guard(this.heldTwice.when, message, "Store a copy, as in { ...item }, or create the objects in a constructor.");
   }
 }
 
 export const OUTGROWN_HINT = "Mask it with BigInt.asUintN, or state its range with bounded().";
-
-/** Notes that an object's identity is being relied on. */
-export function relyOnIdentity(l: Lowering, { signature }: Temporary): void {
-  if (!signature || signature.identityMatters) return;
-  signature.identityMatters = true;
-  (signature as unknown as Tracked).changed();
-  l.block.group.stale = true;
-}

@@ -22,6 +22,9 @@ export interface Reference {
   set(value: Value): void;
 }
 
+/** Expressions such as the left side of `??`, whose users are ready for undefined. */
+export const readsWithFallback = new WeakSet<ast.Node>();
+
 export function keyOf(l: Lowering, key: ast.Expression | ast.PrivateIdentifier, computed: boolean): Value {
   return computed ? evaluate(l, key as ast.Expression) : known(staticKey(key, false));
 }
@@ -32,7 +35,7 @@ export function memberOf(l: Lowering, node: ast.MemberExpression, holder: Value)
     holder, key,
     get() {
       l.at(node.property);
-      if (node.object.type !== "Super") return getProperty(l, holder, key);
+      if (node.object.type !== "Super") return getProperty(l, holder, key, readsWithFallback.has(node));
       return getInherited(l, superOf(l, holder), key.kind === "known" ? (key.value as string) : l.refuse("A member of super needs a fixed name"), holder);
     },
     set(value) {
@@ -98,7 +101,7 @@ function bindObject(l: Lowering, { properties }: ast.ObjectPattern, value: Value
       taken.add(String((key as Known).value));
       bind(l, entry.value, getProperty(l, value, key), declaring);
     } else {
-      const rest = newObject(l);
+      const rest = newObject();
       for (const key of keysOf(l, value)) if (!taken.has(key)) define(rest, key, getProperty(l, value, known(key)));
       bind(l, entry, rest, declaring);
     }

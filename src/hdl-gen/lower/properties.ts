@@ -2,17 +2,19 @@ import { types } from "node:util";
 import { findProperty, isNamespace } from "../../reflect/reach.js";
 import { Port } from "../../sim/ports.js";
 import type { Slot } from "../state/slot.js";
-import { accessTo, readElement, writeElement } from "./arrays.js";
+import { accessTo, hasElement, readElement, setLength, writeElement } from "./arrays.js";
 import { callValue } from "./calls.js";
-import { nodeOf } from "./choose.js";
+import { fillHole } from "./choose.js";
 import { privateMethodOf } from "./classes.js";
+import { test } from "./comparisons.js";
 import { onHost, textRefusal } from "./host-values.js";
 import type { Lowering } from "./lowering.js";
 import { describe } from "./operators.js";
 import { GROWTH_HINT } from "./packing.js";
-import { HOLE, ownKeys, resize, setOwn } from "./temporaries.js";
-import { UNDEFINED, isKnownPrimitive, isLiveObject, isNullish, known, scalar } from "./values.js";
+import { listedKeys, mayLack, ownKeys, setOwn } from "./temporaries.js";
+import { HOLE, UNDEFINED, isKnownPrimitive, isLiveObject, isNullish, known, scalar } from "./values.js";
 import type { Known, Scalar, Temporary, Value } from "./values.js";
+import { assignmentsTo } from "./variables.js";
 
 type Key = string | symbol;
 
@@ -59,7 +61,8 @@ function eachNumberedKey(l: Lowering, object: Value, key: Scalar, found: (key: s
   return l.fork(position, keys.length + 1, (i) => (i === 0 ? missing() : found(keys[i - 1]!)));
 }
 
-export function getProperty(l: Lowering, holder: Value, key: Value): Value {
+/** `hasFallback` says that the code is ready for undefined, so that a read out of bounds need not be a fault. */
+export function getProperty(l: Lowering, holder: Value, key: Value, hasFallback: boolean = false): Value {
   return l.each(holder, (object) => {
     if (object.kind === "absent") l.refuseValue(object, "");
     if (isNullish(object)) l.fail(`TypeError: Cannot read properties of ${describe(object)}${key.kind === "known" ? ` (reading '${String(key.value)}')` : ""}`);
@@ -68,22 +71,23 @@ export function getProperty(l: Lowering, holder: Value, key: Value): Value {
     }
     return eachKey(l, key, (name) => getNamed(l, object, name), (index) => {
       const access = accessTo(l, object);
-      return access ? readElement(l, access, index.node) : eachNumberedKey(l, object, index, (name) => getNamed(l, object, name), () => UNDEFINED);
+      return access ? readElement(l, access, index.node, hasFallback) : eachNumberedKey(l, object, index, (name) => getNamed(l, object, name), () => UNDEFINED);
     });
   });
 }
 
 function getNamed(l: Lowering, object: Value, key: Key): Value {
   const access = isIndex(key) || key === "length" ? accessTo(l, object) : undefined;
-  if (access) return key === "length" ? known(access.length) : readElement(l, access, l.graph.constant(BigInt(key as string)));
+  if (access) return key === "length" ? scalar("number", access.count) : readElement(l, access, l.graph.constant(BigInt(key as string)));
   if (isLiveObject(object)) return getLive(l, object, key);
   if (object.kind === "iteration") l.refuse("A generator can be used in hardware only through yield*, for…of and spread");
   if (object.kind === "closure" && typeof methodOf(object, key) !== "function") l.refuse("A function that the process made has no properties in hardware");
   if (object.kind === "temporary") {
     const own = object.properties.get(key as string);
-    if (own) return l.read(own);
+    if (own) return l.branch(test(l, l.read(own), (option) => option === HOLE && !!object.prototype && key in object.prototype), () => getInherited(l, object.prototype, key, object), () => fillHole(l.graph, l.read(own)));
     if (typeof key === "string" && key.startsWith("#")) return privateMethodOf(l, object, key);
-    if (object.element && key === "byteLength") return known(accessTo(l, object)!.length * object.element.bytes);
+    if (object.element && key === "byteLength") return scalar("number", l.graph.mul(accessTo(l, object)!.count, l.graph.constant(object.element.bytes)));
+    if (object.element && (key === "buffer" || key === "byteOffset")) l.refuse(`A typed array that the process made has no ${key} in hardware`, "Make the array a field.");
   }
   return getInherited(l, inheritsFrom(object), key, object);
 }
@@ -101,14 +105,15 @@ function getLive(l: Lowering, live: Known & { value: object }, key: Key): Value 
   const object = live.value;
   const { model } = l.block;
   if (isNamespace(object) || (importedNamespaces.has(object) && types.isProxy(object))) {
+    if (l.block.use(assignmentsTo(l, String(key))).mutable && Object(Reflect.get(object, key)) !== Reflect.get(object, key)) {
+      l.refuse(`Hardware changes a variable named ${String(key)}, so it cannot also read that name through an import`, "Export a function that returns it, or make it a field.");
+    }
     const exported: unknown = Reflect.get(object, key);
     model.nickname(exported, String(key));
     return known(exported);
   }
   if (types.isProxy(object)) l.refuse(`${model.nameOf(object)} is a Proxy, which hardware cannot follow`);
-  if (object instanceof Map || object instanceof Set || object instanceof WeakMap || object instanceof WeakSet) {
-    l.refuse(`${model.nameOf(object)} is a ${object.constructor.name}, which does not compile to hardware`, "Use an array indexed by an integer, or use it inside a transplant.");
-  }
+  if (isKeyedCollection(object) && typeof methodOf(live, key) !== "function") refuseCollection(l, object);
   if (object instanceof Port || ((ArrayBuffer.isView(object) || types.isAnyArrayBuffer(object)) && VIEW_FACTS.has(key))) {
     const fact: unknown = Reflect.get(object, key);
     model.nickname(fact, model.nameOf(object));
@@ -150,7 +155,7 @@ function setNamed(l: Lowering, object: Temporary | (Known & { value: object }), 
   if (typeof key === "symbol") return l.refuse("A property whose key is a symbol cannot be set in hardware");
   const access = accessTo(l, object);
   if (access && isIndex(key)) return writeElement(l, object, access, l.graph.constant(BigInt(key)), value);
-  if (access && key === "length" && object.kind === "temporary" && value.kind === "known") return resize(l, object, value.value as number);
+  if (access && key === "length" && value.kind === "known") return setLength(l, object, value.value as number);
   if (access) return l.refuse(`Setting ${key} would change the size or kind of ${access.name}`, GROWTH_HINT);
   const isOwn = object.kind === "temporary" && object.properties.has(key);
   const found = object.kind === "known" ? describeLive(l, object.value, key) : isOwn || !object.prototype ? undefined : findProperty(object.prototype, key);
@@ -171,23 +176,38 @@ function writableSlot(l: Lowering, holder: object, key: string, found: ReturnTyp
 
 export function hasProperty(l: Lowering, object: Value, key: Value, ownOnly: boolean): Value {
   if (object.kind !== "temporary" && !isLiveObject(object)) return l.refuseValue(object, `${describe(object)} has no properties to look for`);
+  const access = accessTo(l, object);
   const hasNamed = (name: Key): Value => {
-    if (object.kind === "known") return known(ownOnly ? Object.hasOwn(object.value, name) : name in object.value);
-    if (ownKeys(l, object).includes(name as string)) return known(l.read(object.properties.get(name as string)!) !== HOLE);
-    return known(!ownOnly && object.prototype !== null && name in object.prototype);
+    if (access && isIndex(name)) return hasElement(l, access, l.graph.constant(BigInt(name as string)));
+    if (object.kind === "known") {
+      const isOwn = Object.hasOwn(object.value, name);
+      if (!(name in object.value) && typeof name === "string" && l.block.use(l.block.model.field(object.value, name, undefined)).mutable) {
+        l.refuse(`Whether ${l.block.model.nameOf(object.value)} has ${name} changes while the model runs`, "Give the field a value in the constructor, and compare that.");
+      }
+      return known(ownOnly ? isOwn : name in object.value);
+    }
+    if (!ownOnly && object.prototype !== null && name in object.prototype) return known(true);
+    const own = object.properties.get(name as string);
+    return own ? scalar("boolean", test(l, l.read(own), (option) => option !== HOLE)) : known(false);
   };
-  return eachKey(l, key, hasNamed, (index) => {
-    const access = accessTo(l, object);
-    if (!access) return eachNumberedKey(l, object, index, () => known(true), () => known(false));
-    return scalar("boolean", l.graph.not(l.graph.outside(nodeOf(l.graph, index), { lo: 0n, hi: BigInt(access.length - 1) })));
-  });
+  return eachKey(l, key, hasNamed, (index) => (access ? hasElement(l, access, index.node) : eachNumberedKey(l, object, index, hasNamed, () => known(false))));
 }
 
 /** The own enumerable keys. */
 export function keysOf(l: Lowering, object: Value): string[] {
-  if (object.kind === "temporary") return ownKeys(l, object);
+  if (object.kind === "temporary") {
+    const keys = listedKeys(l, object);
+    const optional = keys.find((key) => mayLack(l, object, key));
+    return optional ? l.refuse(`This object has ${optional} on some paths only`, "Give it all its properties where it is created.") : keys;
+  }
   if (object.kind === "known") return isNullish(object) ? [] : Object.keys(object.value as object);
   if (object.kind !== "choice") return object.kind === "scalar" ? [] : l.refuseValue(object, `${describe(object)} has no keys in hardware`);
   const [first = [], ...others] = object.options.map((option) => keysOf(l, option));
   return others.every((keys) => keys.join() === first.join()) ? first : l.refuse("The keys of this object depend on run-time values", "Give every alternative the same properties.");
+}
+
+export const isKeyedCollection = (value: unknown): value is object => [Map, Set, WeakMap, WeakSet].some((maker) => value instanceof maker);
+
+export function refuseCollection(l: Lowering, collection: object): never {
+  return l.refuse(`${l.block.model.nameOf(collection)} is a ${collection.constructor.name}, which does not compile to hardware; an array indexed by an integer does`);
 }

@@ -91,7 +91,7 @@ class RolledLoop {
   }
 
   private destination({ name }: Cell): Destination {
-    return { name: name || "a value in this loop", lastsFrom: this.start };
+    return { name: name || "a value in this loop", lastsFrom: this.start, isStored: false };
   }
 
   /** Lowers one turn for any values of the carried variables. Undoes it and returns false if that showed more of them. */

@@ -32,7 +32,7 @@ export function assemble(l: Lowering, whole: Type<unknown>, nodes: readonly Node
   const build = ({ layout }: Type<unknown>, path: Leaf["path"]): Value => {
     if (layout.kind === "array") return newArray(l, Array.from({ length: layout.length }, (_, i) => build(layout.element, [...path, i])));
     if (layout.kind !== "struct") return scalar(typeOfLeaf({ layout }), nodes[leafPosition(whole, path)]!);
-    const object = newObject(l);
+    const object = newObject();
     for (const [key, type] of layout.fields) define(object, key, build(type, [...path, key]));
     return object;
   };

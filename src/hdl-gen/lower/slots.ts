@@ -1,18 +1,22 @@
 // Reads and writes of the model's fields, as seen by one task.
+import { contains, point } from "../ir/interval.js";
 import type { Node, Word } from "../ir/program.js";
 import type { Slot } from "../state/slot.js";
 import { nodeOf } from "./choose.js";
 import type { Lowering } from "./lowering.js";
-import { Packer, admit, unpack } from "./packing.js";
+import { GROWTH_HINT, Packer, admit, unpack } from "./packing.js";
 import type { Destination } from "./packing.js";
 import { Cell } from "./store.js";
+import { countOf, setCount } from "./temporaries.js";
 import { known, scalar, scalarTypeOf } from "./values.js";
-import type { Value } from "./values.js";
+import type { Temporary, Value } from "./values.js";
 
 /** A thread's own closures are made once, before everything else, and only its locals may keep them. */
-const destinationOf = ({ name, home }: Slot): Destination => ({ name, lastsFrom: home.kind === "local" ? 0 : -Infinity });
+const destinationOf = ({ name, home }: Slot): Destination => ({ name, lastsFrom: home.kind === "local" ? 0 : -Infinity, isStored: true });
 
 export class SlotCells {
+  /** The stored objects that have serial numbers. */
+  readonly numbered: Temporary[] = [];
   private readonly cells = new Map<Slot, Cell>();
 
   constructor(private readonly l: Lowering) {}
@@ -24,8 +28,23 @@ export class SlotCells {
   cellOf(slot: Slot): Cell {
     const { l } = this;
     this.touch(slot);
-    if (!this.cells.has(slot)) this.cells.set(slot, new Cell(`${l.block.localName(slot.name)}_next`, unpack(l, slot.shape, this.stateOf(slot), 0), 0));
+    if (!this.cells.has(slot)) this.cells.set(slot, new Cell(`${l.block.localName(slot.name)}_next`, this.firstValue(slot), 0));
     return this.cells.get(slot)!;
+  }
+
+  private firstValue(slot: Slot): Value {
+    const { group } = this.l.block;
+    const before = this.numbered.length;
+    const value = unpack(this.l, slot.shape, this.stateOf(slot), 0);
+    if (this.numbered.length === before || group.numberedSlots.has(slot)) return value;
+    group.numberedSlots.add(slot);
+    group.stale = true;
+    return value;
+  }
+
+  /** Comes first in a clocked task, so that a change to an object reaches the copies that have not been read yet. */
+  openNumbered(): void {
+    for (const slot of this.l.block.group.numberedSlots) this.cellOf(slot);
   }
 
   private touch(slot: Slot): void {
@@ -37,7 +56,8 @@ export class SlotCells {
     if (slot.mutable) return this.l.read(this.cellOf(slot));
     this.touch(slot);
     const parameter = this.l.block.parameterFor(slot);
-    return parameter ? { ...known(slot.initial!.value), parameter } : known(slot.initial!.value);
+    const [first] = slot.shape;
+    return first?.kind === "exact" ? first.value : { ...known(slot.initial!.value), ...(parameter && { parameter }) };
   }
 
   write(slot: Slot, given: Value): void {
@@ -47,12 +67,23 @@ export class SlotCells {
     this.touch(slot);
     if (wasFolded) slot.makeMutable();
     slot.mutable = true;
+    if (given.kind === "temporary" && given.isArray) this.keepLength(slot, given);
     const value = slot.bound ? l.each(given, (option) => this.withinBound(slot, option)) : given;
     this.admit(slot, value);
     slot.writtenAt = l.position;
     if (value.kind === "scalar") value.node.name ??= this.cellOf(slot).name;
     l.extraCost += 2;
     l.write(this.cellOf(slot), value);
+  }
+
+  /** An array that replaces a field's first one may have a length that only the run shows to be the same. */
+  private keepLength({ name, initial }: Slot, array: Temporary): void {
+    const { l } = this;
+    const count = countOf(l, array);
+    const length = Array.isArray(initial?.value) ? initial.value.length : 0;
+    if (length === 0 || count.op === "constant" || !contains(count.range, point(BigInt(length)))) return;
+    l.guard(l.graph.not(l.graph.is(count, length)), `${name} no longer has ${length} elements, and arrays cannot grow or shrink in hardware`, GROWTH_HINT);
+    setCount(l, array, l.graph.constant(length));
   }
 
   private withinBound(slot: Slot, value: Value): Value {
@@ -69,7 +100,7 @@ export class SlotCells {
     slot.changed();
     l.block.words.delete(slot);
     const cell = this.cells.get(slot);
-    if (cell) cell.initial = unpack(l, slot.shape, this.stateOf(slot), 0);
+    if (cell) cell.initial = this.firstValue(slot);
   }
 
   /** The present values of the slots, word by word. */
@@ -85,7 +116,6 @@ export class SlotCells {
       const before = this.stateOf(slot);
       packer.pack(slot.shape, value, destinationOf(slot)).forEach((node, i) => words.set(l.block.wordsOf(slot)[i]!, node ?? before[i]!));
     }
-    packer.guardAgainstAliases();
     l.graph.position = position;
     return words;
   }

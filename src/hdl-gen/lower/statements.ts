@@ -1,7 +1,7 @@
 import type * as ast from "acorn";
 import { boundNames } from "../../reflect/syntax.js";
 import { equals, truthy } from "./comparisons.js";
-import { evaluate, resumesIn } from "./expressions.js";
+import { discardedResults, evaluate, resumesIn } from "./expressions.js";
 import { DEAD } from "./flow.js";
 import type { State, Target } from "./flow.js";
 import { Snapshot } from "./host-values.js";
@@ -39,7 +39,9 @@ export function executeAll(l: Lowering, statements: readonly ast.Statement[]): v
 
 function perform(l: Lowering, node: ast.Statement, labels: readonly string[]): void {
   switch (node.type) {
-    case "ExpressionStatement": return void evaluate(l, node.expression);
+    case "ExpressionStatement":
+      discardedResults.add(node.expression);
+      return void evaluate(l, node.expression);
     case "VariableDeclaration": return declareVariables(l, node);
     case "BlockStatement": return inScope(l, node, () => node.body, () => executeAll(l, node.body));
     case "IfStatement": {

@@ -1,27 +1,29 @@
 // Objects and arrays that a process creates. They cost no hardware of their own: each property is just a value.
 import { constantOf } from "../ir/program.js";
+import type { Node } from "../ir/program.js";
 import type { ElementType } from "../state/elements.js";
+import { either, nodeOf } from "./choose.js";
+import { copiesOf, relyOnIdentity } from "./identity.js";
 import type { Lowering } from "./lowering.js";
-import { GROWTH_HINT, relyOnIdentity } from "./packing.js";
+import { GROWTH_HINT } from "./packing.js";
 import { Cell } from "./store.js";
 import { toElement } from "./typed-elements.js";
-import { UNDEFINED, known, nextBirth } from "./values.js";
+import { ABSENT, HOLE, known, nextBirth, optionsOf, scalar } from "./values.js";
 import type { Temporary, Value } from "./values.js";
 
 export const LONGEST_TEMPORARY = 4096;
+export const VARYING_LENGTH = "The length of this array depends on run-time values, and arrays cannot grow in hardware";
 
-/** An element that was never set. It reads as undefined, and methods such as `map` skip it. */
-export const HOLE: Value = known(undefined);
-
-export function newObject(l: Lowering, prototype: object | null = Object.prototype, isArray: boolean = false, element?: ElementType): Temporary {
-  return { kind: "temporary", prototype, isArray, element, birth: nextBirth(), path: l.alive.path, properties: new Map(), ragged: false };
+export function newObject(prototype: object | null = Object.prototype, isArray: boolean = false, element?: ElementType): Temporary {
+  return { kind: "temporary", prototype, isArray, element, birth: nextBirth(), properties: new Map() };
 }
 
-export function newArray(l: Lowering, elements: readonly Value[], element?: ElementType): Temporary {
+/** Given a `count`, only that many of the elements exist. */
+export function newArray(l: Lowering, elements: readonly Value[], element?: ElementType, count?: Node): Temporary {
   requireShort(l, elements.length);
-  const array = newObject(l, element?.maker.prototype ?? Array.prototype, true, element);
+  const array = newObject(element?.maker.prototype ?? Array.prototype, true, element);
   elements.forEach((value, i) => define(array, String(i), element ? toElement(l, element, value) : value));
-  define(array, "length", known(elements.length));
+  define(array, "length", count ? scalar("number", count) : known(elements.length));
   return array;
 }
 
@@ -30,46 +32,64 @@ export function requireShort(l: Lowering, length: number): void {
   l.refuse(`An array that a process makes holds at most ${LONGEST_TEMPORARY} elements, but this one has ${length}`, "Make it a field, so that it can become a memory.");
 }
 
+/** The most elements that an array with this length can have. */
+export function capacityFor(l: Lowering, count: Node): number {
+  if (count.op !== "constant" && count.range.hi > LONGEST_TEMPORARY) l.refuse(VARYING_LENGTH, GROWTH_HINT);
+  requireShort(l, Number(count.range.hi));
+  return Number(count.range.hi);
+}
+
 /** Sets a property of an object that nothing else has seen yet. */
 export function define(object: Temporary, key: string, value: Value): void {
   object.properties.set(key, new Cell(key === "length" || /^\d/.test(key) ? "" : key, value, object.birth));
 }
 
-export function lengthOf(l: Lowering, array: Temporary): number {
-  const length = l.read(array.properties.get("length")!);
-  if (length.kind === "known") return length.value as number;
-  const fixed = length.kind === "scalar" ? constantOf(length.node) : undefined;
-  return fixed === undefined ? l.refuse("The length of this array depends on run-time values, and arrays cannot grow in hardware", GROWTH_HINT) : Number(fixed);
+export function countOf(l: Lowering, array: Temporary): Node {
+  return nodeOf(l.graph, l.read(array.properties.get("length")!));
 }
 
-export function elementsOf(l: Lowering, array: Temporary): Value[] {
-  return Array.from({ length: lengthOf(l, array) }, (_, i) => l.read(array.properties.get(String(i))!));
-}
-
-/** In JavaScript's order: indices first. */
+/** In JavaScript's order: indices first. It includes those that the object has on some paths only. */
 export function ownKeys(l: Lowering, object: Temporary): string[] {
-  if (object.isArray) return Array.from({ length: lengthOf(l, object) }, (_, i) => String(i));
-  if (object.ragged) l.refuse("This object has some of its properties on some paths only", "Give it all its properties where it is created.");
-  if ([...object.properties.keys()].some((key) => key.startsWith("#"))) {
-    l.refuse("An object with #private fields that the process made cannot be stored, copied or printed", "Use TypeScript's private instead.");
-  }
-  return Object.keys(Object.fromEntries(Array.from(object.properties.keys(), (key) => [key, 0])));
+  if (object.window) l.refuse("A view that subarray() makes at run time cannot be stored", "Keep its offset, or a copy made with slice().");
+  if (object.isArray) return Array.from({ length: Number(constantOf(countOf(l, object)) ?? l.refuse(VARYING_LENGTH, GROWTH_HINT)) }, (_, i) => String(i));
+  const present = [...object.properties].filter(([, cell]) => l.read(cell) !== HOLE);
+  return Object.keys(Object.fromEntries(present));
+}
+
+export function publicKeys(l: Lowering, object: Temporary): string[] {
+  return ownKeys(l, object).filter((key) => !key.startsWith("#"));
+}
+
+/** The keys, for code that can see their order. */
+export function listedKeys(l: Lowering, object: Temporary): string[] {
+  const keys = publicKeys(l, object);
+  const loose = !object.isArray && keys.find((key) => l.block.use(l.block.model.lateAdditions(key)).mutable);
+  return loose ? l.refuse(`The place of ${loose} among this object's keys depends on run-time values`, "Give the object all its properties where it is created.") : keys;
+}
+
+export function mayLack(l: Lowering, object: Temporary, key: string): boolean {
+  return optionsOf(l.read(object.properties.get(key)!)).includes(HOLE);
 }
 
 export function setOwn(l: Lowering, object: Temporary, key: string, value: Value): void {
   if (object.signature && object.birth === 0) l.block.requireClocked(l, "an object in a field");
   relyOnIdentity(l, object);
-  if (!object.properties.has(key)) {
-    define(object, key, object.isArray ? HOLE : UNDEFINED);
-    object.ragged ||= object.path !== l.alive.path;
+  for (const [copy, isSame] of copiesOf(l, object, key)) l.write(cellFor(copy, key), either(l.graph, isSame, value, l.read(cellFor(copy, key))));
+  const cell = cellFor(object, key);
+  if (!object.isArray && mayLack(l, object, key) && ![undefined, key].includes(ownKeys(l, object).at(-1)) && [...object.properties.keys()].at(-1) !== key) {
+    l.block.model.lateAdditions(key).makeMutable();
   }
   l.extraCost += object.isArray ? 1 : 0;
-  l.write(object.properties.get(key)!, value);
+  l.write(cell, value);
 }
 
-/** Only where every path agrees on the new length. */
-export function resize(l: Lowering, array: Temporary, length: number): void {
-  requireShort(l, length);
-  for (let i = lengthOf(l, array); i < length; i++) setOwn(l, array, String(i), HOLE);
-  setOwn(l, array, "length", known(length));
+function cellFor(object: Temporary, key: string): Cell {
+  if (!object.properties.has(key)) define(object, key, object.isArray ? ABSENT : HOLE);
+  return object.properties.get(key)!;
+}
+
+/** The caller fills any elements that this adds. */
+export function setCount(l: Lowering, array: Temporary, count: Node): void {
+  for (let i = capacityFor(l, count) - 1; i >= 0 && !array.properties.has(String(i)); i--) cellFor(array, String(i));
+  setOwn(l, array, "length", scalar("number", count));
 }

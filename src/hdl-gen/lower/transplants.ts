@@ -3,6 +3,7 @@ import { leavesOf } from "../../sim/types.js";
 import type { Word } from "../ir/program.js";
 import type { TransplantFootprint } from "../state/model-state.js";
 import type { Region } from "../state/region.js";
+import type { Shape } from "../state/shape.js";
 import { Slot, rangeOfType } from "../state/slot.js";
 import { Snapshot } from "./host-values.js";
 import type { HostSite, Lowering } from "./lowering.js";
@@ -28,6 +29,7 @@ export function requireEffectsAllowed(l: Lowering, what: string): void {
 export function callTransplant(l: Lowering, call: object, transplant: Transplant, args: readonly Value[]): Value {
   const { graph, block } = l;
   requireEffectsAllowed(l, "A transplant");
+  l.resized.requireRestored();
   const passed: object[] = [];
   const recipe = new Snapshot(l, passed).recipe(args, (values) => values);
   const footprint = block.use(block.model.footprint(call, transplant, passed));
@@ -56,7 +58,11 @@ function sharedState(l: Lowering, footprint: TransplantFootprint): { slots: Slot
     else if (useRegion(l, data).inRegisters) for (let index = 0; index < data.depth; index++) slots.push(block.model.word(data, index));
     else if (data.onHost ? block.cacheOf(data) : block.tableOf(data)) regions.push(data);
   }
-  const fragile = slots.find(({ shape }) => shape.some((option) => option.kind === "record" && option.signature.identityMatters));
+  const fragile = slots.find(({ shape }) => holdsChangingObject(shape));
   if (fragile) l.refuse(`${fragile.name} holds an object that the process made and changes, so a transplant cannot share it`, "Create the object in a constructor.");
   return { slots, regions };
+}
+
+function holdsChangingObject(shape: Shape): boolean {
+  return shape.some((option) => option.kind === "record" && (option.signature.identityMatters || [...option.fields.values()].some(holdsChangingObject)));
 }

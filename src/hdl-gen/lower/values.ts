@@ -32,20 +32,22 @@ export interface Temporary {
   readonly isArray: boolean;
   readonly element: ElementType | undefined;
   readonly birth: number;
-  /** Where it was created: a property that is added on another path may be absent. */
-  readonly path: object | undefined;
   /** An array has `length` and its indices. */
   readonly properties: Map<string, Cell>;
-  /** Whether it has a property on some paths only. */
-  ragged: boolean;
+  /** Set on a typed array that has no elements of its own, but shows part of another. */
+  readonly window?: { readonly target: Value; readonly offset: Node };
   /** Set if it was rebuilt from stored bits, so that it has lost the identity of the original. */
   readonly signature?: Signature;
+  /** Equal in all the stored copies of one object. */
+  readonly serial?: Node | undefined;
 }
 
 /** What the stored objects of one class and set of keys have in common. */
 export interface Signature {
   /** Whether one is changed, or compared by identity, after being stored. */
   identityMatters: boolean;
+  /** Whether, besides, one may be kept in two places. Each then carries a serial number. */
+  isShared: boolean;
 }
 
 /** A function with code: one of the model's, or one that the process creates. */
@@ -82,12 +84,20 @@ export interface Recipe {
   build(read: (node: Node) => bigint): unknown;
 }
 
+/** How a value is computed, as source text for a hint. */
+export interface Formula {
+  readonly name: string;
+  readonly isInfix: boolean;
+  text(parameterFor: (operand: Value) => string): string;
+}
+
 /** Text, a fraction or an error. It can be printed or thrown, since the host does that; any other use is refused. */
 export interface HostValue {
   readonly kind: "host";
   readonly recipe: Recipe;
   readonly refusal: Diagnostic;
   readonly type: "string" | "number" | "object" | undefined;
+  readonly formula?: Formula;
   /** For an error, so that `instanceof` works. */
   readonly prototype?: object;
   /** For a quotient, which becomes an integer if it is rounded. */
@@ -103,6 +113,8 @@ export type Value = Known | Scalar | Temporary | Closure | Iteration | Choice | 
 
 export const known = (value: unknown): Known => ({ kind: "known", value });
 export const UNDEFINED: Known = known(undefined);
+/** An element or a property that was never set. It reads as undefined, but `in` and methods such as `map` can tell. */
+export const HOLE: Value = known(undefined);
 export const ABSENT: Absent = { kind: "absent" };
 
 export function scalar(type: ScalarType, node: Node): Known | Scalar {
@@ -141,7 +153,7 @@ export function optionsOf(value: Value): readonly Value[] {
 
 /** Equal for two values that are sure to be the same. */
 export function identityOf(value: Value): unknown {
-  return value.kind === "known" ? (value.parameter ?? value.value) : value;
+  return value.kind === "known" && value !== HOLE ? (value.parameter ?? value.value) : value;
 }
 
 let births = 0;

@@ -30,7 +30,7 @@ export function lookUp(l: Lowering, name: string): Value | undefined {
   return l.slots.read(model.captured(origin, name, captured.value));
 }
 
-function assignmentsTo(l: Lowering, name: string): Tracked {
+export function assignmentsTo(l: Lowering, name: string): Tracked {
   const { assignedNames } = l.block.model;
   if (!assignedNames.has(name)) assignedNames.set(name, new Tracked(name));
   return assignedNames.get(name)!;

@@ -31,6 +31,7 @@ export class ModelState {
   readonly threads = new Map<ProcessPart, ThreadPlan>();
   /** Names of captured variables that hardware assigns to. Only these need their identity worked out. */
   readonly assignedNames = new Map<string, Tracked>();
+  private readonly additions = new Map<string, Tracked>();
   private readonly slots = new Map<object, Map<string, Slot>>();
   private readonly bufferRegions = new Map<ArrayBufferLike, BufferRegion[]>();
   private readonly arrayRegions = new Map<unknown[], ArrayRegion | undefined>();
@@ -142,8 +143,14 @@ export class ModelState {
     if (!this.signatures.has(prototype)) this.signatures.set(prototype, new Map());
     const siblings = this.signatures.get(prototype)!;
     const key = JSON.stringify(keys);
-    if (!siblings.has(key)) siblings.set(key, Object.assign(new Tracked(key), { identityMatters: false }));
+    if (!siblings.has(key)) siblings.set(key, Object.assign(new Tracked(key), { identityMatters: false, isShared: false }));
     return siblings.get(key)!;
+  }
+
+  /** Counts as changed if a property of this name may be added out of turn, so that the order of keys varies. */
+  lateAdditions(key: string): Tracked {
+    if (!this.additions.has(key)) this.additions.set(key, new Tracked(key));
+    return this.additions.get(key)!;
   }
 
   /** `passed` are the model's objects among a call's arguments. */

@@ -1,12 +1,18 @@
 // Which values a field or variable can hold, and how they are laid out as integers.
 import { BOOLEAN, SAFE, contains, interval, rangeOfBits, union, widthOf } from "../ir/interval.js";
 import type { Interval } from "../ir/interval.js";
-import { fromInteger, scalarTypeOfPrimitive } from "../lower/values.js";
+import { HOLE, fromInteger, scalarTypeOfPrimitive } from "../lower/values.js";
 import type { ScalarType, Signature, Value } from "../lower/values.js";
 import type { ElementType } from "./elements.js";
 
 /** A `bigint` that grows without a mask gets this many bits, and a guard. */
 export const DEFAULT_BIGINT_BITS = 128;
+
+export const SERIALS_PER_CYCLE = 1024;
+const SERIAL = interval(0n, (SAFE.hi + 1n) * BigInt(SERIALS_PER_CYCLE) - 1n);
+
+/** Stands for an element or a property that does not exist, on its way to `materialise`. */
+export const MISSING = Symbol("missing");
 
 export interface ScalarOption {
   readonly kind: "scalar";
@@ -26,6 +32,8 @@ export interface RecordOption {
   readonly element: ElementType | undefined;
   readonly signature: Signature;
   readonly fields: Map<string, Shape>;
+  /** Whether a serial number follows its fields. */
+  isNumbered: boolean;
 }
 
 export type Option = { readonly kind: "exact"; readonly value: Value } | ScalarOption | RecordOption;
@@ -62,7 +70,9 @@ export function layoutOf(shape: Shape, name: string): LaidOut[] {
 
 export function layoutOfOption(option: Option, name: string = ""): LaidOut[] {
   if (option.kind === "exact") return [];
-  return option.kind === "scalar" ? [{ name, limit: option.limit }] : [...option.fields].flatMap(([key, shape]) => layoutOf(shape, `${name}.${key}`));
+  if (option.kind === "scalar") return [{ name, limit: option.limit }];
+  const fields = [...option.fields].flatMap(([key, shape]) => layoutOf(shape, `${name}.${key}`));
+  return option.isNumbered ? [...fields, { name: `${name}.serial`, limit: SERIAL }] : fields;
 }
 
 /** The JavaScript value that these integers stand for. */
@@ -73,24 +83,27 @@ export function decode(shape: Shape, words: readonly bigint[]): unknown {
     return options.map(decodeOption)[tag];
   };
   const decodeOption = (option: Option): unknown => {
-    if (option.kind === "exact") return option.value.kind === "known" ? option.value.value : undefined;
+    if (option.kind === "exact") return option.value === HOLE ? MISSING : option.value.kind === "known" ? option.value.value : undefined;
     if (option.kind === "scalar") return fromInteger(option.type, words[next++]!);
-    return materialise(option, Array.from(option.fields, ([key, fieldShape]) => [key, decodeShape(fieldShape)]));
+    const object = materialise(option, Array.from(option.fields, ([key, fieldShape]) => [key, decodeShape(fieldShape)]));
+    next += Number(option.isNumbered);
+    return object;
   };
-  return decodeShape(shape);
+  const value = decodeShape(shape);
+  return value === MISSING ? undefined : value;
 }
 
 export function materialise({ prototype, isArray, element }: Pick<RecordOption, "prototype" | "isArray" | "element">, entries: [string, unknown][]): object {
   const stored = entries.filter(([key]) => !isArray || key !== "length");
   if (element) return Object.assign(new element.maker(new ArrayBuffer(stored.length * element.bytes), 0, stored.length), Object.fromEntries(stored));
-  const object = isArray ? [] : (Object.create(prototype) as object);
-  for (const [key, value] of stored) Object.defineProperty(object, key, { value, writable: true, enumerable: true, configurable: true });
+  const object = isArray ? new Array<unknown>(stored.length) : (Object.create(prototype) as object);
+  for (const [key, value] of stored) if (value !== MISSING) Object.defineProperty(object, key, { value, writable: true, enumerable: true, configurable: true });
   return object;
 }
 
 /** Undefined if the value has none of the shape's forms. */
 export function encode(shape: Shape, value: unknown): bigint[] | undefined {
-  const exact = shape.findIndex((option) => option.kind === "exact" && option.value.kind === "known" && Object.is(option.value.value, value));
+  const exact = shape.findIndex((option) => option.kind === "exact" && option.value.kind === "known" && Object.is(option.value.value, value === MISSING && option.value === HOLE ? undefined : value));
   const encodings = shape.map((option, i) => (exact < 0 ? encodeOption(option, value) : i === exact ? [] : undefined));
   const tag = encodings.findIndex((words) => words);
   if (tag < 0) return undefined;
@@ -101,7 +114,7 @@ export function encode(shape: Shape, value: unknown): bigint[] | undefined {
 function encodeOption(option: Option, value: unknown): bigint[] | undefined {
   if (option.kind === "scalar") return scalarTypeOfPrimitive(value) === option.type ? [BigInt(value as number)] : undefined;
   if (option.kind === "exact" || typeof value !== "object" || value === null || Object.getPrototypeOf(value) !== option.prototype) return undefined;
-  if (Object.keys(value).length + Number(option.isArray) !== option.fields.size) return undefined;
-  const fields = Array.from(option.fields, ([key, shape]) => (key in value ? encode(shape, Reflect.get(value, key)) : undefined));
+  if (option.isNumbered || Object.keys(value).some((key) => !option.fields.has(key))) return undefined;
+  const fields = Array.from(option.fields, ([key, shape]) => encode(shape, key in value ? Reflect.get(value, key) : MISSING));
   return fields.every((words) => words) ? (fields as bigint[][]).flat() : undefined;
 }

@@ -3,7 +3,7 @@ import type { AnyFunction } from "../../reflect/inspector.js";
 import type { Type } from "../../sim/types.js";
 import { BOOLEAN, point, rangeOfBits } from "../ir/interval.js";
 import type { Interval } from "../ir/interval.js";
-import { known, scalarTypeOfPrimitive } from "../lower/values.js";
+import { HOLE, known, scalarTypeOfPrimitive } from "../lower/values.js";
 import type { Region } from "./region.js";
 import { scalarOption } from "./shape.js";
 import type { Shape } from "./shape.js";
@@ -29,8 +29,9 @@ export class Slot extends Tracked {
     super(name);
     if (!initial) return;
     const type = scalarTypeOfPrimitive(initial.value);
+    const isHole = home.kind === "field" && Array.isArray(home.holder) && !(home.key in home.holder);
     const option = type && scalarOption(type, point(BigInt(initial.value as number)));
-    this.shape.push(option ? { ...option, ...(bound && { limit: bound, raises: 0 }) } : { kind: "exact", value: known(initial.value) });
+    this.shape.push(option ? { ...option, ...(bound && { limit: bound, raises: 0 }) } : { kind: "exact", value: isHole ? HOLE : known(initial.value) });
   }
 }
 

@@ -1,10 +1,13 @@
 import type { SourcePosition } from "../../reflect/diagnostics.js";
 import type { ProcessPart } from "../../sim/processes.js";
+import type { Slot } from "./slot.js";
 
 /** Processes that become one block of hardware. */
 export class Group {
   /** Whether something that its last lowering assumed has changed. */
   stale = true;
+  /** The slots that hold objects with serial numbers. */
+  readonly numberedSlots = new Set<Slot>();
 
   constructor(public processes: ProcessPart[]) {}
 }

@@ -1,59 +1,36 @@
 // Array, typed array, Object and Function.
 import type { AnyFunction } from "../../../reflect/inspector.js";
-import { elementTypeOf } from "../../state/elements.js";
-import { accessTo } from "../arrays.js";
+import { accessTo, possibleElements } from "../arrays.js";
 import { callFunction, callValue } from "../calls.js";
+import { choose } from "../choose.js";
 import { equals, test } from "../comparisons.js";
 import { spread } from "../iteration.js";
 import type { Lowering } from "../lowering.js";
-import { GROWTH_HINT } from "../packing.js";
+import { describe } from "../operators.js";
 import { getProperty, hasProperty, keysOf, setProperty } from "../properties.js";
-import { HOLE, define, elementsOf, newArray, newObject, requireShort, resize, setOwn } from "../temporaries.js";
-import { UNDEFINED, isKnownPrimitive, isLiveObject, isNullish, known, scalar } from "../values.js";
-import type { Known, Value } from "../values.js";
-import { ARRAY_METHODS, arrayFrom, blankLike, typedArrayFrom, typedArrayOf } from "./prelude.js";
+import { define, newArray, newObject } from "../temporaries.js";
+import { UNDEFINED, identityOf, isKnownPrimitive, isLiveObject, isNullish, known, scalar } from "../values.js";
+import type { Value } from "../values.js";
+import { ARRAY_METHODS, arrayFrom, bind, typedArrayFrom, typedArrayOf } from "./prelude.js";
 import { TYPED_ARRAY, methodsOf } from "./table.js";
 import type { Builtin, Builtins } from "./table.js";
 
 const fromPrelude = (fn: unknown): Builtin => (l, self, args) => callFunction(l, fn as AnyFunction, self, args);
 
-export function fixedCount(l: Lowering, count: Value): number {
-  if (!isKnownPrimitive(count)) return l.refuseValue(count, "The length of this array depends on run-time values, and arrays cannot grow in hardware", GROWTH_HINT);
-  if (!Number.isInteger(count.value) || (count.value as number) < 0) l.fail("RangeError: Invalid array length");
-  requireShort(l, count.value as number);
-  return count.value as number;
+/** Objects that the original reaches twice are copied once, as `structuredClone` does. */
+function clone(l: Lowering, value: Value, copies: Map<unknown, Value>): Value {
+  if (value.kind === "choice") return choose(l.graph, value.index, value.options.map((option) => clone(l, option, copies)));
+  if (value.kind === "scalar" || (value.kind === "known" && Object(value.value) !== value.value)) return value;
+  const isData = value.kind === "temporary" || (isLiveObject(value) && (accessTo(l, value) || Object.prototype.toString.call(value.value) === "[object Object]"));
+  if (!isData) return l.refuseValue(value, `structuredClone() cannot copy ${describe(value)} in hardware`);
+  if (copies.has(identityOf(value))) return copies.get(identityOf(value))!;
+  const access = accessTo(l, value);
+  const copy = access ? newArray(l, [], access.element, access.count) : newObject();
+  copies.set(identityOf(value), copy);
+  if (access) possibleElements(l, access).forEach((element, i) => define(copy, String(i), clone(l, element, copies)));
+  else for (const key of keysOf(l, value)) define(copy, key, clone(l, getProperty(l, value, known(key)), copies));
+  return copy;
 }
-
-export function blankArray(l: Lowering, length: number, element: ReturnType<typeof elementTypeOf>): Value {
-  return newArray(l, new Array<Value>(length).fill(element ? known(element.type === "bigint" ? 0n : 0) : HOLE), element);
-}
-
-/** A method that changes the length. It works on an array that the process made, so long as every path agrees. */
-const resizing = (name: "push" | "pop" | "shift" | "unshift" | "splice"): Builtin => (l, self, args) => l.each(self, (array) => {
-  if (array.kind !== "temporary" || array.signature) {
-    return l.refuse(`${name}() changes the length of ${accessTo(l, array)?.name ?? "an array"}, and arrays cannot grow or shrink in hardware`, GROWTH_HINT);
-  }
-  const elements = elementsOf(l, array);
-  const before = [...elements];
-  const bounds = name === "splice" ? args.slice(0, 2).map((bound) => (isKnownPrimitive(bound) ? bound.value : fixedCount(l, bound))) : [];
-  const result: unknown = Reflect.apply(Array.prototype[name], elements, [...bounds, ...args.slice(bounds.length)]);
-  resize(l, array, elements.length);
-  elements.forEach((value, i) => value !== before[i] && setOwn(l, array, String(i), value));
-  return Array.isArray(result) ? newArray(l, result as Value[]) : typeof result === "object" ? (result as Value) : known(result);
-});
-
-const subarrays = new WeakMap<object, Map<string, object>>();
-
-const subarray: Builtin = (l, self, args) => l.each(self, (view) => {
-  if (!isLiveObject(view) || !args.every(isKnownPrimitive)) return l.refuse("subarray() compiles only on a field, with bounds that are constants", "Add the offset to each index.");
-  const bounds = args.map((bound) => (bound as Known).value as number);
-  // The same view each time, or every lowering would meet a new one.
-  const made = subarrays.get(view.value) ?? new Map<string, object>();
-  subarrays.set(view.value, made);
-  if (!made.has(bounds.join())) made.set(bounds.join(), (view.value as Uint8Array).subarray(...bounds));
-  l.block.model.nickname(made.get(bounds.join()), l.block.model.nameOf(view.value));
-  return known(made.get(bounds.join()));
-});
 
 const listing = (entry: (l: Lowering, object: Value, key: string) => Value): Builtin => (l, _, [object = UNDEFINED]) =>
   newArray(l, keysOf(l, object).map((key) => entry(l, object, key)));
@@ -65,18 +42,17 @@ export const COLLECTION_BUILTINS: Builtins = [
   ...[Array.prototype, TYPED_ARRAY.prototype].flatMap(methodsOf).flatMap(([name, native]): Builtins => {
     return Object.hasOwn(ARRAY_METHODS, name) ? [[native, fromPrelude(Reflect.get(ARRAY_METHODS, name))]] : [];
   }),
-  ...(["push", "pop", "shift", "unshift", "splice"] as const).map((name): Builtins[0] => [Array.prototype[name], resizing(name)]),
-  [Uint8Array.prototype.subarray, subarray],
+  [Buffer.prototype.subarray, fromPrelude(ARRAY_METHODS.subarray)],
+  [structuredClone, (l, _, [value = UNDEFINED]) => clone(l, value, new Map())],
   [Array.from, fromPrelude(arrayFrom)], [Uint8Array.from, fromPrelude(typedArrayFrom)], [Uint8Array.of, fromPrelude(typedArrayOf)],
   [Array.of, (l, _, args) => newArray(l, args)],
-  [blankLike, (l, _, [model, length]) => l.each(model!, (array) => blankArray(l, fixedCount(l, length!), accessTo(l, array)?.element))],
   [Array.isArray, isKind((value) => (value.kind === "temporary" ? value.isArray && !value.element : value.kind === "known" && Array.isArray(value.value)))],
   [ArrayBuffer.isView, isKind((value) => (value.kind === "temporary" ? !!value.element : value.kind === "known" && ArrayBuffer.isView(value.value)))],
   [Object.keys, listing((_, __, key) => known(key))],
   [Object.values, listing((l, object, key) => getProperty(l, object, known(key)))],
   [Object.entries, listing((l, object, key) => newArray(l, [known(key), getProperty(l, object, known(key))]))],
   [Object.fromEntries, (l, _, [entries = UNDEFINED]) => {
-    const object = newObject(l);
+    const object = newObject();
     for (const [key = UNDEFINED, value = UNDEFINED] of spread(l, entries).map((entry) => spread(l, entry))) {
       define(object, isKnownPrimitive(key) ? String(key.value) : l.refuseValue(key, "An object that a process makes needs fixed keys"), value);
     }
@@ -93,6 +69,7 @@ export const COLLECTION_BUILTINS: Builtins = [
   }))],
   // Bundlers keep the names of functions this way.
   [Object.defineProperty, (_, __, [target, key]) => (target?.kind === "closure" && key?.kind === "known" && key.value === "name" ? target : undefined)],
+  [Function.prototype.bind, fromPrelude(bind)],
   [Function.prototype.call, (l, self, [receiver = UNDEFINED, ...args]) => callValue(l, self, receiver, args)],
   [Function.prototype.apply, (l, self, [receiver = UNDEFINED, list = UNDEFINED]) => callValue(l, self, receiver, isNullish(list) ? [] : spread(l, list))],
 ];

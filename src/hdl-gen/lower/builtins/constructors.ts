@@ -1,14 +1,27 @@
+import { types } from "node:util";
 import type { AnyFunction } from "../../../reflect/inspector.js";
 import { ELEMENT_TYPES } from "../../state/elements.js";
+import type { ElementType } from "../../state/elements.js";
+import { nodeOf } from "../choose.js";
 import { onHost } from "../host-values.js";
 import { spread } from "../iteration.js";
 import type { Lowering } from "../lowering.js";
-import { newArray, newObject } from "../temporaries.js";
-import { known, scalarTypeOf } from "../values.js";
-import type { Value } from "../values.js";
-import { blankArray, fixedCount } from "./collections.js";
+import { GROWTH_HINT } from "../packing.js";
+import { VARYING_LENGTH, capacityFor, newArray, newObject } from "../temporaries.js";
+import { HOLE, isKnownPrimitive, known, scalarTypeOf } from "../values.js";
+import type { Known, Value } from "../values.js";
+import { liveView } from "./views.js";
 
 const isCount = (value: Value): boolean => scalarTypeOf(value) === "number" || value.kind === "host";
+
+function blankArray(l: Lowering, length: Value, element: ElementType | undefined): Value {
+  const { graph } = l;
+  if (length.kind === "host") l.refuseValue(length, VARYING_LENGTH, GROWTH_HINT);
+  const given = length.kind === "known" ? graph.constant(length.value as number) : nodeOf(graph, length);
+  if (given.range.hi < 0n) l.fail("RangeError: Invalid array length");
+  const count = l.keepWithin(given, { lo: 0n, hi: given.range.hi }, "RangeError: Invalid array length");
+  return newArray(l, new Array<Value>(capacityFor(l, count)).fill(element ? known(element.type === "bigint" ? 0n : 0) : HOLE), element, count);
+}
 
 /** Undefined for a class whose constructor has code to compile. */
 export function constructBuiltin(l: Lowering, maker: AnyFunction, args: readonly Value[]): Value | undefined {
@@ -18,11 +31,13 @@ export function constructBuiltin(l: Lowering, maker: AnyFunction, args: readonly
     return { ...onHost(l, args, (values) => Reflect.construct(maker, values) as Error, "object", refusal), prototype };
   }
   const [first = known(0)] = args;
-  if (prototype === Array.prototype) return args.length === 1 && isCount(first) ? blankArray(l, fixedCount(l, first), undefined) : newArray(l, args);
-  if (prototype === Object.prototype && args.length === 0) return newObject(l);
+  if (prototype === Array.prototype) return args.length === 1 && isCount(first) ? blankArray(l, first, undefined) : newArray(l, args);
+  if (prototype === Object.prototype && args.length === 0) return newObject();
   const element = ELEMENT_TYPES.find((type) => type.maker.prototype === prototype);
-  if (element && !(first.kind === "known" && first.value instanceof ArrayBuffer)) {
-    return isCount(first) ? blankArray(l, fixedCount(l, first), element) : newArray(l, spread(l, first), element);
+  const buffer = first.kind === "known" && types.isAnyArrayBuffer(first.value) ? first.value : undefined;
+  if (element && !buffer) return isCount(first) ? blankArray(l, first, element) : newArray(l, spread(l, first), element);
+  if (buffer && (element || prototype === DataView.prototype) && args.slice(1).every(isKnownPrimitive)) {
+    return liveView(l, maker, buffer, args.slice(1).map((bound) => (bound as Known).value), l.block.model.nameOf(buffer));
   }
   if (l.block.model.reflector.codeOf(maker)) return undefined;
   const isView = element !== undefined || prototype === DataView.prototype || prototype === ArrayBuffer.prototype;

@@ -1,4 +1,4 @@
-import { interval } from "../../ir/interval.js";
+import { interval, rangeOfBits } from "../../ir/interval.js";
 import type { Node } from "../../ir/program.js";
 import { BYTE, ELEMENT_TYPES } from "../../state/elements.js";
 import type { ElementType } from "../../state/elements.js";
@@ -6,17 +6,17 @@ import { nodeOf } from "../choose.js";
 import { truthy } from "../comparisons.js";
 import type { Lowering } from "../lowering.js";
 import { loadElement, storeElement } from "../memories.js";
-import { toNumeric, truncate } from "../operators.js";
+import { binary, toNumeric, truncate } from "../operators.js";
 import { toElement } from "../typed-elements.js";
-import { UNDEFINED, isLiveObject, scalar } from "../values.js";
+import { UNDEFINED, isLiveObject, known, scalar, scalarTypeOf } from "../values.js";
 import type { Value } from "../values.js";
-import type { Builtins } from "./table.js";
+import type { Builtin, Builtins } from "./table.js";
 
 /** Calls `access` with the view and the positions of the value's bytes, lowest address first. */
-function withBytes(l: Lowering, self: Value, offset: Value, { bytes }: ElementType, access: (view: DataView, positions: Node[]) => Value): Value {
+function withBytes(l: Lowering, self: Value, offset: Value, { bytes }: ElementType, access: (view: ArrayBufferView, positions: Node[]) => Value): Value {
   return l.each(self, (view) => l.each(offset, (option) => {
-    if (!isLiveObject(view) || !(view.value instanceof DataView)) return l.refuseValue(view, "A DataView compiles only if it is a field");
-    const outside = "RangeError: Offset is outside the bounds of the DataView";
+    if (!isLiveObject(view) || !ArrayBuffer.isView(view.value)) return l.refuseValue(view, "A DataView or a Buffer compiles only if it is a field");
+    const outside = `RangeError: Offset is outside the bounds of the ${view.value.constructor.name}`;
     const bounds = interval(0n, BigInt(view.value.byteLength - bytes));
     const given = truncate(l, toNumeric(l, option));
     if (bounds.hi < 0n || l.graph.outside(given, bounds) === l.graph.true) l.fail(outside);
@@ -48,4 +48,27 @@ function accessorsFor(element: ElementType): Builtins {
   ];
 }
 
-export const DATA_VIEW_BUILTINS: Builtins = ELEMENT_TYPES.filter(({ clamped }) => !clamped).flatMap(accessorsFor);
+/** `readUInt32LE` and its like, in terms of the `DataView` methods. They also reject a value that does not fit. */
+function bufferAccessors(element: ElementType, get: Builtin, set: Builtin): Builtins {
+  const { maker, bytes, signed, type } = element;
+  const name = maker.name.replace("Array", "").replace("Uint", "UInt");
+  const offsetOf = (l: Lowering, offset: Value = known(0)): Value => l.each(offset, (option) => {
+    return scalarTypeOf(option) === "number" ? option : l.refuseValue(option, "The offset into a Buffer must be an integer", "Pass an integer.");
+  });
+  return (bytes === 1 ? [""] : ["LE", "BE"]).flatMap((order): Builtins => [
+    [Reflect.get(Buffer.prototype, `read${name}${order}`), (l, self, [offset]) => get(l, self, [offsetOf(l, offset), known(order === "LE")])],
+    [Reflect.get(Buffer.prototype, `write${name}${order}`), (l, self, [value = UNDEFINED, offset]) => {
+      l.each(value, (option) => {
+        if (scalarTypeOf(option) !== type) l.refuseValue(option, `write${name}${order}() needs a ${type} in hardware`, `Pass a ${type}.`);
+        l.keepWithin(nodeOf(l.graph, option), rangeOfBits(8 * bytes, signed), 'RangeError: The value of "value" is out of range');
+      });
+      set(l, self, [offsetOf(l, offset), value, known(order === "LE")]);
+      return binary(l, "+", offsetOf(l, offset), known(bytes));
+    }],
+  ]);
+}
+
+export const DATA_VIEW_BUILTINS: Builtins = ELEMENT_TYPES.filter(({ clamped }) => !clamped).flatMap((element) => {
+  const accessors = accessorsFor(element);
+  return [...accessors, ...bufferAccessors(element, accessors[0]![1], accessors[1]![1])];
+});

@@ -1,7 +1,9 @@
 // Graft's own calls.
 import { consoleLog, cycle, formatConsoleLine, log, print, stop } from "../../../sim/effects.js";
 import { Port } from "../../../sim/ports.js";
+import type { Graph } from "../../ir/graph.js";
 import { SAFE, interval } from "../../ir/interval.js";
+import type { Node } from "../../ir/program.js";
 import { Snapshot, printable } from "../host-values.js";
 import type { Lowering } from "../lowering.js";
 import { describe } from "../operators.js";
@@ -9,6 +11,8 @@ import { requireEffectsAllowed } from "../transplants.js";
 import { UNDEFINED, known, scalar, scalarTypeOf } from "../values.js";
 import type { Value } from "../values.js";
 import type { Builtin, Builtins } from "./table.js";
+
+export const cycleNode = (graph: Graph): Node => graph.leaf("cycle", undefined, interval(0n, SAFE.hi));
 
 const printing = (name: string, format: (values: unknown[]) => string, isText: boolean): Builtin => (l, _, args) => {
   requireEffectsAllowed(l, name);
@@ -23,7 +27,7 @@ export const EFFECT_BUILTINS: Builtins = [
   [log, printing("log()", (values) => `${values.map(String).join(" ")}\n`, true)],
   [print, printing("print()", ([text]) => String(text), true)],
   [consoleLog, printToConsole],
-  [cycle, ({ graph }) => scalar("number", graph.leaf("cycle", undefined, interval(0n, SAFE.hi)))],
+  [cycle, ({ graph }) => scalar("number", cycleNode(graph))],
   [stop, (l, _, [given = UNDEFINED]) => {
     requireEffectsAllowed(l, "stop()");
     const code = l.each(given, (option) => {

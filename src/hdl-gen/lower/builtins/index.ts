@@ -1,12 +1,15 @@
 // Calls of functions that have no code to compile.
 import type { AnyFunction } from "../../../reflect/inspector.js";
 import { truthy } from "../comparisons.js";
+import { formulaOf } from "../hints.js";
 import { fractionRefusal, onHost, printable, textRefusal } from "../host-values.js";
 import type { Lowering } from "../lowering.js";
 import { fold } from "../operators.js";
 import { newArray } from "../temporaries.js";
 import { UNDEFINED, isKnownPrimitive, isLiveObject, known, optionsOf, scalar } from "../values.js";
 import type { HostValue, Known, Value } from "../values.js";
+import { ARRAY_PRIMITIVES } from "./array-primitives.js";
+import { ASSERTION_BUILTINS } from "./assertions.js";
 import { COLLECTION_BUILTINS } from "./collections.js";
 import { constructBuiltin } from "./constructors.js";
 import { DATA_VIEW_BUILTINS } from "./data-view.js";
@@ -36,7 +39,10 @@ function buildTables(): Tables {
   const truth: Builtin = (l, _, [value = UNDEFINED]) => scalar("boolean", truthy(l, value));
   const called = (maker: unknown): [unknown, Builtin] => [maker, (l, _, args) => constructBuiltin(l, maker as AnyFunction, args)];
   return {
-    special: new Map([...EFFECT_BUILTINS, ...COLLECTION_BUILTINS, ...DATA_VIEW_BUILTINS, [Boolean, truth], ...[Array, Error, RangeError, TypeError].map(called)]),
+    special: new Map([
+      ...EFFECT_BUILTINS, ...COLLECTION_BUILTINS, ...ARRAY_PRIMITIVES, ...DATA_VIEW_BUILTINS, ...ASSERTION_BUILTINS,
+      [Boolean, truth], ...[Array, Error, RangeError, TypeError].map(called),
+    ]),
     numeric: new Map(NUMBER_BUILTINS),
     pure: new Map([
       ...typed(undefined, [BigInt, isNaN, isFinite, ...allOf(Number, BigInt, String.prototype)]),
@@ -76,5 +82,6 @@ function callPure(l: Lowering, fn: AnyFunction, operands: readonly Value[]): Val
   const compiled = operands.some((operand) => operand.kind === "choice") ? undefined : numeric.get(fn)?.(l, operands[0]!, operands.slice(1));
   if (compiled) return compiled;
   const isMath = Reflect.get(Math, fn.name) === fn;
-  return onHost(l, operands, apply, type, () => (isMath ? fractionRefusal(l, `Math.${fn.name}`) : type === "string" ? textRefusal(l) : l.diagnose(`${fn.name}() does not compile for run-time values`)));
+  const result = onHost(l, operands, apply, type, () => (isMath ? fractionRefusal(l, `Math.${fn.name}`) : type === "string" ? textRefusal(l) : l.diagnose(`${fn.name}() does not compile for run-time values`)));
+  return isMath ? { ...result, formula: formulaOf(fn.name, operands.slice(1), (args) => `Math.${fn.name}(${args.join(", ")})`) } : result;
 }

@@ -1,0 +1,68 @@
+// The bodies of the functions in primitives.ts.
+import { interval } from "../../ir/interval.js";
+import { constantOf } from "../../ir/program.js";
+import type { Node } from "../../ir/program.js";
+import { accessTo, append, resizable } from "../arrays.js";
+import { nodeOf } from "../choose.js";
+import type { Lowering } from "../lowering.js";
+import { GROWTH_HINT } from "../packing.js";
+import { VARYING_LENGTH, capacityFor, define, newArray, newObject } from "../temporaries.js";
+import { ABSENT, HOLE, UNDEFINED, isLiveObject, known, scalar, scalarTypeOf } from "../values.js";
+import type { Known, Value } from "../values.js";
+import * as primitives from "./primitives.js";
+import type { Builtin, Builtins } from "./table.js";
+import { liveView } from "./views.js";
+
+function countNode(l: Lowering, count: Value): Node {
+  if (scalarTypeOf(count) !== "number") l.refuseValue(count, VARYING_LENGTH, GROWTH_HINT);
+  const node = count.kind === "known" ? l.graph.constant(count.value as number) : nodeOf(l.graph, count);
+  return l.graph.assume(node, interval(0n, node.range.hi > 0n ? node.range.hi : 0n));
+}
+
+/** `base * scale + offset`. */
+function linearForm(node: Node): { base: Node; scale: bigint; offset: bigint } {
+  const [first, second] = node.operands;
+  const by = second && constantOf(second);
+  if (node.op === "assume") return linearForm(first!);
+  if (by === undefined || !["add", "mul", "shl"].includes(node.op)) return { base: node, scale: 1n, offset: 0n };
+  const { base, scale, offset } = linearForm(first!);
+  const factor = node.op === "shl" ? 1n << by : by;
+  return node.op === "add" ? { base, scale, offset: offset + by } : { base, scale: scale * factor, offset: offset * factor };
+}
+
+const fixedSpan: Builtin = (l, _, [list, start, end]) => {
+  if (start?.kind !== "scalar" || end?.kind !== "scalar") return UNDEFINED;
+  const [from, to] = [linearForm(start.node), linearForm(end.node)];
+  if (from.base !== to.base || from.scale !== to.scale || to.offset < from.offset) return UNDEFINED;
+  return l.each(list!, (array) => {
+    const { count, name } = accessTo(l, array)!;
+    l.guard(l.graph.or(l.graph.isNegative(start.node), l.graph.lt(count, end.node)), `This range is partly outside ${name}`, "Software gets a shorter array here. Test or mask the index first.");
+    return known(Number(to.offset - from.offset));
+  });
+};
+
+const windowOf: Builtin = (l, _, [list, start, length]) => l.each(list!, (target) => {
+  const [offset, count] = [countNode(l, start!), countNode(l, length!)];
+  const { element } = accessTo(l, target)!;
+  if (isLiveObject(target) && offset.op === "constant" && count.op === "constant") {
+    const { buffer, byteOffset } = target.value as ArrayBufferView;
+    return liveView(l, element!.maker, buffer, [byteOffset + Number(offset.range.lo) * element!.bytes, Number(count.range.lo)], l.block.model.nameOf(target.value));
+  }
+  const view = { ...newObject(element!.maker.prototype, true, element), window: { target, offset } };
+  define(view, "length", scalar("number", count));
+  return view;
+});
+
+const blankLike: Builtin = (l, _, [model, length]) => l.each(model!, (array) => {
+  const { element } = accessTo(l, array)!;
+  const count = countNode(l, length!);
+  return newArray(l, new Array<Value>(capacityFor(l, count)).fill(element ? known(element.type === "bigint" ? 0n : 0) : ABSENT), element, count);
+});
+
+export const ARRAY_PRIMITIVES: Builtins = [
+  [primitives.blankLike, blankLike], [primitives.fixedSpan, fixedSpan], [primitives.windowOf, windowOf],
+  [primitives.hole, () => HOLE],
+  [primitives.append, (l, _, [list, value]) => (l.each(list!, (array) => append(l, array, value!)), UNDEFINED)],
+  [primitives.setCount, (l, _, [list, length]) => (l.each(list!, (array) => resizable(l, array).setCount(countNode(l, length!))), UNDEFINED)],
+  [primitives.unsupported, (l, _, [message]) => l.fail(String((message as Known).value))],
+];

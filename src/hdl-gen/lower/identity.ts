@@ -1,0 +1,45 @@
+// An object that a process makes is stored by value. Where one may be kept in two places and later changed or
+// compared, every copy carries the same serial number, and a change to one is made to all that match.
+import type { Node } from "../ir/program.js";
+import { SERIALS_PER_CYCLE } from "../state/shape.js";
+import type { Tracked } from "../state/tracked.js";
+import { cycleNode } from "./builtins/effects.js";
+import type { Lowering } from "./lowering.js";
+import type { Signature, Temporary } from "./values.js";
+
+function establish(l: Lowering, signature: Signature, fact: keyof Signature): void {
+  if (signature[fact]) return;
+  signature[fact] = true;
+  (signature as Signature & Tracked).changed();
+  l.block.group.stale = true;
+}
+
+/** Notes that an object's identity is being relied on. */
+export function relyOnIdentity(l: Lowering, { signature }: Temporary): void {
+  if (signature) establish(l, signature, "identityMatters");
+}
+
+export function markShared(l: Lowering, signature: Signature): void {
+  establish(l, signature, "identityMatters");
+  establish(l, signature, "isShared");
+}
+
+/** The other stored objects that a change to `key` may reach, each with the condition for its being the same object. */
+export function copiesOf(l: Lowering, object: Temporary, key: string): [Temporary, Node][] {
+  if (!object.serial) return [];
+  const mayBeSame = (other: Temporary): boolean => other.signature === object.signature || (other.prototype === object.prototype && !other.isArray && other.properties.has(key));
+  return l.slots.numbered.filter((other) => other !== object && mayBeSame(other)).map((other) => [other, l.graph.eq(object.serial!, other.serial!)]);
+}
+
+export function isSameObject(l: Lowering, a: Temporary, b: Temporary): Node | boolean {
+  if (a === b || !a.signature || !b.signature) return a === b;
+  for (const object of [a, b]) relyOnIdentity(l, object);
+  return !!a.serial && !!b.serial && l.graph.eq(a.serial, b.serial);
+}
+
+/** For the `ordinal`th object that is first stored in this cycle. */
+export function newSerial(l: Lowering, ordinal: number): Node {
+  const { graph } = l;
+  if (ordinal >= SERIALS_PER_CYCLE) l.refuse(`This stores more than ${SERIALS_PER_CYCLE} new objects in one cycle`, "Create the objects in a constructor.");
+  return graph.or(graph.mul(cycleNode(graph), graph.constant(SERIALS_PER_CYCLE)), graph.constant(ordinal));
+}

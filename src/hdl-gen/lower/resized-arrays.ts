@@ -1,0 +1,53 @@
+// One of the model's arrays may change its length for a while, as in `history.push(x); history.shift()`.
+import type { Diagnostic } from "../../reflect/diagnostics.js";
+import { constantOf } from "../ir/program.js";
+import type { Node } from "../ir/program.js";
+import { nodeOf } from "./choose.js";
+import { Refusal } from "./lowering.js";
+import type { Lowering } from "./lowering.js";
+import { GROWTH_HINT } from "./packing.js";
+import { Cell } from "./store.js";
+import { LONGEST_TEMPORARY } from "./temporaries.js";
+import { ABSENT, known, scalar } from "./values.js";
+
+interface Resized {
+  readonly count: Cell;
+  /** The elements past its own length. */
+  readonly extra: Cell[];
+  readonly refusal: Diagnostic;
+}
+
+export class ResizedArrays {
+  private readonly arrays = new Map<unknown[], Resized>();
+
+  constructor(private readonly l: Lowering) {}
+
+  countOf(array: unknown[]): Node {
+    const resized = this.arrays.get(array);
+    return nodeOf(this.l.graph, resized ? this.l.read(resized.count) : known(array.length));
+  }
+
+  extraElement(array: unknown[], index: number): Cell {
+    return (this.arrays.get(array)!.extra[index - array.length] ??= new Cell("", ABSENT, 0));
+  }
+
+  setCount(array: unknown[], count: Node): void {
+    const { l } = this;
+    const name = l.block.model.nameOf(array);
+    l.block.requireClocked(l, name);
+    const refusal = this.arrays.get(array)?.refusal ?? l.diagnose(`This changes the length of ${name}, and arrays cannot grow or shrink in hardware`, GROWTH_HINT);
+    if (array.length === 0 || count.range.hi > array.length + LONGEST_TEMPORARY || !Object.isExtensible(array)) throw new Refusal(refusal);
+    if (!this.arrays.has(array)) this.arrays.set(array, { count: new Cell("", known(array.length), 0), extra: [], refusal });
+    l.write(this.arrays.get(array)!.count, scalar("number", count));
+  }
+
+  /** Wherever other code could look, every path must have restored each length. */
+  requireRestored(): void {
+    const { l } = this;
+    for (const [array, { count, refusal }] of this.arrays) {
+      if (constantOf(this.countOf(array)) === BigInt(array.length)) continue;
+      l.refusals.push(new Refusal(refusal));
+      l.write(count, known(array.length));
+    }
+  }
+}
