@@ -12,7 +12,7 @@ import { counted } from "./format.js";
 import { watchForInterrupt } from "./interrupt.js";
 import { partitionText } from "./partition-text.js";
 import { progressPrinter } from "./progress.js";
-import { agreementText, runText } from "./run-text.js";
+import { agreementText, hostWorkLines, runText } from "./run-text.js";
 import { canShowStatus, outputClosed, requireOutputWritten, writeNote, writeOutput } from "./streams.js";
 import { VERSION } from "./version.js";
 
@@ -24,6 +24,9 @@ export interface Flags extends Pick<RunOptions, "part" | "hw" | "interface" | "p
   readonly out?: string;
   readonly bare?: boolean;
   readonly family?: Family;
+  readonly fpgaClock?: number;
+  readonly linkLatency?: number;
+  readonly linkBandwidth?: number;
 }
 
 type Options = RunOptions & Pick<Flags, "out" | "bare" | "family">;
@@ -35,21 +38,22 @@ interface Outcome {
 }
 
 /** Gives the exit status. */
-export async function execute(command: CommandName, model: string, { param, json, ...flags }: Flags): Promise<number> {
+export async function execute(command: CommandName, model: string, { param, json, fpgaClock, linkLatency, linkBandwidth, ...flags }: Flags): Promise<number> {
   if (json !== undefined) {
     if (flags.vcd !== undefined && resolve(flags.vcd) === resolve(json)) throw new UsageError(`--json and --vcd both name ${json}`);
     checkResultFile(json, isGraftJson);
   }
   // Outside a run, standard output is the report's. What constructors print goes beside the notes.
   const output = command === "run" || command === "check" ? writeOutput : (text: string): void => void process.stderr.write(text);
-  const { result, status = 0 } = await COMMANDS[command](model, { ...flags, params: param, output, report: writeNote });
+  const project = { clock: fpgaClock, linkLatency, linkBandwidth };
+  const { result, status = 0 } = await COMMANDS[command](model, { ...flags, params: param, project, output, report: writeNote });
   requireOutputWritten();
   if (json !== undefined) writeResultFile(json, jsonText({ graft: VERSION, command, ...result }), isGraftJson);
   return status;
 }
 
 const COMMANDS: Record<CommandName, (model: string, options: Options) => Promise<Outcome>> = {
-  run: (model, options) => simulate(run, model, options, runText),
+  run: (model, options) => simulate(run, model, options, (result) => [runText(result), ...result.devices.flatMap(hostWorkLines)].join("\n")),
   check: (model, options) => simulate(check, model, options, (result) => `${runText(result)}\n${agreementText(result)}`),
 
   async partition(model, options) {

@@ -38,7 +38,7 @@ export function createProgram(setStatus: (status: number) => void): Command {
     });
   };
 
-  define("run", "run a model: in software or, given a cut, partly in hardware", runOptions(), [
+  define("run", "run a model: in software or, given a cut, partly in hardware", [...runOptions(), ...projectionOptions()], [
     "--param side=4 --cycles 1000",
     "--hw top.tiles --platform wasm",
     "--part core.part --vcd waves.vcd --json run.json",
@@ -87,6 +87,18 @@ function runOptions(): Option[] {
     new Option("--vcd <file>", "write waveforms").argParser(onlyOnce("--vcd")),
     new Option("--no-run-ahead", "make software and hardware meet in every cycle"),
     new Option("--worker", "run the device on a thread of its own"),
+  ];
+}
+
+function projectionOptions(): Option[] {
+  const figure = (flag: string, unit: string, meaning: string): Option => new Option(`${flag} <${unit}>`, `for the projected speed: ${meaning}`).argParser((text) => {
+    if (!/^\d+(\.\d+)?$/.test(text)) throw new UsageError(`${flag} needs a number, but got ${text}`);
+    return Number(text);
+  });
+  return [
+    figure("--fpga-clock", "MHz", "the FPGA's clock (default: the device's clock attribute)"),
+    figure("--link-latency", "us", "one round trip (default: 2)"),
+    figure("--link-bandwidth", "MB/s", "the link's bandwidth (default: 1000)"),
   ];
 }
 

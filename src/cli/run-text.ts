@@ -25,6 +25,21 @@ export function runText({ cycles, exitCode, endedBy, seconds, devices }: RunResu
   ].join("\n");
 }
 
+const MOST_SITES = 8;
+
+/** Where a device waited for the host, and what the run would take on a board. */
+export function hostWorkLines({ sites, projection }: RunResult["devices"][0]): string[] {
+  const { cyclesPerSecond, clock, linkLatency, linkBandwidth } = projection;
+  const siteLines = sites.slice(0, MOST_SITES).map(({ kind, name, position, count }) => {
+    return `  ${kind === "miss" ? `${count.toLocaleString("en")} ${count === 1 ? "miss" : "misses"} on` : `${counted(count, "transplant")} to`} ${name} at ${position}`;
+  });
+  return [
+    ...siteLines,
+    ...(sites.length > MOST_SITES ? [`  … and ${counted(sites.length - MOST_SITES, "more site")}; --json lists them all`] : []),
+    `Projected, not measured: ${roughly(cyclesPerSecond)} cycles/s on an FPGA at ${clock} MHz, over a link of ${linkLatency} us and ${linkBandwidth} MB/s.`,
+  ];
+}
+
 export function agreementText({ cycles, compared: { signals, fields } }: CheckResult): string {
   return `Hardware and software agree on ${counted(signals, "signal")} and ${counted(fields, "field")} over ${counted(cycles, "cycle")}.`;
 }

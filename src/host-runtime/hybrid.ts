@@ -161,7 +161,9 @@ export class HybridSimulation implements Simulation {
     link.patience += Math.max(1, this.begun - link.cycle) * this.session.longestCycle;
     yield* link.exchange();
     if (this.session.hasMisses) yield* this.session.serveMisses(this.begun - link.cycle);
-    this.session.effects.commit(Math.min(link.cycle, this.kernel.cycle));
+    const { effects } = this.session;
+    effects.commit(Math.min(link.cycle, this.kernel.cycle));
+    if (link.cycle < this.kernel.cycle && effects.lastCycle === Infinity) throw deadlock(this.hardware, this.tokens, link.cycle);
   }
 
   private openFrame(): number {

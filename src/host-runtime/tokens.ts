@@ -26,7 +26,8 @@ export class Tokens {
   firstArrival: number | undefined;
   readonly inboxes: Inbox[] = [];
   private readonly sentIn: Float64Array;
-  private cycle = -1;
+  /** The host's. */
+  cycle = -1;
 
   constructor(private readonly hardware: Hardware, private readonly link: Link) {
     const { plan, layout } = hardware;

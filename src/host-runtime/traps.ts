@@ -41,7 +41,8 @@ export class Traps {
   constructor({ design, compiled, ownership }: Hardware) {
     const states = compiled.blocks.flatMap(({ block }): BlockState[] => (block.state ? [block.state] : []));
     for (const slot of new Set(states.flatMap((state) => [...state.slots]))) {
-      const { home, mutable, name } = slot;
+      const { home, name } = slot;
+      const mutable = ownership.changes(slot);
       if (home.kind !== "field") continue;
       const { holder, key } = home;
       const descriptor = Object.getOwnPropertyDescriptor(holder, key);

@@ -22,26 +22,38 @@ export function longestCycle({ compiled, loopLimit }: Hardware): number {
   return total;
 }
 
-/** Says who waits for whom, when neither side can go on. */
-export function deadlock({ compiled, plan }: Hardware, tokens: Tokens, cycle: number): GraftError {
-  const unsent = new Set(tokens.unsentFields.map(({ net }) => net));
-  const notes: Note[] = [];
-  for (const { net, queue } of tokens.inboxes.filter((inbox) => !inbox.net.settled)) {
-    const { process, position } = compiled.drivers.get(queue.delay.from)!;
-    const needs = plan.up.find((channel) => channel.net === queue.delay.from)!.needs;
-    const lacking = needs.filter((need) => unsent.has(need)).map(({ name }) => name);
-    const reason = lacking.length > 0 ? `which waits for ${lacking.join(", ")}` : `which has not answered${needs.length > 0 ? ` to ${needs.map(({ name }) => name).join(", ")}` : ""}`;
-    notes.push({ message: `the host waits for ${net.name} from ${process!.name}, ${reason}`, position });
-  }
-  for (const net of unsent) {
-    const readers = compiled.blocks.filter(({ reads }) => reads.includes(net)).map(({ block }) => block.name);
-    notes.push({ message: `${readers.slice(0, 3).join(", ")} waits for ${net.name} from ${net.driver?.name ?? "the host"}`, position: net.driver?.site.position });
-  }
-  if (notes.length === 0) {
-    for (const { block, reads } of compiled.blocks) {
-      notes.push({ message: `${block.name} has not finished the cycle, and was sent all of: ${reads.map(({ name }) => name).join(", ") || "no inputs"}`, position: block.source });
-    }
-  }
+/** Says who waits for whom, when neither side can go on. `cycle` is the device's. */
+export function deadlock(hardware: Hardware, tokens: Tokens, cycle: number): GraftError {
+  // If the host is ahead, it has sent everything for that cycle.
+  const waits = tokens.cycle > cycle ? [] : waitsOnTheLink(hardware, tokens);
+  const notes = waits.length > 0 ? waits : unfinishedUnits(hardware);
   const hint = "A correct device never does this. Check that it was built from this model, and report the case if it was.";
   return new GraftError({ message: `The run is stuck in cycle ${cycle}: neither the host nor the device can go on`, notes: notes.slice(0, MOST_NOTES), hint });
+}
+
+const listed = (things: readonly { name: string }[]): string => things.map(({ name }) => name).join(", ");
+
+function waitsOnTheLink({ compiled, plan }: Hardware, tokens: Tokens): Note[] {
+  const unsent = new Set(tokens.unsentFields.map(({ net }) => net));
+  const byHost = tokens.inboxes.filter(({ net }) => !net.settled).map(({ net, queue }) => {
+    const { process, position } = compiled.drivers.get(queue.delay.from)!;
+    const { needs } = plan.up.find((channel) => channel.net === queue.delay.from)!;
+    const lacking = needs.filter((need) => unsent.has(need));
+    const reason = lacking.length > 0 ? `waits for ${listed(lacking)}` : `has not answered${needs.length > 0 ? ` to ${listed(needs)}` : ""}`;
+    return { message: `the host waits for ${net.name} from ${process!.name}, which ${reason}`, position };
+  });
+  const byDevice = [...unsent].slice(0, MOST_NOTES).map((net) => {
+    const readers = compiled.blocks.filter(({ reads }) => reads.includes(net)).map(({ block }) => block);
+    return { message: `${listed(readers.slice(0, 3))} waits for ${net.name} from ${net.driver?.name ?? "the host"}`, position: net.driver?.site.position };
+  });
+  return [...byHost, ...byDevice];
+}
+
+/** Only units that the controller waits for can hold a cycle up. The host cannot see which of them does. */
+function unfinishedUnits({ compiled: { blocks } }: Hardware): Note[] {
+  const suspects = blocks.filter(({ family }) => family.optimised.tasks.some(({ isSequenced }) => isSequenced));
+  return suspects.map(({ block, reads }) => ({
+    message: `${block.name} ${suspects.length > 1 ? "may not have" : "has not"} finished the cycle, although the host has sent all its inputs: ${listed(reads) || "none"}`,
+    position: block.source,
+  }));
 }

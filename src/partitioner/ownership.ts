@@ -23,6 +23,8 @@ export interface Watched {
 }
 
 export interface Ownership {
+  /** Whether hardware may change it during the run. Data that is only loaded at start-up does not count. */
+  changes(data: Slot | Region): boolean;
   /** Fields that hold an array which hardware changes. */
   readonly arrayFields: ReadonlyMap<Slot, Region>;
   readonly watched: readonly Watched[];
@@ -46,20 +48,22 @@ const SHARING_HINT = "Pass the values through ports, put both processes on one s
 export function settleOwnership(reflector: Reflector, blocks: readonly BlockState[], software: readonly ProcessPart[]): Ownership {
   const slots = [...new Set(blocks.flatMap((block) => [...block.slots]))];
   const regions = new Map(blocks.flatMap(({ positions }) => [...positions]));
-  const regionOfView = new Map([...regions.keys()].filter(({ mutable, sharedWithSoftware }) => mutable && !sharedWithSoftware).flatMap((region) => [...region.views].map((view) => [view, region])));
+  const inTransplantsReach = new Set(blocks.flatMap(({ footprints }) => [...footprints].flatMap(({ touched }) => [...touched])));
+  const changes = (data: Slot | Region): boolean => data.mutable && (!data.dynamic || data.writtenAt !== undefined || inTransplantsReach.has(data));
+  const regionOfView = new Map([...regions.keys()].filter((region) => changes(region) && !region.sharedWithSoftware).flatMap((region) => [...region.views].map((view) => [view, region])));
   const arrayFields = new Map(slots.flatMap((slot) => {
     const region = slot.home.kind === "field" ? regionOfView.get(slot.initial!.value as object) : undefined;
     return region ? [[slot, region]] : [];
   }));
-  const visitors = findVisitors(reflector, blocks, software, [...slots.filter(({ mutable }) => mutable), ...[...arrayFields].flatMap(([slot, { onHost }]) => (onHost ? [] : slot))]);
+  const visitors = findVisitors(reflector, blocks, software, [...slots.filter(changes), ...[...arrayFields].flatMap(([slot, { onHost }]) => (onHost ? [] : slot))]);
   const running = visitors.filter(({ kind }) => kind === "process");
-  const problems = [...variableProblems(reflector, slots, visitors), ...privateProblems(slots, visitors), ...arrayProblems(regions, running)];
+  const problems = [...variableProblems(reflector, slots, visitors), ...privateProblems(slots, visitors), ...arrayProblems(regions, running, changes)];
   if (problems.length > 0) throw new GraftError(problems.slice(0, 20));
 
   const changers = visitors.filter(({ kind, reach }) => kind !== "final" && reach.changedArrays.size > 0);
   const lengths = new Map(blocks.flatMap(({ measured }) => [...measured]));
   const watched = [
-    ...[...regions].filter(([{ mutable }]) => !mutable).map(([data, position]) => {
+    ...[...regions].filter(([region]) => !changes(region) && !region.onHost).map(([data, position]) => {
       return { name: data.name, data, position, isAtRisk: changers.some(({ reach }) => viewsReached(reach, data).length > 0) };
     }),
     ...[...lengths].map(([data, position]) => ({ name: blocks[0]!.model.nameOf(data), data, position, isAtRisk: changers.some(({ reach }) => reach.objects.has(data)) })),
@@ -68,7 +72,7 @@ export function settleOwnership(reflector: Reflector, blocks: readonly BlockStat
     visitors.flatMap((visitor) => (visitor.kind === kind ? [...visitor.reach.objects.keys()] : [])).flatMap((object) => (object instanceof Port ? object.net : []));
   const inTransplants = netsOf("transplant");
   const newlyShared = [...regions.keys()].filter((region) => region.onHost && !region.sharedWithSoftware && running.some(({ reach }) => viewsReached(reach, region).length > 0));
-  return { arrayFields, watched, newlyShared, softwareNets: new Set([...netsOf("process"), ...inTransplants]), finalNets: new Set(netsOf("final")), transplantsUsePorts: inTransplants.length > 0 };
+  return { changes, arrayFields, watched, newlyShared, softwareNets: new Set([...netsOf("process"), ...inTransplants]), finalNets: new Set(netsOf("final")), transplantsUsePorts: inTransplants.length > 0 };
 }
 
 function findVisitors(reflector: Reflector, blocks: readonly BlockState[], software: readonly ProcessPart[], owned: readonly Slot[]): Visitor[] {
@@ -119,15 +123,15 @@ function privateProblems(slots: readonly Slot[], visitors: readonly Visitor[]): 
   });
 }
 
-function arrayProblems(regions: ReadonlyMap<Region, SourcePosition | undefined>, processes: readonly Visitor[]): Diagnostic[] {
+function arrayProblems(regions: ReadonlyMap<Region, SourcePosition | undefined>, processes: readonly Visitor[], changes: Ownership["changes"]): Diagnostic[] {
   const holders = processes.filter(({ reach }) => [...reach.objects.keys()].some((object) => ArrayBuffer.isView(object) || Array.isArray(object) || object instanceof ArrayBuffer));
   return [...regions].filter(([{ onHost }]) => !onHost).flatMap(([region, position]) => {
     for (const visitor of holders) {
       const { objects, changedArrays } = visitor.reach;
       const names = viewsReached(visitor.reach, region).flatMap((view) => [...objects.get(view)!]);
       const change = names.map((name) => changedArrays.get(name)).find((where) => where);
-      if (names.length === 0 || (!region.mutable && !change)) continue;
-      const message = `Both sides reach the array ${region.name}: ${region.mutable ? `hardware changes it, and ${visitor.name} uses it` : `hardware reads it, and ${visitor.name} changes it`} in software`;
+      if (names.length === 0 || (!changes(region) && !change)) continue;
+      const message = `Both sides reach the array ${region.name}: ${changes(region) ? `hardware changes it, and ${visitor.name} uses it` : `hardware reads it, and ${visitor.name} changes it`} in software`;
       return { message, position: change?.() ?? visitor.position, notes: [{ message: "hardware uses it here", position }], hint: SHARING_HINT };
     }
     return [];

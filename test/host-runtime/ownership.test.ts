@@ -99,9 +99,10 @@ test("dynamic data is loaded at start-up, so other contents give the same design
     settings = dynamic({ stride: seed, on: seed > 3 });
     at = 0;
     step = clocked(() => log(this.data[(this.at = (this.at + this.settings.stride) & 511)], this.settings.on));
+    readToo = clocked(() => log(this.data[7], this.settings.stride));
   })();
-  for (const seed of [3, 11]) await agree(model, { ...OPTIONS, hw: "top", params: { seed } });
-  const [first, second] = await Promise.all([3, 11].map((seed) => rtl(model, { hw: "top", params: { seed } })));
+  for (const seed of [3, 11]) await agree(model, { ...OPTIONS, hw: "top.step", params: { seed } });
+  const [first, second] = await Promise.all([3, 11].map((seed) => rtl(model, { hw: "top.step", params: { seed } })));
   expect(second.hash).toBe(first.hash);
 });
 

@@ -6,7 +6,9 @@ import { checkWith } from "../../src/flow/check.js";
 import { runWith } from "../../src/flow/run.js";
 import { Logic } from "../../src/hdl-gen/netlist/logic.js";
 import { printVerilog } from "../../src/hdl-gen/verilog/print.js";
+import { compileWasm } from "../../src/platforms/wasm/compile.js";
 import { openWasm } from "../../src/platforms/wasm/device.js";
+import { openOnWorker } from "../../src/platforms/worker/device.js";
 import { findCircuit, openAltered } from "../support/devices.js";
 import { HALF_OF_THE_TILES, INTERFACES, SHARED_CUTS, agree, scratchFolder } from "../support/hybrid.js";
 import { openIcarus } from "../support/icarus-device.js";
@@ -64,6 +66,20 @@ describe("the watchdog", () => {
   });
 });
 
+test("the watchdog ends a run in which software leads a device that has stalled, and would never wait for it", async () => {
+  const model = () => {
+    const top = Object.assign(new Module(), { x: output(uint(8)), dut: new (class Sink extends Module {})() });
+    top.feed = clocked(() => top.x.write(cycle()));
+    top.dut.show = clocked(() => top.x.read() === 200 && log("seen"));
+    return top;
+  };
+  const stalled = ({ top, widths }) => {
+    findCircuit(top, "Sink").outputs.set(".done", { ...new Logic().constant(0), id: 1e6 });
+    return openWasm(top, widths);
+  };
+  await expect(runWith(model, { ...QUIET, hw: "top.dut" }, stalled)).rejects.toThrow(/stuck in cycle 0[^]*top\.dut has not finished the cycle/);
+});
+
 test("a device that holds another design is refused before the first cycle", async () => {
   let other;
   const model = await importModel("torus");
@@ -102,7 +118,9 @@ describe("software and a device on a worker thread", () => {
       step = clocked(() => {
         onStep();
         this.x.write(this.dut.y.read() + 1);
-        if (cycle() === 49) (log(this.dut.y.read()), stop());
+        if (cycle() < 49) return;
+        log(this.dut.y.read());
+        stop();
       });
       constructor() {
         super();
@@ -115,8 +133,6 @@ describe("software and a device on a worker thread", () => {
   }
 
   test.each(INTERFACES)("overlap in every cycle unless the interface blocks: %s", async (name) => {
-    const { openOnWorker } = await import("../../src/platforms/worker/device.js");
-    const { compileWasm } = await import("../../src/platforms/wasm/compile.js");
     const state = { isWorking: false, overlapped: 0 };
     const opener = async ({ top, widths }) => {
       const device = await openOnWorker({ platform: "wasm", ...compileWasm(top, widths) });
