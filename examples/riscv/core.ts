@@ -1,14 +1,11 @@
-import { Module, bool, clocked, input, output, uint } from "graftsim";
-import type { Output } from "graftsim";
-import { Csrs } from "./isa/csrs.js";
-import { EBREAK, Opcode, decode } from "./isa/decode.js";
+import { Module, bool, clocked, input, output } from "graftsim";
+import type { Output, ValueOf } from "graftsim";
+import { Atomic, Reservation, combine } from "./isa/atomics.js";
+import { A0, A1, EBREAK, Opcode, decode } from "./isa/decode.js";
 import { Cause, accessSize, execute, extendLoad } from "./isa/execute.js";
-import { Reply, Request, Trap } from "./ports.js";
+import { Reply, Request, Resumption, Trap } from "./ports.js";
 
-const A0 = 10;
-const A1 = 11;
-
-enum Phase { Execute, Load, Store, Halted }
+enum Phase { Execute, Load, Store, Atomic, Halted }
 
 interface WriteBack {
   readonly rd: number;
@@ -18,25 +15,25 @@ interface WriteBack {
 const NO_WRITE_BACK: WriteBack = { rd: 0, value: 0 };
 
 /**
- * An unpipelined RV32IM core with one memory port. An instruction takes one cycle, and a load or
- * store a second one for its data. On any exception the core halts until the host resumes it.
+ * An unpipelined RV32IMA core with one memory port. An instruction takes one cycle, and one more for each access
+ * to its data. On a system instruction or an exception, the core halts until the host resumes it.
  */
 export class Core extends Module {
-  request: Output<{ address: number; size: number; isStore: boolean; data: number }>;
+  request: Output<ValueOf<typeof Request>>;
   reply = input(Reply);
 
   halted = output(bool);
   trap = output(Trap);
   resume = input(bool);
-  /** What a0 receives on resuming. */
-  result = input(uint(32));
+  resumption = input(Resumption);
 
   pc: number;
   registers = new Int32Array(32);
-  csrs = new Csrs();
+  reservation = new Reservation();
+  retired = 0;
   phase = Phase.Execute;
-  loadRd = 0;
-  loadFunct3 = 0;
+  /** The fields of the instruction whose access is under way. */
+  access = { rd: 0, funct3: 0, atomic: Atomic.Add };
 
   constructor(resetPc: number) {
     super();
@@ -52,43 +49,61 @@ export class Core extends Module {
   private advance(): WriteBack {
     if (this.phase === Phase.Halted) return this.awaitHost();
     const { data, fault } = this.reply.read();
-    if (fault) return this.halt(this.faultCause(), this.request.read().address, 0);
-    return this.phase === Phase.Execute ? this.issue(data) : this.finishAccess(data);
+    if (fault) return this.halt(this.faultCause(), this.request.read().address, 0, 0);
+    if (this.phase === Phase.Execute) return this.issue(data);
+    if (this.phase === Phase.Atomic) return this.modify(data | 0);
+    return this.retire(this.pc + 4, this.phase === Phase.Load ? this.access.rd : 0, extendLoad(this.access.funct3, data));
   }
 
   private issue(word: number): WriteBack {
     const instruction = decode(word);
-    const { opcode, funct3, rd } = instruction;
+    const { opcode, funct3, funct7, rd } = instruction;
     // A breakpoint borrows the two read ports to show the host a0 and a1.
     const isBreakpoint = word === EBREAK;
     const a = this.registers[isBreakpoint ? A0 : instruction.rs1]!;
     const b = this.registers[isBreakpoint ? A1 : instruction.rs2]!;
 
-    const { cause, value, nextPc } = execute(instruction, this.pc, a, b, this.csrs);
-    if (cause !== Cause.None) return this.halt(cause, isBreakpoint ? a : value, b);
+    const { cause, value, nextPc } = execute(instruction, this.pc, a, b);
+    if (cause !== Cause.None) return this.halt(cause, value, a, b);
+    if (opcode !== Opcode.Load && opcode !== Opcode.Store && opcode !== Opcode.Atomic) return this.retire(nextPc, rd, value);
 
-    if (opcode === Opcode.Load || opcode === Opcode.Store) {
-      const isStore = opcode === Opcode.Store;
-      this.request.write({ address: value, size: accessSize(funct3), isStore, data: b });
-      this.phase = isStore ? Phase.Store : Phase.Load;
-      this.loadRd = rd;
-      this.loadFunct3 = funct3;
-      return NO_WRITE_BACK;
-    }
-    this.fetch(nextPc);
-    return { rd, value };
+    const isStore = opcode === Opcode.Store;
+    this.request.write({ address: value, size: accessSize(funct3), isStore, data: b });
+    this.phase = isStore ? Phase.Store : opcode === Opcode.Load ? Phase.Load : Phase.Atomic;
+    this.access.rd = rd;
+    this.access.funct3 = funct3;
+    this.access.atomic = funct7 >> 2;
+    return NO_WRITE_BACK;
   }
 
-  private finishAccess(data: number): WriteBack {
-    this.fetch(this.pc + 4);
-    return { rd: this.loadRd, value: extendLoad(this.loadFunct3, data) };
+  /** An atomic instruction has read `old`. The request still holds its address and operand. */
+  private modify(old: number): WriteBack {
+    const { address, data } = this.request.read();
+    const { rd, atomic } = this.access;
+    if (atomic === Atomic.LoadReserved) {
+      this.reservation.take(address, old);
+      return this.retire(this.pc + 4, rd, old);
+    }
+    const isConditional = atomic === Atomic.StoreConditional;
+    if (isConditional && !this.reservation.redeem(address, old)) return this.retire(this.pc + 4, rd, 1);
+    this.request.write({ address, size: 4, isStore: true, data: combine(atomic, old, data | 0) });
+    this.phase = Phase.Store;
+    return { rd, value: isConditional ? 0 : old };
   }
 
   private awaitHost(): WriteBack {
     if (!this.resume.read()) return NO_WRITE_BACK;
+    const { pc, rd, value, dropsReservation } = this.resumption.read();
+    if (dropsReservation) this.reservation.drop();
     this.halted.write(false);
-    this.fetch(this.pc + 4);
-    return { rd: A0, value: this.result.read() | 0 };
+    this.fetch(pc);
+    return { rd, value: value | 0 };
+  }
+
+  private retire(nextPc: number, rd: number, value: number): WriteBack {
+    this.retired++;
+    this.fetch(nextPc);
+    return { rd, value };
   }
 
   private fetch(address: number): void {
@@ -97,8 +112,8 @@ export class Core extends Module {
     this.phase = Phase.Execute;
   }
 
-  private halt(cause: Cause, value: number, argument: number): WriteBack {
-    this.trap.write({ cause, pc: this.pc, value, argument });
+  private halt(cause: Cause, value: number, a: number, b: number): WriteBack {
+    this.trap.write({ cause, pc: this.pc, value, a, b, retired: this.retired });
     this.halted.write(true);
     this.phase = Phase.Halted;
     return NO_WRITE_BACK;
@@ -106,6 +121,7 @@ export class Core extends Module {
 
   private faultCause(): Cause {
     if (this.phase === Phase.Execute) return Cause.FetchFault;
-    return this.phase === Phase.Load ? Cause.LoadFault : Cause.StoreFault;
+    const onlyReads = this.phase === Phase.Load || (this.phase === Phase.Atomic && this.access.atomic === Atomic.LoadReserved);
+    return onlyReads ? Cause.LoadFault : Cause.StoreFault;
   }
 }

@@ -1,3 +1,4 @@
+import { dynamic } from "graftsim";
 import { hex } from "./hex.js";
 
 /** Where QEMU's `virt` machine has its RAM, and where it starts when it has no firmware. */
@@ -5,10 +6,11 @@ export const RAM_BASE = 0x8000_0000;
 
 /** Little-endian bytes at physical addresses. Callers ask `contains` before they read or write. */
 export class Ram {
-  private readonly view: DataView;
+  /** Whole words, so that an aligned read is one access in hardware. */
+  private readonly words: Uint32Array;
 
   constructor(readonly size: number) {
-    this.view = new DataView(new ArrayBuffer(size));
+    this.words = dynamic(new Uint32Array(size / 4));
   }
 
   contains(address: number, length: number): boolean {
@@ -16,24 +18,34 @@ export class Ram {
   }
 
   read(address: number, size: number): number {
-    const offset = address - RAM_BASE;
-    if (size === 4) return this.view.getUint32(offset, true);
-    return size === 2 ? this.view.getUint16(offset, true) : this.view.getUint8(offset);
+    const { index, shift, mask, straddles } = locate(address, size);
+    const low = this.words[index]! >>> shift;
+    const high = straddles ? this.words[index + 1]! << (32 - shift) : 0;
+    return ((low | high) & mask) >>> 0;
   }
 
   write(address: number, size: number, data: number): void {
-    const offset = address - RAM_BASE;
-    if (size === 4) this.view.setUint32(offset, data, true);
-    else if (size === 2) this.view.setUint16(offset, data, true);
-    else this.view.setUint8(offset, data);
+    const { index, shift, mask, straddles } = locate(address, size);
+    this.merge(index, data << shift, mask << shift);
+    if (straddles) this.merge(index + 1, data >>> (32 - shift), mask >>> (32 - shift));
   }
 
   /** A window on the RAM, not a copy. */
   bytes(address: number, length: number): Buffer {
-    return Buffer.from(this.view.buffer, address - RAM_BASE, length);
+    return Buffer.from(this.words.buffer, address - RAM_BASE, length);
   }
 
   describe(): string {
     return `RAM (${hex(RAM_BASE)} to ${hex(RAM_BASE + this.size - 1)})`;
   }
+
+  private merge(index: number, data: number, mask: number): void {
+    this.words[index] = (this.words[index]! & ~mask) | (data & mask);
+  }
+}
+
+/** The word in which an access starts, its first bit there, and whether it runs on into the next word. */
+function locate(address: number, size: number): { index: number; shift: number; mask: number; straddles: boolean } {
+  const byte = address & 3;
+  return { index: (address - RAM_BASE) >>> 2, shift: 8 * byte, mask: -1 >>> (32 - 8 * size), straddles: byte + size > 4 };
 }

@@ -9,7 +9,8 @@ import model from "../../examples/riscv/model.js";
 
 export const exampleFile = (name: string) => fileURLToPath(new URL(`../../examples/riscv/${name}`, import.meta.url));
 
-export const CORE_IN_HARDWARE = { part: exampleFile("core.part"), platform: "verilator" };
+export const CORE_IN_HARDWARE = { part: exampleFile("core.part"), platform: "wasm" };
+export const ALL_IN_HARDWARE = { part: exampleFile("all.part"), platform: "wasm" };
 
 export const scratch = mkdtempSync(join(tmpdir(), "graft-riscv-"));
 afterAll(() => rmSync(scratch, { recursive: true }));
@@ -21,7 +22,9 @@ const PICOLIBC = [
 ];
 
 /** Ends a run that has gone astray. */
-const CYCLE_LIMIT = 5_000_000;
+export const CYCLE_LIMIT = 5_000_000;
+
+export const EXIT = "li a1, 0x20026; semihost 0x18";
 
 let programCount = 0;
 
@@ -31,23 +34,23 @@ export function gcc(args: string[], input = "") {
   return program;
 }
 
-export function compile(name: string) {
-  return gcc([...RV32IM, ...PICOLIBC, fileURLToPath(new URL(`programs/${name}`, import.meta.url))]);
+export function compile(name: string, ...flags: string[]) {
+  return gcc([...RV32IM, ...PICOLIBC, ...flags, fileURLToPath(new URL(`programs/${name}`, import.meta.url))]);
 }
 
 /** Links at 0x80000000. The macro `semihost OPERATION` makes a call whose `ebreak` is its third instruction. */
 export function assemble(code: string, ...flags: string[]) {
   const source = `
-    .option arch, +zicsr
+    .option arch, +a, +zicsr
     .macro semihost operation; li a0, \\operation; slli x0, x0, 31; ebreak; srai x0, x0, 7; .endm
     .globl _start; _start: ${code}\n`;
   return gcc([...RV32IM, "-nostdlib", "-Wl,--no-relax,-Ttext=0x80000000", ...flags, "-x", "assembler", "-"], source);
 }
 
-export function runOnQemu(program: string) {
-  const options = "-M virt -bios none -nographic -semihosting-config enable=on -monitor none -serial none -kernel";
-  const result = execaSync("qemu-system-riscv32", [...options.split(" "), program], {
-    input: "", reject: false, stripFinalNewline: false, timeout: 120_000,
+export function runOnQemu(program: string, { args = "", files = scratch } = {}) {
+  const options = "-M virt -cpu rv32,c=false -m 256 -bios none -nographic -semihosting-config enable=on -monitor none -serial none -kernel";
+  const result = execaSync("qemu-system-riscv32", [...options.split(" "), program, "-append", args], {
+    cwd: files, input: "", reject: false, stripFinalNewline: false, timeout: 120_000,
   });
   if (result.exitCode === undefined || result.timedOut) throw result;
   return { text: result.stdout + result.stderr, exitCode: result.exitCode };

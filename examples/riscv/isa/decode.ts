@@ -1,10 +1,13 @@
-/** The major opcodes of RV32IM: bits 6 to 0 of an instruction. */
+import { isLegalAtomic } from "./atomics.js";
+
+/** The major opcodes of RV32IMA: bits 6 to 0 of an instruction. */
 export enum Opcode {
   Load = 0x03,
   Fence = 0x0f,
   OpImmediate = 0x13,
   Auipc = 0x17,
   Store = 0x23,
+  Atomic = 0x2f,
   Op = 0x33,
   Lui = 0x37,
   Branch = 0x63,
@@ -15,6 +18,11 @@ export enum Opcode {
 
 export const ECALL = 0x00000073;
 export const EBREAK = 0x00100073;
+export const MRET = 0x30200073;
+
+/** The registers that carry a semihosting call. */
+export const A0 = 10;
+export const A1 = 11;
 
 /** Values of `funct7`: SUB and SRA in place of ADD and SRL, and the M extension. */
 export const ALTERNATE = 0x20;
@@ -59,12 +67,15 @@ function immediateOf(word: number, opcode: Opcode): number {
       return (sign << 12) | ((word << 4) & 0x800) | ((word >>> 20) & 0x7e0) | ((word >>> 7) & 0x1e);
     case Opcode.Store:
       return ((word >> 20) & ~31) | ((word >>> 7) & 31);
+    case Opcode.Atomic:
+      return 0;
     default:
       return word >> 20;
   }
 }
 
-export function isLegal({ word, opcode, funct3, funct7 }: Instruction): boolean {
+/** System instructions count as illegal, which is how they reach the host. */
+export function isLegal({ opcode, funct3, funct7, rs2 }: Instruction): boolean {
   switch (opcode) {
     case Opcode.Lui:
     case Opcode.Auipc:
@@ -85,8 +96,8 @@ export function isLegal({ word, opcode, funct3, funct7 }: Instruction): boolean 
       return funct7 === 0 || funct7 === MULTIPLY_DIVIDE || (funct7 === ALTERNATE && (funct3 === 0 || funct3 === 5));
     case Opcode.Fence:
       return funct3 <= 1;
-    case Opcode.System:
-      return (funct3 & 3) !== 0 || word === ECALL || word === EBREAK;
+    case Opcode.Atomic:
+      return funct3 === 2 && isLegalAtomic(funct7 >> 2, rs2);
     default:
       return false;
   }

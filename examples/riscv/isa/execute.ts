@@ -1,6 +1,6 @@
 import { alu, isTaken, multiplyOrDivide } from "./arithmetic.js";
-import type { Csrs } from "./csrs.js";
-import { ALTERNATE, EBREAK, ECALL, MULTIPLY_DIVIDE, Opcode, isLegal } from "./decode.js";
+import { Atomic } from "./atomics.js";
+import { ALTERNATE, MULTIPLY_DIVIDE, Opcode, isLegal } from "./decode.js";
 import type { Instruction } from "./decode.js";
 
 /** Exceptions, numbered as in `mcause`. */
@@ -9,7 +9,9 @@ export enum Cause {
   FetchFault = 1,
   IllegalInstruction = 2,
   Breakpoint = 3,
+  MisalignedLoad = 4,
   LoadFault = 5,
+  MisalignedStore = 6,
   StoreFault = 7,
   EnvironmentCall = 11,
   None = 15,
@@ -17,25 +19,22 @@ export enum Cause {
 
 export interface Outcome {
   readonly cause: Cause;
-  /** What `rd` receives; for a load or store, the address; for an exception, the word or address at fault. */
+  /** What `rd` receives; for an access to memory, the address; for an exception, the word or address at fault. */
   readonly value: number;
   readonly nextPc: number;
 }
 
 /** What an instruction does, given the values of `rs1` and `rs2`. Memory and timing are the caller's business. */
-export function execute(instruction: Instruction, pc: number, a: number, b: number, csrs: Csrs): Outcome {
-  const { word, opcode } = instruction;
+export function execute(instruction: Instruction, pc: number, a: number, b: number): Outcome {
+  const { word, opcode, funct7 } = instruction;
   if (!isLegal(instruction)) return { cause: Cause.IllegalInstruction, value: word | 0, nextPc: pc };
-  if (word === ECALL) return { cause: Cause.EnvironmentCall, value: 0, nextPc: pc };
-  if (word === EBREAK) return { cause: Cause.Breakpoint, value: 0, nextPc: pc };
-  if (opcode === Opcode.System && !csrs.permits(instruction)) {
-    return { cause: Cause.IllegalInstruction, value: word | 0, nextPc: pc };
+  if (opcode === Opcode.Atomic && (a & 3) !== 0) {
+    return { cause: funct7 >> 2 === Atomic.LoadReserved ? Cause.MisalignedLoad : Cause.MisalignedStore, value: a, nextPc: pc };
   }
 
   const nextPc = successor(instruction, pc, a, b) >>> 0;
   if ((nextPc & 3) !== 0) return { cause: Cause.MisalignedJump, value: nextPc | 0, nextPc: pc };
-  const value = opcode === Opcode.System ? csrs.exchange(instruction, a) : result(instruction, pc, a, b);
-  return { cause: Cause.None, value, nextPc };
+  return { cause: Cause.None, value: result(instruction, pc, a, b), nextPc };
 }
 
 function successor({ opcode, funct3, immediate }: Instruction, pc: number, a: number, b: number): number {
