@@ -55,7 +55,7 @@ export function buildWritePorts(b: CircuitBuilder, memory: Memory, stores: reado
 export function buildReadPorts(b: CircuitBuilder, memory: Memory, loads: readonly Load[]): void {
   for (const port of memory.style === "block" ? (loads.length > 0 ? [loads] : []) : groupReads(loads)) {
     const address = pick(b, port, (load) => load.address);
-    const word = memory.style === "block" ? b.clockedRead(memory, b.anyOf(port.map(({ enable }) => enable)), address) : b.read(memory, address);
+    const word = memory.style === "block" ? b.named(`${memory.name}_data`, b.clockedRead(memory, b.anyOf(port.map(({ enable }) => enable)), address)) : b.read(memory, address);
     for (const load of port) load.deliver(word);
   }
 }

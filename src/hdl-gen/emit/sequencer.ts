@@ -66,24 +66,26 @@ export class Sequencer {
     const b = (this.b = around.builder);
     const name = (this.name = schedule.task.name);
     const last = schedule.stages - 1;
-    const faulted = b.forward(`${name}_faulted`);
+    const steps = flattenSteps(schedule.task.steps);
+    const mayFault = steps.some((step) => (step.kind === "loop" ? around.loopLimit !== undefined : step.kind === "event" && step.site.kind === "fault"));
+    const faulted = mayFault ? b.register(`${name}_faulted`) : b.constant(false);
     const position = (this.position = last > 0 ? b.register(`${name}_stage`, addressWidth(schedule.stages)) : undefined);
+    const isAt = (stage: number): Wire => (position ? b.named(`${name}_in_stage_${stage}`, b.is(position, stage)) : b.constant(true));
     this.stages = Array.from({ length: schedule.stages }, (_, stage) => ({
-      active: schedule.isSequenced ? b.all(b.not(faulted), stage === 0 ? start : b.constant(true), position ? b.is(position, stage) : b.constant(true)) : b.constant(true),
+      active: b.named(`${name}_runs_${stage}`, b.all(b.not(faulted), stage === 0 ? start : b.constant(true), isAt(stage))),
       ends: stage < last ? b.forward(`${name}_ends_${stage}`) : schedule.task.kind === "clocked" || schedule.isSequenced ? around.advance() : b.constant(true),
       waits: [],
     }));
     this.datapath = new Datapath(b, schedule, (node) => around.leaf(node), (stage) => this.stages[stage]!.ends);
     this.stages.forEach(({ ends }, stage) => position && b.update(position, ends, stage < last ? stage + 1 : 0));
 
-    const steps = flattenSteps(schedule.task.steps);
     for (const step of steps) this.buildStep(step);
     this.buildDivisions(steps.filter(({ kind }) => kind === "divide"));
     this.buildLoopLimit(steps.filter((step) => step.kind === "loop"));
 
     const isFree = ({ active, waits }: Stage): Wire => b.and(active, b.not(b.anyOf(waits)));
     for (const stage of this.stages.slice(0, -1)) b.drive(stage.ends, isFree(stage));
-    b.drive(faulted, this.faults.length > 0 ? this.sticky(`${name}_failed`, b.anyOf(this.faults)) : b.constant(false));
+    if (mayFault) b.update(faulted, b.anyOf(this.faults), true);
     this.done = b.named(`${name}_done`, isFree(this.stages[last]!));
     this.starting = this.stages[0]!.active;
     this.underway = position ? b.all(b.nonZero(position), b.not(b.is(position, last))) : b.constant(false);
@@ -146,7 +148,7 @@ export class Sequencer {
     const taken = b.forward(`${this.name}_${site.kind}_taken`);
     const sent = site.kind === "fault" ? b.constant(false) : this.sticky(`${this.name}_${site.kind}_sent`, taken, stage.ends);
     if (site.kind === "fault") this.faults.push(taken);
-    const pending = b.and(when, b.not(sent));
+    const pending = b.named(`${this.name}_${site.kind}${site.position ? `_line_${site.position.line}` : ""}`, b.and(when, b.not(sent)));
     stage.waits.push(pending);
     const wires = operands.filter(({ op }) => op !== "constant").map((node) => this.datapath.at(number, node));
     this.around.events.push({ site, operands, wires, request: b.and(stage.active, pending), taken });

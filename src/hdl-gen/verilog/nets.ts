@@ -2,6 +2,7 @@ import type { SourcePosition } from "../../reflect/diagnostics.js";
 import type { Memory, Wire } from "../netlist/netlist.js";
 import { cellExpression, mustStandAlone } from "./cell-expression.js";
 import type { Operands } from "./cell-expression.js";
+import { describeCondition } from "./condition-names.js";
 import { expressionText } from "./expression-text.js";
 import type { LiveLogic } from "./live-logic.js";
 import type { ModuleNames } from "./module-names.js";
@@ -110,7 +111,13 @@ export class Nets implements Operands {
     const byKind = wire.kind === "read"
       ? `${wire.memory.name}_word`
       : (wire.width === 1 ? NAME_FOR_CONDITION[wire.kind] : undefined) ?? NAME_FOR_KIND[wire.kind] ?? wire.kind;
-    return this.names.wires.get(wire) ?? this.names.scope.claim(this.logic.purposeOf(wire) ?? byKind);
+    return this.names.wires.get(wire) ?? this.names.scope.claim(this.logic.purposeOf(wire) ?? this.conditionName(wire) ?? byKind);
+  }
+
+  private conditionName(wire: Wire): string | undefined {
+    if (wire.width > 1) return undefined;
+    const described = describeCondition(wire, (inner) => this.logic.resolve(inner), (inner) => this.names.wires.get(inner));
+    return described ?? (wire.source && `condition_line_${wire.source.line}`);
   }
 
   private addCase(wire: Wire): void {
