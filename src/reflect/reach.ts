@@ -52,7 +52,7 @@ export class Reach {
   }
 
   mayAssign(holder: object, key: string): boolean {
-    if (!this.mayRead(holder, key)) return false;
+    if (!this.mayRead(holder, key) || isEnumMember(holder, key)) return false;
     return this.assignedProperties.has(key) || (this.changedArrays.size > 0 && (isCollection(holder) || this.opened.has(holder)));
   }
 
@@ -139,6 +139,14 @@ function isCollection(value: object): boolean {
   const prototype: unknown = Object.getPrototypeOf(value);
   const isExports = Symbol.toStringTag in value || "__esModule" in value;
   return (prototype === Object.prototype || prototype === null) && !isExports;
+}
+
+/** TypeScript forbids assigning to a numeric enum, which is known by its mapping from each value back to a name. */
+function isEnumMember(holder: object, key: string): boolean {
+  const value: unknown = findProperty(holder, key)?.value;
+  if (typeof value !== "number" || Array.isArray(holder)) return false;
+  const name: unknown = findProperty(holder, value)?.value;
+  return typeof name === "string" && findProperty(holder, name)?.value === value;
 }
 
 /** The object itself, then each of its prototypes. */

@@ -1,0 +1,21 @@
+import { Module, check, clocked, log, transplant } from "graftsim";
+import { expect, test } from "vitest";
+
+enum Step { Small = 1, Unit = 1, Large = 5 }
+
+class Walker extends Module {
+  position = 0;
+  history: number[] = [];
+
+  leap = transplant(() => log(this.history.push(Step.Large)));
+  step = clocked(() => {
+    this.position = (this.position + Step.Small + Step.Unit) & 0xff;
+    if (this.position % Step.Large === 0) this.leap();
+  });
+}
+
+test("an enum stays constant when a transplant that changes some array also uses it", async () => {
+  let text = "";
+  await check(() => new Walker(), { hw: "top", platform: "wasm", cycles: 16, output: (piece) => void (text += piece) });
+  expect(text).toBe("1\n2\n3\n");
+});
