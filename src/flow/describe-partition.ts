@@ -1,7 +1,8 @@
 import type { CompiledBlock } from "../hdl-gen/compile.js";
 import { flattenSteps } from "../hdl-gen/ir/program.js";
-import type { Site, Step } from "../hdl-gen/ir/program.js";
+import type { Step } from "../hdl-gen/ir/program.js";
 import type { Hardware } from "../host-runtime/hardware.js";
+import { eventKinds, hardwareLead, mayPause, softwareOnlySleeps } from "../host-runtime/run-ahead.js";
 import { INTERFACES } from "../interface/interfaces.js";
 import { predict } from "../interface/prediction.js";
 import type { Design } from "../sim/elaborate.js";
@@ -14,18 +15,12 @@ import { traceSoftwareLogic } from "./software-logic.js";
 const namesOf = (things: readonly { name: string }[]): string[] => things.map(({ name }) => name);
 const stepsOf = ({ family }: CompiledBlock): Step[] => family.optimised.tasks.flatMap(({ task }) => flattenSteps(task.steps));
 
-function mayRaise({ compiled }: Hardware, kind: Site["kind"]): boolean {
-  return compiled.blocks.some((block) => block.position === 0 && stepsOf(block).some((step) => "site" in step && step.site.kind === kind));
-}
-
-const mayPause = (hardware: Hardware): boolean => mayRaise(hardware, "transplant") || mayRaise(hardware, "miss");
-
 export function describePartition(design: Design, options: CutOptions): PartitionReport {
   const target = resolveTarget(design, options);
   const { cut, interfaceName, platform = "verilator", megahertz } = target;
   const builds = new Map(INTERFACES.map((name) => [name, buildHardware(design, { ...target, interfaceName: name })]));
   const software = traceSoftwareLogic(design, cut.software.filter(({ kind }) => kind === "comb"));
-  const predictions = new Map(Array.from(builds, ([name, hardware]) => [name, predict({ ...hardware, software, transplants: mayPause(hardware) })]));
+  const predictions = new Map(Array.from(builds, ([name, hardware]) => [name, predict({ ...hardware, software, transplants: mayPause(eventKinds(hardware)) })]));
   const chosen = builds.get(interfaceName)!;
   const device: DevicePartition = {
     id: cut.deviceId, interface: interfaceName, platform, clock: megahertz,
@@ -59,13 +54,14 @@ function crossingsOf({ plan }: Hardware): Crossing[] {
 }
 
 function describeRunAhead(hardware: Hardware): string {
-  const { cut, plan, ownership } = hardware;
-  const sleeps = cut.software.every(({ kind }) => kind === "thread" || kind === "final") && plan.localDelays.length + plan.remoteDelays.length === 0;
-  if (sleeps && !ownership.transplantsUsePorts) return "Hardware leads whenever every software thread is waiting.";
-  if (mayPause(hardware)) return "None: hardware may pause for a transplant or a cache miss, so the sides meet in every cycle.";
+  const { plan } = hardware;
+  const lead = hardwareLead(hardware);
+  if (softwareOnlySleeps(hardware)) return "Hardware leads whenever every software thread is waiting.";
+  if (lead > 0) return lead < Infinity ? `Hardware leads by up to ${lead} cycles, the least latency to it.` : "Hardware leads: it has no inputs, and software cannot stop the run.";
+  if (mayPause(eventKinds(hardware))) return "None: hardware may pause for a transplant or a cache miss, so the sides meet in every cycle.";
   const immediate = plan.up.find(({ isImmediate }) => isImmediate);
   if (immediate) return `Little: software reads ${immediate.net.name} with no latency.`;
-  if (mayRaise(hardware, "stop")) return "Little: hardware may stop the run, so software waits to hear that it has not.";
+  if (eventKinds(hardware).has("stop")) return "Little: hardware may stop the run, so software waits to hear that it has not.";
   const latencies = plan.remoteDelays.map(({ connection }) => connection.latency);
   return latencies.length > 0 ? `Software leads by up to ${latencies.reduce((a, b) => Math.min(a, b))} cycles, the least latency from hardware.` : "Software leads: data flows one way.";
 }

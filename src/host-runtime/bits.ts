@@ -55,10 +55,14 @@ export function readToken(words: Uint32Array, base: number, { net, leaves }: Tok
 }
 
 /** Puts in the net's present value. */
-export function writeToken(words: Uint32Array, base: number, { net, present, leaves }: TokenField): void {
+export function writeToken(words: Uint32Array, base: number, field: TokenField): void {
+  const { net } = field;
+  if (!net.unboxed) return writeValue(words, base, field, net.peek());
+  setBit(words, base, field.present);
+  return writeLeaf(words, base, field.leaves[0]!, net.board.numbers[net.slot]!);
+}
+
+export function writeValue(words: Uint32Array, base: number, { present, leaves }: TokenField, value: unknown): void {
   setBit(words, base, present);
-  if (net.unboxed) return writeLeaf(words, base, leaves[0]!, net.board.numbers[net.slot]!);
-  const value = net.peek();
   for (const leaf of leaves) writeLeaf(words, base, leaf, leafValue(value, leaf.path));
-  return undefined;
 }

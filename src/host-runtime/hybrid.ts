@@ -2,6 +2,7 @@
 import { CallOrder } from "../interface/calls.js";
 import { BEGIN, COMMIT, Down, QUIET } from "../interface/frames.js";
 import { compositionOf, isBlocking } from "../interface/interfaces.js";
+import { GraftError } from "../reflect/diagnostics.js";
 import { withinRun } from "../sim/effects.js";
 import type { Design } from "../sim/elaborate.js";
 import { Fault } from "../sim/faults.js";
@@ -9,12 +10,13 @@ import { Kernel } from "../sim/kernel.js";
 import type { Net } from "../sim/net.js";
 import type { DependenceOracle } from "../sim/settler.js";
 import type { Simulation } from "../sim/simulation.js";
-import { setBit } from "./bits.js";
+import { setBit, writeValue } from "./bits.js";
 import type { Device } from "./device.js";
 import { orderOf } from "./effect-queue.js";
 import { complete } from "./hardware.js";
 import type { Hardware, Waiting } from "./hardware.js";
 import type { Link, Traffic } from "./link.js";
+import { hardwareLead } from "./run-ahead.js";
 import { Session } from "./session.js";
 import type { SiteCount } from "./site-counts.js";
 import { Tokens } from "./tokens.js";
@@ -41,6 +43,11 @@ const LONGEST_QUIET_RUN = 2 ** 30;
 /** An observer sees about this many words of the memories in each cycle, on average. */
 const OBSERVED_WORDS_PER_CYCLE = 1024;
 
+const UNFORESEEN_STOP = {
+  message: "Software called stop() by a route that Graft could not see, and hardware has run past this cycle",
+  hint: "Call stop() by its name, or run with --no-run-ahead.",
+};
+
 export class HybridSimulation implements Simulation {
   readonly design: Design;
   onSettled: (() => void) | undefined;
@@ -60,6 +67,7 @@ export class HybridSimulation implements Simulation {
   private frame = -1;
   /** Cycles that the device has been allowed to begin. */
   private begun = 0;
+  private readonly lead: number;
   private baseline: Usage | undefined;
 
   /** Settles the first cycle in software, to find the drivers, before it puts the traps on. */
@@ -74,6 +82,7 @@ export class HybridSimulation implements Simulation {
     this.tokens = new Tokens(hardware, this.link);
     this.calls = interfaceName === "bl-none" ? new CallOrder(compiled, plan) : undefined;
     this.composesAll = compositionOf(interfaceName) === "mc";
+    this.lead = this.composesAll && options.runAhead ? hardwareLead(hardware) : 0;
     const local = new Set(plan.localDelays.map(({ to }) => to));
     const foreignDrivers = new Map([...design.delays.filter(({ to }) => !local.has(to)).map(({ to }): [Net, undefined] => [to, undefined]), ...Array.from(compiled.drivers, ([net, { process }]) => [net, process] as const)]);
     kernel.runOnly({ processes: cut.software, delays: plan.localDelays, remote: this.tokens.remoteNets(), foreignDrivers });
@@ -82,7 +91,10 @@ export class HybridSimulation implements Simulation {
     const isSilent = raises.size === 0 && !this.watches.needsEveryCycle;
     kernel.effects = {
       print: isSilent ? options.print : (text) => effects.add(kernel.cycle, order(), { print: text }),
-      stop: (code) => effects.add(kernel.cycle, order(), { stop: code }),
+      stop: (code) => {
+        if (this.begun > kernel.cycle + 1 && this.lead > 0) throw new GraftError(UNFORESEEN_STOP);
+        effects.add(kernel.cycle, order(), { stop: code });
+      },
     };
   }
 
@@ -136,6 +148,7 @@ export class HybridSimulation implements Simulation {
     try {
       while (kernel.cycle < limit && kernel.cycle <= effects.lastCycle && !effects.faultedBefore(kernel.cycle, 0)) {
         const quietCycles = this.quietCycles(limit);
+        if (this.lead > 0 && this.begun === kernel.cycle && !this.onSettled) yield* this.sendAhead(limit);
         yield* quietCycles >= SHORTEST_QUIET_RUN ? this.runQuietly(quietCycles) : this.runCycle();
       }
     } catch (thrown) {
@@ -188,7 +201,7 @@ export class HybridSimulation implements Simulation {
     tokens.beginCycle(cycle, wasBegun);
     calls?.beginCycle();
     if (!wasBegun) link.words[this.openFrame()]! |= BEGIN;
-    this.begun = cycle + 1;
+    this.begun = Math.max(this.begun, cycle + 1);
 
     for (;;) {
       tokens.supply();
@@ -251,6 +264,18 @@ export class HybridSimulation implements Simulation {
     const words = mirror.readable.regions.reduce((sum, { depth }) => sum + depth, 0);
     this.memoriesAreCurrent = this.cycle % Math.ceil(1 + words / OBSERVED_WORDS_PER_CYCLE) === 0 || words < OBSERVED_WORDS_PER_CYCLE;
     yield* mirror.fetch({ slots: mirror.readable.slots, regions: this.memoriesAreCurrent ? mirror.readable.regions : [] });
+  }
+
+  /** Runs the hardware through the cycles whose inputs are already in the connections with latency. */
+  private *sendAhead(limit: number): Waiting {
+    const { kernel: { cycle, lines }, link, hardware: { layout } } = this;
+    const lineInto = new Map(lines.map((line) => [line.delay.to, line]));
+    for (; this.begun < Math.min(limit, cycle + this.lead) && !link.full; this.begun++) {
+      const frame = link.add(Down.tokens, 1);
+      link.words[frame]! |= BEGIN | COMMIT;
+      for (const field of layout.down) writeValue(link.words, frame, field, lineInto.get(field.net)!.at(this.begun - cycle));
+    }
+    yield* this.exchange();
   }
 
   /** For how many cycles software is sure to do nothing, unless a signal that a thread awaits becomes true. */

@@ -16,6 +16,7 @@ import type { Hardware, Waiting } from "./hardware.js";
 import { Link } from "./link.js";
 import { Mirror } from "./mirror.js";
 import { StateMap } from "./state-map.js";
+import { eventKinds, mayPause } from "./run-ahead.js";
 import { SiteCounts } from "./site-counts.js";
 import { accessUncached, runTransplant } from "./transplants.js";
 import { Traps } from "./traps.js";
@@ -48,8 +49,8 @@ export class Session {
     const sites = hardware.compiled.blocks.flatMap((block) => {
       return block.family.optimised.tasks.flatMap(({ task }) => flattenSteps(task.steps)).flatMap((step) => ("site" in step ? (block.own(step.site) as HostSite) : []));
     });
-    this.raises = new Set(sites.map(({ kind }) => kind));
-    this.mayPause = this.raises.has("transplant") || this.raises.has("miss");
+    this.raises = eventKinds(hardware);
+    this.mayPause = mayPause(this.raises);
     this.transplanters = [...new Set(sites.filter(({ kind }) => kind === "transplant").map(({ process }) => process.order))].sort((a, b) => a - b);
     this.link.receivers[Up.event] = (words, base) => {
       this.receive(decodeEvent(hardware.root, readWide(words, base + HEADER_WORDS, hardware.layout.upWords - HEADER_WORDS)));

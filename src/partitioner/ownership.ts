@@ -9,6 +9,7 @@ import type { Diagnostic, SourcePosition } from "../reflect/diagnostics.js";
 import { Reach } from "../reflect/reach.js";
 import type { CapturedUse } from "../reflect/reach.js";
 import type { Reflector } from "../reflect/reflector.js";
+import { stop } from "../sim/effects.js";
 import type { Net } from "../sim/net.js";
 import { Port } from "../sim/ports.js";
 import type { ProcessPart } from "../sim/processes.js";
@@ -34,6 +35,7 @@ export interface Ownership {
   readonly softwareNets: ReadonlySet<Net>;
   readonly finalNets: ReadonlySet<Net>;
   readonly transplantsUsePorts: boolean;
+  readonly softwareMayStop: boolean;
 }
 
 interface Visitor {
@@ -72,7 +74,13 @@ export function settleOwnership(reflector: Reflector, blocks: readonly BlockStat
     visitors.flatMap((visitor) => (visitor.kind === kind ? [...visitor.reach.objects.keys()] : [])).flatMap((object) => (object instanceof Port ? object.net : []));
   const inTransplants = netsOf("transplant");
   const newlyShared = [...regions.keys()].filter((region) => region.onHost && !region.sharedWithSoftware && running.some(({ reach }) => viewsReached(reach, region).length > 0));
-  return { changes, arrayFields, watched, newlyShared, softwareNets: new Set([...netsOf("process"), ...inTransplants]), finalNets: new Set(netsOf("final")), transplantsUsePorts: inTransplants.length > 0 };
+  return {
+    changes, arrayFields, watched, newlyShared,
+    softwareNets: new Set([...netsOf("process"), ...inTransplants]),
+    finalNets: new Set(netsOf("final")),
+    transplantsUsePorts: inTransplants.length > 0,
+    softwareMayStop: running.some(({ reach }) => reach.objects.has(stop)),
+  };
 }
 
 function findVisitors(reflector: Reflector, blocks: readonly BlockState[], software: readonly ProcessPart[], owned: readonly Slot[]): Visitor[] {

@@ -29,8 +29,13 @@ export class DelayLine {
     return this.ring[this.oldest];
   }
 
+  /** The value that is `offset` cycles from coming out. */
+  at(offset: number): unknown {
+    return this.ring[(this.oldest + offset) % this.ring.length];
+  }
+
   contents(): unknown[] {
-    return Array.from({ length: this.length }, (_, i) => this.ring[(this.oldest + i) % this.ring.length]);
+    return Array.from({ length: this.length }, (_, i) => this.at(i));
   }
 
   replace(values: readonly unknown[]): void {

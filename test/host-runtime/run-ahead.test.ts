@@ -59,13 +59,27 @@ test.each([4, 32])("about %i cycles pass in each round trip across that latency"
   expect(tripsPerCycle(ran)).toBeLessThan(1.1 / latency);
 });
 
+test.each([[{ back: 16, forward: 16 }, 1.1 / 16], [{ back: 0, forward: 16 }, 1.1 / 16]])("hardware that can stop leads across the latency of %o", async (connections, most) => {
+  expect(tripsPerCycle(await agree(pipeline({ hardware: stopAt(4000, 1), ...connections }), { hw: "top.dut" }))).toBeLessThan(most);
+});
+
+test("hardware with no inputs leads software that reads it in every cycle", async () => {
+  const model = () => {
+    const top = Object.assign(new Module(), { x: output(uint(16)), sum: 0 });
+    top.dut = clocked(() => (top.x.write(top.x.read() * 5 + 1), cycle() === 9000 && stop(2)));
+    top.consume = clocked(() => (top.sum += Math.sqrt(top.x.read())));
+    return Object.assign(top, { report: final(() => log(top.sum, top.x.read())) });
+  };
+  expect(tripsPerCycle(await agree(model, { hw: "top.dut" }))).toBeLessThan(0.01);
+});
+
 test("hardware leads the torus, at one FPGA cycle for each target cycle", async () => {
   const ran = await agree(await importModel("torus"), { hw: "top.tiles" });
   expect(tripsPerCycle(ran)).toBeLessThanOrEqual(0.01);
   expect(ran.result.fpgaCycles / ran.result.cycles).toBeLessThanOrEqual(1.05);
 });
 
-describe.each([{}, { back: 0 }, { back: 5, forward: 2 }])("with connections %o", (connections) => {
+describe.each([{}, { back: 0 }, { back: 5, forward: 7 }, { back: 0, forward: 7 }])("with connections %o", (connections) => {
   const ENDINGS = {
     "hardware stops": { hardware: stopAt(291, 4) },
     "both stop in one cycle, hardware first": { hardware: stopAt(291, 4), late: stopAt(291, 5) },
@@ -79,7 +93,7 @@ describe.each([{}, { back: 0 }, { back: 5, forward: 2 }])("with connections %o",
     "the cycle limit ends the run": {},
   };
   test.each(Object.entries(ENDINGS))("%s", async (_, ending) => {
-    for (const options of [{}, { stalls: 5 }, { runAhead: false }, { interface: "bl-sc" }]) {
+    for (const options of [{}, { stalls: 5 }, { interface: "bl-sc" }]) {
       await agree(pipeline({ ...connections, ...ending }), { hw: "top.dut", cycles: 500, ...options });
     }
   });
