@@ -4,14 +4,15 @@ import type { AnyFunction } from "../../reflect/inspector.js";
 import { prototypesOf } from "../../reflect/reach.js";
 import type { Code } from "../../reflect/reflector.js";
 import { staticKey } from "../../reflect/syntax.js";
-import { constructBuiltin } from "./builtins/constructors.js";
+import { constructBuiltin, isBuiltInError } from "./builtins/constructors.js";
 import { callFunction, callValue, inFrame, runFunction } from "./calls.js";
 import { evaluate, readVariable } from "./expressions.js";
 import type { Lowering } from "./lowering.js";
-import { describe } from "./operators.js";
+import { describe, join } from "./operators.js";
+import { getProperty, keysOf } from "./properties.js";
 import { Scope } from "./scope.js";
 import { newObject, setOwn } from "./temporaries.js";
-import { UNDEFINED, isLiveObject, optionsOf } from "./values.js";
+import { HOLE, UNDEFINED, isLiveObject, isNullish, known, optionsOf } from "./values.js";
 import type { Closure, Temporary, Value } from "./values.js";
 
 interface LiveClass {
@@ -34,6 +35,7 @@ export function construct(l: Lowering, maker: Value, args: readonly Value[]): Va
 }
 
 function initialise(l: Lowering, maker: AnyFunction, object: Temporary, args: readonly Value[]): Value {
+  if (isBuiltInError(l, maker)) return initialiseError(l, object, args);
   const found = classOf(l, maker);
   const isDerived = !!(found?.code.definition as ast.ClassExpression | undefined)?.superClass;
   const body = found?.members.find((member) => member.type === "MethodDefinition" && member.kind === "constructor") as ast.MethodDefinition | undefined;
@@ -49,6 +51,15 @@ function initialise(l: Lowering, maker: AnyFunction, object: Temporary, args: re
   return isReplaced ? l.refuse("A constructor that returns another object does not compile") : object;
 }
 
+/** `super(message, options)` in a class that extends `Error`. */
+function initialiseError(l: Lowering, error: Temporary, [message = UNDEFINED, options = UNDEFINED]: readonly Value[]): Value {
+  const parts = new Map([["message", l.each(message, (option) => (option.kind === "known" && option.value === undefined ? HOLE : join(l, known(""), option)))]]);
+  if (!isNullish(options) && keysOf(l, options).includes("cause")) parts.set("cause", getProperty(l, options, known("cause")));
+  for (const [key, value] of parts) if (value !== HOLE) setOwn(l, error, key, value);
+  error.hiddenKeys = new Set([...parts].flatMap(([key, value]) => (value === HOLE ? [] : key)));
+  return error;
+}
+
 function defineFields(l: Lowering, { maker, code, members }: LiveClass, object: Temporary): void {
   const scope = new Scope(undefined, code.definition);
   scope.declare("this").initial = object;
@@ -57,6 +68,7 @@ function defineFields(l: Lowering, { maker, code, members }: LiveClass, object: 
       if (member.type !== "PropertyDefinition" || member.static) continue;
       l.at(member);
       const key = staticKey(member.key, member.computed) ?? l.refuse("A field with a computed name does not compile");
+      object.hiddenKeys?.delete(key);
       setOwn(l, object, key, member.value ? evaluate(l, member.value) : UNDEFINED);
     }
     return UNDEFINED;

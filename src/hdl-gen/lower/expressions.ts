@@ -75,8 +75,11 @@ function compute(l: Lowering, node: ast.Expression, truncated: boolean): Value {
   }
 }
 
-export function evaluateList(l: Lowering, items: readonly (ast.Expression | ast.SpreadElement | null)[]): Value[] {
-  return items.flatMap((item) => (!item ? HOLE : item.type === "SpreadElement" ? spread(l, evaluate(l, item.argument)) : evaluate(l, item)));
+/** Arguments that make no difference, and so can stand for the missing elements of a list whose length varies. */
+const NEUTRAL_ARGUMENTS = new Map<unknown, Value>([[Math.max, known(-Infinity)], [Math.min, known(Infinity)]]);
+
+function evaluateList(l: Lowering, items: readonly (ast.Expression | ast.SpreadElement | null)[], padding?: Value): Value[] {
+  return items.flatMap((item) => (!item ? HOLE : item.type === "SpreadElement" ? spread(l, evaluate(l, item.argument), padding) : evaluate(l, item)));
 }
 
 function arrayLiteral(l: Lowering, { elements }: ast.ArrayExpression): Value {
@@ -106,7 +109,7 @@ function chain(l: Lowering, node: ast.Expression, rest: (link: Link) => Value): 
   const { callee } = node;
   if (callee.type === "Super") return rest(plainLink(callSuper(l, evaluateList(l, node.arguments))));
   const call = (link: Link): Value => unlessNullish(link.get(), node.optional, (target) => {
-    const args = evaluateList(l, node.arguments);
+    const args = evaluateList(l, node.arguments, target.kind === "known" ? NEUTRAL_ARGUMENTS.get(target.value) : undefined);
     l.at(callee.type === "MemberExpression" ? callee.property : node);
     const invoke = (): Value => (link.holder === UNDEFINED ? callValue(l, target, UNDEFINED, args) : callThrough(l, target, link.holder, link.key, args));
     return rest(plainLink(suggestingTransplant(l, node, args, invoke)));

@@ -8,10 +8,10 @@ import type { ArrayAccess } from "./arrays.js";
 import { callMethod } from "./calls.js";
 import { nodeOf } from "./choose.js";
 import type { Lowering } from "./lowering.js";
-import { getProperty, methodOf } from "./properties.js";
-import { listedKeys, ownKeys } from "./temporaries.js";
-import { HOLE, fromInteger, isLiveObject, known } from "./values.js";
-import type { HostValue, Recipe, Value } from "./values.js";
+import { getProperty, keysOf, methodOf } from "./properties.js";
+import { ERROR_KEYS, isError, listedKeys, newArray, ownKeys } from "./temporaries.js";
+import { HOLE, fromInteger, isLiveObject, known, optionsOf } from "./values.js";
+import type { HostValue, Recipe, Temporary, Value } from "./values.js";
 
 type Build = Recipe["build"];
 
@@ -55,7 +55,8 @@ export class Snapshot {
       case "temporary":
         if (value.isArray) return this.copyArray(accessTo(l, value)!, value.prototype, depth);
         if (this.shared && ownKeys(l, value).some((key) => key.startsWith("#"))) l.refuse("An object with #private fields that the process made cannot be sent to the host", "Pass plain data.");
-        return this.copy(value, listedKeys(l, value).map((key) => [key, l.read(value.properties.get(key)!)]), depth);
+        if (isError(value)) return this.copyError(value, depth);
+        return this.copy(value, this.entriesOf(value, listedKeys(l, value)), depth);
       case "known":
         if (value === HOLE) return () => MISSING;
         if (value.parameter) return this.capture({ kind: "scalar", type: "number", node: nodeOf(l.graph, value) }, depth);
@@ -73,7 +74,22 @@ export class Snapshot {
     const access = accessTo(l, live);
     if (access) return this.copyArray(access, prototype, depth);
     if (Object.prototype.toString.call(object) !== "[object Object]") l.refuse(`${l.block.model.nameOf(object)} cannot be printed from hardware`);
-    return this.copy({ prototype, isArray: false, element: undefined }, Object.keys(object).map((key) => [key, getProperty(l, live, known(key))]), depth);
+    return this.copy({ prototype, isArray: false, element: undefined }, keysOf(l, live).map((key) => [key, getProperty(l, live, known(key))]), depth);
+  }
+
+  private entriesOf(object: Temporary, keys: readonly string[]): [string, Value][] {
+    return keys.map((key) => [key, this.l.read(object.properties.get(key)!)]);
+  }
+
+  private copyError(error: Temporary, depth: number): Build {
+    const keys = listedKeys(this.l, error);
+    const visible = this.copy(error, this.entriesOf(error, keys), depth);
+    const hidden = this.copy(error, this.entriesOf(error, ERROR_KEYS.filter((key) => error.properties.has(key) && !keys.includes(key))), depth);
+    return (read) => {
+      const parts = hidden(read) as Error;
+      const made = new Error(Object.hasOwn(parts, "message") ? parts.message : undefined, Object.hasOwn(parts, "cause") ? { cause: parts.cause } : {});
+      return Object.assign(Object.setPrototypeOf(made, error.prototype) as Error, visible(read));
+    };
   }
 
   private copyArray(access: ArrayAccess, prototype: object | null, depth: number): Build {
@@ -111,8 +127,21 @@ export function fractionRefusal(l: Lowering, what: string): Diagnostic {
 export function printable(l: Lowering, value: Value): Value {
   return l.each(value, (option) => {
     if (option.kind !== "temporary" && !isLiveObject(option)) return option;
+    if (methodOf(option, Symbol.toPrimitive)) l.refuse("Symbol.toPrimitive does not compile", "Define toString().");
+    if (option.kind === "temporary" && option.properties.has("toString")) return callMethod(l, option, "toString", []);
     const method = methodOf(option, "toString");
+    if (method === Array.prototype.toString) return withPrintableElements(l, option);
     if (method === Object.prototype.toString && !methodOf(option, Symbol.toStringTag)) return known("[object Object]");
     return typeof method === "function" && l.block.model.reflector.codeOf(method as () => string) ? callMethod(l, option, "toString", []) : option;
   });
+}
+
+/** For `join`, and for an array's `toString`. */
+export function withPrintableElements(l: Lowering, array: Value): Value {
+  const access = accessTo(l, array);
+  if (!access || access.element) return array;
+  const elements = possibleElements(l, access);
+  const isObject = (element: Value): boolean => optionsOf(element).some((option) => option.kind === "temporary" || isLiveObject(option));
+  const printed = elements.map((element, i) => (isObject(element) ? l.branch(l.graph.lt(l.graph.constant(i), access.count), () => printable(l, element), () => HOLE) : element));
+  return newArray(l, printed, undefined, access.count);
 }

@@ -19,6 +19,11 @@ export function relyOnIdentity(l: Lowering, { signature }: Temporary): void {
   if (signature) establish(l, signature, "identityMatters");
 }
 
+/** For objects that a transplant may change. */
+export function markChanged(l: Lowering, signature: Signature): void {
+  establish(l, signature, "identityMatters");
+}
+
 export function markShared(l: Lowering, signature: Signature): void {
   establish(l, signature, "identityMatters");
   establish(l, signature, "isShared");

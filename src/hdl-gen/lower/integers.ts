@@ -1,7 +1,7 @@
 // JavaScript's arithmetic on integers, in terms of the IR's.
 import { WIDEST_TYPE } from "../../sim/types.js";
 import { divideDirectly, divisionRanges } from "../ir/division.js";
-import { SAFE, interval, widthOf } from "../ir/interval.js";
+import { SAFE, exactLog2, interval, widthOf } from "../ir/interval.js";
 import { constantOf } from "../ir/program.js";
 import type { Node } from "../ir/program.js";
 import type { Lowering } from "./lowering.js";
@@ -72,6 +72,29 @@ export function remainder(l: Lowering, a: Node, b: Node): Node {
   const { graph } = l;
   const [, magnitude] = divideMagnitudes(l, a, b);
   return graph.mux(graph.isNegative(a), graph.negate(magnitude), magnitude);
+}
+
+/** How many low bits are plainly zero. */
+function alignmentOf(node: Node, depth: number = 6): number {
+  const value = constantOf(node);
+  if (value !== undefined) return value === 0n ? Infinity : (value & -value).toString(2).length - 1;
+  if (depth === 0) return 0;
+  const of = (position: number): number => alignmentOf(node.operands[position]!, depth - 1);
+  switch (node.op) {
+    case "assume": return of(0);
+    case "wrap": return Math.min(of(0), widthOf(node.bounds!) - 1);
+    case "and": return Math.max(of(0), of(1));
+    case "mul": return of(0) + of(1);
+    case "shl": return of(0) + Number(constantOf(node.operands[1]!) ?? 0n);
+    case "add": case "sub": case "or": case "xor": return Math.min(of(0), of(1));
+    default: return 0;
+  }
+}
+
+/** `(address & ~3) / 4` is an integer as it stands. Undefined unless that is plain. */
+export function exactQuotient({ graph }: Lowering, a: Node, b: Node): Node | undefined {
+  const shift = exactLog2(constantOf(b) ?? 0n);
+  return shift !== undefined && alignmentOf(a) >= shift ? graph.shr(a, graph.constant(shift)) : undefined;
 }
 
 /** The caller deals with a divisor of zero. */

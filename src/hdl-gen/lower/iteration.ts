@@ -1,7 +1,7 @@
 // Spread, destructuring and the like, over arrays, strings and generators.
-import { accessTo, append, elementsOfArray, readElement } from "./arrays.js";
+import { accessTo, append, elementsOfArray, possibleElements, readElement } from "./arrays.js";
 import { callMethod, runFunction } from "./calls.js";
-import { choose } from "./choose.js";
+import { choose, either, fillHole } from "./choose.js";
 import type { Lowering } from "./lowering.js";
 import { describe } from "./operators.js";
 import { GROWTH_HINT } from "./packing.js";
@@ -57,9 +57,13 @@ export function yieldEach(l: Lowering, source: Value, consume: (value: Value) =>
   });
 }
 
-/** Everything that a value yields. The count must be the same on every path. */
-export function spread(l: Lowering, value: Value): Value[] {
+/** Everything that a value yields. Without `padding`, the count must be the same on every path. */
+export function spread(l: Lowering, value: Value, padding?: Value): Value[] {
   const source = iterable(l, value);
+  const access = padding && accessTo(l, source);
+  if (access && access.count.op !== "constant") {
+    return possibleElements(l, access).map((element, i) => either(l.graph, l.graph.lt(l.graph.constant(i), access.count), fillHole(l.graph, element), padding));
+  }
   if (optionsOf(source).some((option) => option.kind === "iteration")) {
     const collected = newArray(l, []);
     yieldEach(l, source, (item) => append(l, collected, item));

@@ -71,6 +71,8 @@ export class Lowering extends Flow {
   process!: ProcessPart;
   frame: Frame | undefined;
   scope: Scope | undefined;
+  /** The present scope, and those that will be returned to. */
+  readonly openScopes: (Scope | undefined)[] = [];
   /** The `catch` clauses that are open, innermost last. */
   readonly handlers: { readonly target: Target; readonly thrown: Cell }[] = [];
   readonly refusals: Refusal[] = [];
@@ -198,10 +200,12 @@ export class Lowering extends Flow {
   within<T>(scope: Scope | undefined, action: () => T, frame: Frame | undefined = this.frame): T {
     const [outerScope, outerFrame] = [this.scope, this.frame];
     [this.scope, this.frame] = [scope, frame];
+    this.openScopes.push(scope);
     try {
       return action();
     } finally {
       [this.scope, this.frame] = [outerScope, outerFrame];
+      this.openScopes.pop();
     }
   }
 }

@@ -6,10 +6,10 @@ import { nodeOf } from "./choose.js";
 import { equals, less, test, truthy } from "./comparisons.js";
 import { formulaOf } from "./hints.js";
 import { fractionRefusal, onHost, printable, textRefusal } from "./host-values.js";
-import { bitwise32, keepSafe, power, quotient, remainder, requireBuildable, shiftBigint } from "./integers.js";
+import { bitwise32, exactQuotient, keepSafe, power, quotient, remainder, requireBuildable, shiftBigint } from "./integers.js";
 import type { Rounding } from "./integers.js";
 import type { Lowering } from "./lowering.js";
-import { hasProperty } from "./properties.js";
+import { hasProperty, methodOf } from "./properties.js";
 import { isKnownPrimitive, isLiveObject, known, optionsOf, scalar, scalarTypeOf } from "./values.js";
 import type { HostValue, Known, Value } from "./values.js";
 
@@ -58,8 +58,14 @@ export function binary(l: Lowering, operator: string, left: Value, right: Value,
     case "instanceof": return scalar("boolean", test(l, right, (maker) => test(l, left, (object) => isInstance(l, object, maker))));
     case "in": return l.each(right, (object) => l.each(left, (key) => hasProperty(l, object, key, false)));
   }
+  if (operator === "+" && [left, right].flatMap(optionsOf).some(hasOwnValueOf)) l.refuse("+ would call this object's valueOf()", "Call it yourself, or use a template literal.");
   if (operator === "+" && [left, right].some((operand) => optionsOf(operand).every(isTextual))) return join(l, left, right);
   return l.each(left, (a) => l.each(right, (b) => binaryOnOptions(l, operator, a, b, truncated)));
+}
+
+function hasOwnValueOf(value: Value): boolean {
+  if (value.kind !== "temporary" && !isLiveObject(value)) return false;
+  return (value.kind === "temporary" && value.properties.has("valueOf")) || (methodOf(value, "valueOf") ?? Object.prototype.valueOf) !== Object.prototype.valueOf;
 }
 
 const isTextual = (value: Value): boolean => (value.kind === "known" && typeof value.value === "string") || (value.kind === "host" && value.type === "string");
@@ -139,7 +145,11 @@ function numberOperation(l: Lowering, operator: string, left: Value, right: Valu
     case "+": return scalar("number", keepSafe(l, graph.add(a, b), "sum"));
     case "-": return scalar("number", keepSafe(l, graph.sub(a, b), "difference"));
     case "*": return scalar("number", keepSafe(l, graph.mul(a, b), "product"));
-    case "/": return b === graph.true ? toNumeric(l, left) : { ...hostOperation(l, operator, left, right), quotient: { dividend: keepSafe(l, a, "dividend"), divisor: b } };
+    case "/": {
+      const dividend = keepSafe(l, a, "dividend");
+      const exact = exactQuotient(l, dividend, b);
+      return exact ? scalar("number", exact) : { ...hostOperation(l, operator, left, right), quotient: { dividend, divisor: b } };
+    }
     case "%":
       if (truncated) return scalar("number", graph.mux(graph.is(b, 0), graph.false, remainder(l, a, b)));
       l.guard(graph.is(b, 0), "The remainder of a division by zero is NaN, which hardware cannot hold", "Test the divisor first, or follow % with | 0.");

@@ -1,5 +1,6 @@
 // Moves values into and out of the integers of a shape: for fields, a thread's locals, and variables carried round a loop.
 import { areExclusive, literalsOf } from "../ir/conditions.js";
+import type { Graph } from "../ir/graph.js";
 import type { Node } from "../ir/program.js";
 import { layoutOfOption, raiseLimit, scalarOption } from "../state/shape.js";
 import type { Option, RecordOption, Shape } from "../state/shape.js";
@@ -8,7 +9,7 @@ import { markShared, newSerial } from "./identity.js";
 import type { Lowering } from "./lowering.js";
 import { builtIn } from "./operators.js";
 import { Cell } from "./store.js";
-import { ownKeys } from "./temporaries.js";
+import { isError, ownKeys } from "./temporaries.js";
 import { ABSENT, identityOf, optionsOf, scalar, scalarTypeOf } from "./values.js";
 import type { Temporary, Value } from "./values.js";
 
@@ -76,11 +77,12 @@ function addOption(l: Lowering, shape: Shape, value: Value, { name, lastsFrom, i
   }
   if (value.kind !== "temporary") l.refuseValue(value, `${name} cannot keep a function or a generator that the process itself made`, "Create it in a constructor.");
   if (depth >= DEEPEST_RECORD) l.refuse(`${name} holds objects nested more than ${DEEPEST_RECORD} deep, or a list that grows`, "Use an array of fixed length, with indices as links.");
-  const { prototype, isArray, element } = value;
+  const { prototype, isArray, element, hiddenKeys } = value;
+  if (isStored && isError(value)) l.refuse(`${name} cannot keep an error that the process made`, "Keep the fields that matter.");
   if (isStored && ownKeys(l, value).some((key) => key.startsWith("#"))) l.refuse(`${name} cannot keep an object with #private fields that the process made`, "Use TypeScript's private instead.");
   if (isArray && shape.filter((option) => option.kind === "record" && option.isArray).length >= MOST_LENGTHS) l.refuse(`${name} is an array that grows`, GROWTH_HINT);
   const fields = new Map(fieldsOf(l, value).map(([key]): [string, Shape] => [key, []]));
-  return shape.push({ kind: "record", prototype, isArray, element, signature: signatureOf(l, value), fields, isNumbered: false }) - 1;
+  return shape.push({ kind: "record", prototype, isArray, element, hiddenKeys, signature: signatureOf(l, value), fields, isNumbered: false }) - 1;
 }
 
 const MOST_OPTIONS = 4096;
@@ -97,19 +99,27 @@ export function unpack(l: Lowering, shape: Shape, words: readonly Node[], birth:
   const unpackOption = (option: Option): Value => {
     if (option.kind === "exact") return option.value;
     if (option.kind === "scalar") return scalar(option.type, words[next++]!);
-    const { prototype, isArray, element, signature } = option;
+    const { prototype, isArray, element, hiddenKeys, signature } = option;
     const properties = new Map(Array.from(option.fields, ([key, field]) => [key, new Cell(key, unpackShape(field), birth)]));
-    const object: Temporary = { kind: "temporary", prototype, isArray, element, signature, properties, birth, serial: option.isNumbered ? words[next++] : undefined };
+    const object: Temporary = { kind: "temporary", prototype, isArray, element, hiddenKeys, signature, properties, birth, serial: option.isNumbered ? words[next++] : undefined };
     if (object.serial) l.slots.numbered.push(object);
     return object;
   };
   return unpackShape(shape);
 }
 
+/** `index === position`, in terms of the branches that set the index, which show best what excludes what. */
+function conditionFor(graph: Graph, index: Node, position: number, depth: number = 6): Node {
+  const direct = graph.is(index, position);
+  if (index.op !== "mux" || direct.op !== "eq" || depth === 0) return direct;
+  const [condition, whenTrue, whenFalse] = index.operands as [Node, Node, Node];
+  return graph.mux(condition, conditionFor(graph, whenTrue, position, depth - 1), conditionFor(graph, whenFalse, position, depth - 1));
+}
+
 /** Packs the values of several destinations that are stored together. */
 export class Packer {
-  /** For each object packed so far, the condition under which it was. */
-  private readonly held = new Map<Temporary, Node>();
+  /** For each object packed so far, the conditions under which it was. */
+  private readonly held = new Map<Temporary, { when: Node; literals: Map<Node, boolean> }[]>();
   private readonly serials = new Map<Temporary, Node>();
   private heldTwice: { when: Node; name: string } | undefined;
 
@@ -125,7 +135,7 @@ export class Packer {
     const tag = shape.length > 1 ? [merge(positions.map((position) => (position < 0 ? undefined : graph.constant(position))))] : [];
     return [...tag, ...shape.flatMap((option, position) => {
       if (option.kind === "exact") return [];
-      const packed = members.map((member, i) => (positions[i] === position ? this.packOption(option, member, destination, graph.and(when, graph.is(index, i))) : []));
+      const packed = members.map((member, i) => (positions[i] === position ? this.packOption(option, member, destination, graph.and(when, conditionFor(graph, index, i))) : []));
       return layoutOfOption(option).map((_, word) => merge(packed.map((words) => words[word])));
     })];
   }
@@ -150,10 +160,14 @@ export class Packer {
 
   private hold(object: Temporary, { signature }: RecordOption, when: Node, { name, isStored }: Destination): void {
     const { graph } = this.l;
-    const before = this.held.get(object);
-    if (before && isStored && !areExclusive(literalsOf(before), literalsOf(when))) markShared(this.l, signature);
-    if (before && !isStored) this.heldTwice = { when: graph.or(this.heldTwice?.when ?? graph.false, graph.and(before, when)), name: this.heldTwice?.name ?? name };
-    this.held.set(object, graph.or(before ?? graph.false, when));
+    if (when === graph.false || (isStored && signature.isShared)) return;
+    const [earlier, literals] = [this.held.get(object) ?? [], literalsOf(when)];
+    for (const other of earlier.filter((held) => !areExclusive(held.literals, literals))) {
+      if (isStored) markShared(this.l, signature);
+      else this.heldTwice = { when: graph.or(this.heldTwice?.when ?? graph.false, graph.and(other.when, when)), name: this.heldTwice?.name ?? name };
+    }
+    earlier.push({ when, literals });
+    this.held.set(object, earlier);
   }
 
   /** A rolled loop keeps a copy in each variable, so changing one or comparing the two would differ from software. */

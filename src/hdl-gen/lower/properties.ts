@@ -11,7 +11,7 @@ import { onHost, textRefusal } from "./host-values.js";
 import type { Lowering } from "./lowering.js";
 import { describe } from "./operators.js";
 import { GROWTH_HINT } from "./packing.js";
-import { listedKeys, mayLack, ownKeys, setOwn } from "./temporaries.js";
+import { isError, listedKeys, mayLack, ownKeys, setOwn } from "./temporaries.js";
 import { HOLE, UNDEFINED, isKnownPrimitive, isLiveObject, isNullish, known, scalar } from "./values.js";
 import type { Known, Scalar, Temporary, Value } from "./values.js";
 import { assignmentsTo } from "./variables.js";
@@ -55,7 +55,7 @@ function eachKey(l: Lowering, key: Value, named: (key: Key) => Value | void, num
 
 /** For an object that is used as a table: tries each of its keys that is a number. */
 function eachNumberedKey(l: Lowering, object: Value, key: Scalar, found: (key: string) => Value | void, missing: () => Value): Value {
-  const keys = (object.kind === "temporary" ? ownKeys(l, object) : isLiveObject(object) ? Object.keys(object.value) : []).filter(isIndex);
+  const keys = (object.kind === "temporary" ? ownKeys(l, object) : isLiveObject(object) ? keysOf(l, object) : []).filter(isIndex);
   const { graph } = l;
   const position = keys.reduce((rest, name, i) => graph.mux(graph.is(key.node, BigInt(name)), graph.constant(i + 1), rest), graph.false);
   return l.fork(position, keys.length + 1, (i) => (i === 0 ? missing() : found(keys[i - 1]!)));
@@ -84,8 +84,10 @@ function getNamed(l: Lowering, object: Value, key: Key): Value {
   if (object.kind === "closure" && typeof methodOf(object, key) !== "function") l.refuse("A function that the process made has no properties in hardware");
   if (object.kind === "temporary") {
     const own = object.properties.get(key as string);
-    if (own) return l.branch(test(l, l.read(own), (option) => option === HOLE && !!object.prototype && key in object.prototype), () => getInherited(l, object.prototype, key, object), () => fillHole(l.graph, l.read(own)));
+    if (own && !(object.prototype && key in object.prototype)) return fillHole(l.graph, l.read(own));
+    if (own) return l.each(l.read(own), (option) => (option === HOLE ? getInherited(l, object.prototype, key, object) : option));
     if (typeof key === "string" && key.startsWith("#")) return privateMethodOf(l, object, key);
+    if (key === "stack" && isError(object)) l.refuse("An error has no stack in hardware", "Print its message.");
     if (object.element && key === "byteLength") return scalar("number", l.graph.mul(accessTo(l, object)!.count, l.graph.constant(object.element.bytes)));
     if (object.element && (key === "buffer" || key === "byteOffset")) l.refuse(`A typed array that the process made has no ${key} in hardware`, "Make the array a field.");
   }
@@ -171,6 +173,7 @@ function writableSlot(l: Lowering, holder: object, key: string, found: ReturnTyp
   if (types.isProxy(holder) || (found?.owner !== holder && !mayAdd)) {
     l.refuse(`This adds the field ${key} to ${model.nameOf(holder)}`, "Give the field a value in the constructor.");
   }
+  if (mayAdd) model.lateAdditions(holder).makeMutable();
   return model.field(holder, key, found?.value);
 }
 
@@ -199,6 +202,9 @@ export function keysOf(l: Lowering, object: Value): string[] {
     const keys = listedKeys(l, object);
     const optional = keys.find((key) => mayLack(l, object, key));
     return optional ? l.refuse(`This object has ${optional} on some paths only`, "Give it all its properties where it is created.") : keys;
+  }
+  if (isLiveObject(object) && l.block.use(l.block.model.lateAdditions(object.value)).mutable) {
+    l.refuse(`The keys of ${l.block.model.nameOf(object.value)} change while the model runs`, "Give it all its properties in the constructor.");
   }
   if (object.kind === "known") return isNullish(object) ? [] : Object.keys(object.value as object);
   if (object.kind !== "choice") return object.kind === "scalar" ? [] : l.refuseValue(object, `${describe(object)} has no keys in hardware`);

@@ -56,8 +56,13 @@ export function ownKeys(l: Lowering, object: Temporary): string[] {
   return Object.keys(Object.fromEntries(present));
 }
 
+/** An instance of one of the model's own error classes. */
+export const isError = ({ prototype }: Temporary): boolean => prototype instanceof Error;
+/** What `Error` itself gives an error. These are not enumerable. */
+export const ERROR_KEYS: readonly string[] = ["message", "cause"];
+
 export function publicKeys(l: Lowering, object: Temporary): string[] {
-  return ownKeys(l, object).filter((key) => !key.startsWith("#"));
+  return ownKeys(l, object).filter((key) => !key.startsWith("#") && !object.hiddenKeys?.has(key));
 }
 
 /** The keys, for code that can see their order. */
@@ -73,6 +78,9 @@ export function mayLack(l: Lowering, object: Temporary, key: string): boolean {
 
 export function setOwn(l: Lowering, object: Temporary, key: string, value: Value): void {
   if (object.signature && object.birth === 0) l.block.requireClocked(l, "an object in a field");
+  if (object.superseded) {
+    l.guard(nodeOf(l.graph, l.read(object.superseded)), "This changes an object that a transplant has just had a copy of", "Keep the transplant's result in a variable, then assign that.");
+  }
   relyOnIdentity(l, object);
   for (const [copy, isSame] of copiesOf(l, object, key)) l.write(cellFor(copy, key), either(l.graph, isSame, value, l.read(cellFor(copy, key))));
   const cell = cellFor(object, key);

@@ -3,15 +3,17 @@ import { leavesOf } from "../../sim/types.js";
 import type { Word } from "../ir/program.js";
 import type { TransplantFootprint } from "../state/model-state.js";
 import type { Region } from "../state/region.js";
-import type { Shape } from "../state/shape.js";
+import type { RecordOption, Shape } from "../state/shape.js";
 import { Slot, rangeOfType } from "../state/slot.js";
 import { Snapshot } from "./host-values.js";
+import { markChanged } from "./identity.js";
 import type { HostSite, Lowering } from "./lowering.js";
 import { useRegion } from "./memories.js";
 import { unpack } from "./packing.js";
 import { assemble } from "./signals.js";
-import { UNDEFINED } from "./values.js";
-import type { Value } from "./values.js";
+import { Cell } from "./store.js";
+import { UNDEFINED, known, optionsOf } from "./values.js";
+import type { Temporary, Value } from "./values.js";
 
 export interface TransplantSite extends HostSite {
   readonly footprint: TransplantFootprint;
@@ -44,7 +46,10 @@ export function callTransplant(l: Lowering, call: object, transplant: Transplant
   const site: TransplantSite = { ...l.site("transplant", recipe), footprint, slots, regions, resultWords };
   l.emit({ kind: "transplant", site, when: l.when, operands: [...recipe.nodes, ...spills.values()], spilled: [...spills.keys()], reloaded, results, position: l.position });
   let next = 0;
-  for (const slot of slots) l.write(l.slots.cellOf(slot), unpack(l, slot.shape, results.slice(next, (next += block.wordsOf(slot).length)), 0));
+  for (const slot of slots) {
+    const words = results.slice(next, (next += block.wordsOf(slot).length));
+    if (mustReload(l, slot, footprint)) l.write(l.slots.cellOf(slot), unpack(l, slot.shape, words, 0));
+  }
   return resultType ? assemble(l, resultType, results.slice(next)) : UNDEFINED;
 }
 
@@ -58,11 +63,43 @@ function sharedState(l: Lowering, footprint: TransplantFootprint): { slots: Slot
     else if (useRegion(l, data).inRegisters) for (let index = 0; index < data.depth; index++) slots.push(block.model.word(data, index));
     else if (data.onHost ? block.cacheOf(data) : block.tableOf(data)) regions.push(data);
   }
-  const fragile = slots.find(({ shape }) => holdsChangingObject(shape));
-  if (fragile) l.refuse(`${fragile.name} holds an object that the process made and changes, so a transplant cannot share it`, "Create the object in a constructor.");
+  const fragile = slots.find(({ shape }) => recordsIn(shape).some(({ signature }) => signature.isShared));
+  if (fragile) l.refuse(`${fragile.name} holds an object that the process made, changes and keeps in two places, so a transplant cannot share it`, "Create the object in a constructor.");
   return { slots, regions };
 }
 
-function holdsChangingObject(shape: Shape): boolean {
-  return shape.some((option) => option.kind === "record" && (option.signature.identityMatters || [...option.fields.values()].some(holdsChangingObject)));
+function recordsIn(shape: Shape): RecordOption[] {
+  return shape.flatMap((option) => (option.kind === "record" ? [option, ...[...option.fields.values()].flatMap(recordsIn)] : []));
+}
+
+/** Objects that come back from the host are new copies, so nothing may go on using the old ones. */
+function mustReload(l: Lowering, slot: Slot, { name, reach }: TransplantFootprint): boolean {
+  const records = recordsIn(slot.shape);
+  const mayChange = ({ isArray, fields }: RecordOption): boolean => {
+    return reach.properties.has("assign") || (isArray && reach.changedArrays.size > 0) || [...fields.keys()].some((key) => reach.assignedProperties.has(key));
+  };
+  const changed = records.filter((record) => mayChange(record) || reach.changedArrays.has(slot.name.split(".").at(-1)!));
+  if (records.length === 0) return true;
+  if (!slot.open && changed.length === 0) return false;
+  for (const { signature } of changed) markChanged(l, signature);
+  const stored = madeObjectsIn(l, [l.slots.read(slot)]);
+  const inVariables = madeObjectsIn(l, variablesInUse(l));
+  if ([...stored].some((object) => inVariables.has(object))) {
+    l.refuse(`${name} may change ${slot.name}, while a variable holds the same object`, "Read the field again after the call, or create the object in a constructor.");
+  }
+  for (const object of stored) l.write((object.superseded ??= new Cell("", known(false), object.birth)), known(true));
+  return true;
+}
+
+function variablesInUse(l: Lowering): Value[] {
+  const scopes = new Set(l.openScopes);
+  for (const scope of scopes) scopes.add(scope?.parent);
+  return [...scopes].flatMap((scope) => Array.from(scope?.variables.values() ?? [], (cell) => l.read(cell)));
+}
+
+function madeObjectsIn(l: Lowering, values: readonly Value[]): Set<Temporary> {
+  const madeIn = (value: Value): Temporary[] => optionsOf(value).filter((option) => option.kind === "temporary");
+  const found = new Set(values.flatMap(madeIn));
+  for (const { properties } of found) for (const cell of properties.values()) for (const inner of madeIn(l.read(cell))) found.add(inner);
+  return found;
 }

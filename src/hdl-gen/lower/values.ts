@@ -38,6 +38,10 @@ export interface Temporary {
   readonly window?: { readonly target: Value; readonly offset: Node };
   /** Set if it was rebuilt from stored bits, so that it has lost the identity of the original. */
   readonly signature?: Signature;
+  /** The properties that are not enumerable. */
+  hiddenKeys?: Set<string> | undefined;
+  /** True on the paths where a transplant has been given the stored object, and hardware has gone on with a new copy. */
+  superseded?: Cell;
   /** Equal in all the stored copies of one object. */
   readonly serial?: Node | undefined;
 }

@@ -31,7 +31,7 @@ export class ModelState {
   readonly threads = new Map<ProcessPart, ThreadPlan>();
   /** Names of captured variables that hardware assigns to. Only these need their identity worked out. */
   readonly assignedNames = new Map<string, Tracked>();
-  private readonly additions = new Map<string, Tracked>();
+  private readonly additions = new Map<string | object, Tracked>();
   private readonly slots = new Map<object, Map<string, Slot>>();
   private readonly bufferRegions = new Map<ArrayBufferLike, BufferRegion[]>();
   private readonly arrayRegions = new Map<unknown[], ArrayRegion | undefined>();
@@ -147,10 +147,10 @@ export class ModelState {
     return siblings.get(key)!;
   }
 
-  /** Counts as changed if a property of this name may be added out of turn, so that the order of keys varies. */
-  lateAdditions(key: string): Tracked {
-    if (!this.additions.has(key)) this.additions.set(key, new Tracked(key));
-    return this.additions.get(key)!;
+  /** Counts as changed if hardware adds a property to this object, or one of this name out of turn to an object that it made. */
+  lateAdditions(subject: string | object): Tracked {
+    if (!this.additions.has(subject)) this.additions.set(subject, new Tracked("keys"));
+    return this.additions.get(subject)!;
   }
 
   /** `passed` are the model's objects among a call's arguments. */

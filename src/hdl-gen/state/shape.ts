@@ -32,6 +32,7 @@ export interface RecordOption {
   readonly element: ElementType | undefined;
   readonly signature: Signature;
   readonly fields: Map<string, Shape>;
+  readonly hiddenKeys: Set<string> | undefined;
   /** Whether a serial number follows its fields. */
   isNumbered: boolean;
 }

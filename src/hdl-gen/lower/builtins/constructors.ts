@@ -23,10 +23,16 @@ function blankArray(l: Lowering, length: Value, element: ElementType | undefined
   return newArray(l, new Array<Value>(capacityFor(l, count)).fill(element ? known(element.type === "bigint" ? 0n : 0) : HOLE), element, count);
 }
 
+export function isBuiltInError(l: Lowering, maker: AnyFunction): boolean {
+  const prototype: unknown = maker.prototype;
+  const code = (prototype === Error.prototype || prototype instanceof Error) && l.block.model.reflector.codeOf(maker);
+  return code === undefined || (code !== false && code.script.file.startsWith("node:"));
+}
+
 /** Undefined for a class whose constructor has code to compile. */
 export function constructBuiltin(l: Lowering, maker: AnyFunction, args: readonly Value[]): Value | undefined {
   const prototype = maker.prototype as object;
-  if (prototype === Error.prototype || prototype instanceof Error) {
+  if (isBuiltInError(l, maker)) {
     const refusal = (): ReturnType<Lowering["diagnose"]> => l.diagnose("An error can only be thrown, caught or printed in hardware");
     return { ...onHost(l, args, (values) => Reflect.construct(maker, values) as Error, "object", refusal), prototype };
   }

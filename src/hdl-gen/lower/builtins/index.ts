@@ -2,7 +2,7 @@
 import type { AnyFunction } from "../../../reflect/inspector.js";
 import { truthy } from "../comparisons.js";
 import { formulaOf } from "../hints.js";
-import { fractionRefusal, onHost, printable, textRefusal } from "../host-values.js";
+import { fractionRefusal, onHost, printable, textRefusal, withPrintableElements } from "../host-values.js";
 import type { Lowering } from "../lowering.js";
 import { fold } from "../operators.js";
 import { newArray } from "../temporaries.js";
@@ -61,7 +61,11 @@ export function callBuiltin(l: Lowering, fn: AnyFunction, self: Value, args: rea
   if (!pure.has(fn)) return special.get(fn)?.(l, self, args) ?? callPortMethod(l, fn, self, args);
   // `Math` in `Math.abs(x)` is no operand.
   const isNamespace = isLiveObject(self) && !Array.isArray(self.value) && !ArrayBuffer.isView(self.value);
-  const operands = [isNamespace ? UNDEFINED : self, ...(fn === (String as unknown) ? args.map((arg) => printable(l, arg)) : args)];
+  const joins = fn === Array.prototype.join || fn === Array.prototype.toString;
+  const operands = [isNamespace ? UNDEFINED : joins ? l.each(self, (array) => withPrintableElements(l, array)) : self, ...(fn === (String as unknown) ? args.map((arg) => printable(l, arg)) : args)];
+  if ((fn === Math.min || fn === Math.max) && args.length > 2 && args.some(({ kind }) => kind === "choice")) {
+    return args.reduce((extreme, arg) => callBuiltin(l, fn, self, [extreme, arg])!);
+  }
   const combinations = operands.reduce((count, operand) => count * optionsOf(operand).length, 1);
   const callWith = (chosen: readonly Value[]): Value => {
     const open = combinations <= MOST_COMBINATIONS ? chosen.findIndex((operand) => operand.kind === "choice") : -1;

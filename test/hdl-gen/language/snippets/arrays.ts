@@ -21,7 +21,7 @@ export const snippets = {
     let ports = 0;
     for (const { port } of ready) ports = ports * 4 + port;
     const winner = ready.length > 0 ? ready[a % ready.length].port : -1;
-    return [large.length, large[0], large.map((x) => x + 1), large.reduce((sum, x) => sum + x, 0), ports, winner, ready.sort((x, y) => x.age - y.age)[0]?.port, ready.pop()?.age, ready.length];
+    return [large.length, large[0], large.map((x) => x + 1), large.reduce((sum, x) => sum + x, 0), ports, winner, ready.sort((x, y) => x.age - y.age)[0]?.port, ready.pop()?.age, ready.length, Math.max(0, ...large)];
   },
   "an order kept by splice and push": class {
     order = [0, 1, 2, 3];
@@ -61,7 +61,7 @@ export const snippets = {
     step(a, b) {
       this.table[a + b] = 7;
       this.table[(a & 15) + (b & 15)] = b;
-      this.table[(a & 15) - 8]  = a >>> 8;
+      this.table[(a & 15) - 8] = a >>> 8;
       const index = (a & 15) + (b & 15);
       return [index < 16 ? this.table[index] : -1, this.table[0]];
     }
@@ -77,6 +77,7 @@ export const snippets = {
       return [first, this.large[a & 7], this.large[(a + 1) & 7]];
     }
   },
+  "an aligned address divided by the word size": (a) => SQUARES[(a & 60) / 4] + SQUARES[((a & 3) * 8 + 16) / 8],
   "elements wrap and clamp": (a) => [Int8Array.of(a), Uint16Array.of(a, -a), Uint8ClampedArray.of((a & 1023) - 300), new Int32Array([a]), BigInt64Array.of(BigInt(a) << 32n)],
   "aliased views": class {
     words = new Uint32Array(8);

@@ -13,6 +13,12 @@ class Trap extends Error {
   }
 }
 
+class BusError extends Error {
+  constructor(readonly address: number) {
+    super("bus error");
+  }
+}
+
 function* setBits(value) {
   for (let bit = 0; bit < 8; bit++) if ((value >> bit) & 1) yield bit;
 }
@@ -134,7 +140,15 @@ export const snippets = {
       if (a & 1) throw new Trap(a & 14);
       return 0;
     } catch (thrown) {
-      return thrown instanceof Trap ? [thrown.code + 1, thrown.message, String(thrown)] : -1;
+      return thrown instanceof Trap ? [Uint8Array.of(thrown.code + 1), thrown.message, String(thrown), Object.keys(thrown)] : -1;
+    }
+  },
+  "an error thrown from a rolled loop": (a) => {
+    try {
+      for (let i = 0; i < 200; i++) if (i * 3 === (a & 1023)) throw new BusError(i);
+      return -1;
+    } catch (thrown) {
+      return Uint8Array.of(thrown.address);
     }
   },
   "assertions that hold": (a, b) => {

@@ -22,6 +22,7 @@ class Saturating {
   static #limit = 5;
   get value() { return this.#value; }
   set value(next: number) { this.#value = this.#clamp(next); }
+  toString() { return `#${this.#value}`; }
   #clamp(next: number) { return Math.max(0, Math.min(Saturating.#limit, next)); }
 }
 
@@ -32,6 +33,8 @@ class Packet {
   get even() { return this.payload % 2 === 0; }
   toString() { return `<${this.source}:${this.payload}+${this.hops}>`; }
 }
+
+const NOP = Object.freeze({ op: "nop" });
 
 class Tickets {
   static issued = 0;
@@ -49,6 +52,13 @@ export const snippets = {
   "accessors and #private": class {
     counter = new Saturating();
     step(a) { return (this.counter.value += (a & 3) - 1); }
+  },
+  "toString inside arrays": class {
+    counters = [new Saturating(), new Saturating()];
+    step(a) {
+      this.counters[a & 1].value += (a & 2) - 1;
+      return [this.counters, Packet.of(a), this.counters.join("/"), { toString: () => `at ${a}` }];
+    }
   },
   "static state": class {
     constructor() { Tickets.issued = 0; }
@@ -99,6 +109,20 @@ export const snippets = {
       }
       return [state.kind, "left" in state];
     }
+  },
+  "decoded instructions of several shapes": class {
+    decoded = NOP;
+    step(a) {
+      const last = this.decoded;
+      this.decoded = [() => NOP, () => ({ op: "add", rd: a & 31 }), () => ({ op: "load", rd: 1, offset: a >> 20 })][a % 3]();
+      if (last.op === "load") last.offset += 4;
+      return last.op === "nop" ? 0 : last.rd + (last.offset ?? 0);
+    }
+  },
+  "objects made in a rolled loop": (a) => {
+    let best = null;
+    for (let i = 0; i < (a & 255); i++) if (!best || (i * 7) % 11 > best.score) best = { score: (i * 7) % 11, i };
+    return best?.i;
   },
   "a ring buffer of structs": class {
     queue = new Ring<{ address: number; write: boolean }>(3);

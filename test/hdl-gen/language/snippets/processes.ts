@@ -166,6 +166,22 @@ export const snippets = {
     });
     report = final(() => log(this.label, this.last.word, this.kept.parts, this.phase, this.sparse));
   },
+  "transplants that share a stored object": class extends Probe {
+    current = null;
+    constructor(readonly label) { super(); }
+    peek = transplant(uint(8), () => this.current.count);
+    halve = transplant(() => void (this.current.count >>= 1));
+    step = clocked(() => {
+      this.replace();
+      this.halve();
+      log(this.label, this.current.count);
+    });
+    replace() {
+      const made = (this.current = { count: this.a.read() & 255 });
+      made.count = this.peek() + 1;
+      log(this.label, made === this.current);
+    }
+  },
   "a transplant on a rare branch": class extends Probe {
     calls = 0;
     constructor(readonly label) { super(); }

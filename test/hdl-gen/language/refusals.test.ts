@@ -1,0 +1,34 @@
+import { readFileSync, readdirSync } from "node:fs";
+import { GraftError } from "graftsim";
+import { describe, expect, test } from "vitest";
+import { modelPath } from "../../support/models.js";
+import build, { snippets } from "./snippets/refused.js";
+import { Bench } from "./snippets/bench.js";
+import { HARDWARE, here, outcome } from "./support.js";
+
+const FILE = here("snippets/refused.ts");
+const marked = readFileSync(FILE, "utf8").split("\n").flatMap((text, i) => {
+  const [, phrase] = /\/\/ refused: (.*)/.exec(text) ?? [];
+  return phrase ? [{ line: i + 1, phrase }] : [];
+});
+
+test.each([["Vitest", build], ["tsx", FILE]])("all of a model's refusals come at once, each at its line, under %s", async (_, model) => {
+  const { error } = await outcome(model, HARDWARE);
+  expect(error).toBeInstanceOf(GraftError);
+  const found = error.diagnostics.map(({ position, message, hint }) => ({ ...position, text: `${message}\n${hint}`, hint })).sort((a, b) => a.line - b.line);
+  expect(found).toMatchObject(marked.map(({ line, phrase }) => ({ file: FILE, line, text: expect.stringContaining(phrase), hint: expect.any(String) })));
+});
+
+test.each(["root", "fraction in a call", "map", "growing queue"])("the message for: %s", async (name) => {
+  const { error } = await outcome(() => new Bench({ [name]: snippets[name] }), HARDWARE);
+  expect(error.message).toMatchSnapshot();
+});
+
+describe("the refused models", () => {
+  test.each(readdirSync(modelPath("refused")))("%s fails as its first line says", async (name) => {
+    const path = modelPath(`refused/${name}`);
+    const { error } = await outcome(path, HARDWARE);
+    expect(error).toBeInstanceOf(GraftError);
+    expect(error.message).toContain(/^\/\/ expect: (.*)/.exec(readFileSync(path, "utf8"))[1]);
+  });
+});

@@ -1,0 +1,78 @@
+// Each line marked `refused` is the place of one refusal, whose message or hint contains the rest of the comment.
+import { readFileSync } from "node:fs";
+import { clocked, comb, log, transplant } from "graftsim";
+import { Bench, Probe } from "./bench.js";
+
+const half = (value) => value / 2; // refused: may give a fraction
+const divisor = (a, b) => (b === 0 ? a : divisor(b, a ^ (b >>> 1))); // refused: recursion must end
+
+export const snippets = {
+  root: (a) => Uint8Array.of(a & 1 ? Math.round(Math.sqrt(a) * 0.75) : 0), // refused: Math.round(Math.sqrt(value) * 0.75)
+  "fraction in a call": class {
+    mean = 0;
+    step(a) { this.mean = half(a); }
+  },
+  probability: (a, b) => (a / (b + 1) < 0.5 ? 1 : 2), // refused: transplant(bool, (x1: number, x2: number) => (x1 / x2) < 0.5)
+  random: () => Math.random(), // refused: Math.floor(Math.random() * 2 ** 32)
+  clock: () => Date.now(), // refused: now = transplant(sint(53), () => Date.now())
+  file: () => readFileSync("data.txt").length, // refused: readFileSync('data.txt')
+  recursion: (a, b) => divisor(a, b),
+  async: (a) => (async () => a)(), // refused: async code
+  map: class {
+    table = new Map();
+    step(a) { return this.table.get(a); } // refused: (value: number) => this.table.get(value)
+  },
+  "growing queue": class {
+    queue = [];
+    step(a) { this.queue.push(a); } // refused: Fifo
+  },
+  "shrinking queue": class {
+    queue = [1, 2, 3];
+    step(a) { return a & 1 ? this.queue.pop() : 0; } // refused: changes the length
+  },
+  "stored text": class {
+    last = "";
+    step(a) { this.last = `${a}`; } // refused: can only be printed
+  },
+  floats: class {
+    weights = new Float32Array(4);
+    step(a) { return this.weights[a & 3]; } // refused: floating-point
+  },
+  "stored closure": class {
+    callback = null;
+    step(a) { this.callback = () => a; } // refused: cannot keep a function
+  },
+  "keys in a varying order": (a) => {
+    const flags = {};
+    if (a & 1) flags.carry = true;
+    flags.zero = true;
+    flags.carry = false;
+    return JSON.stringify(flags); // refused: among this object's keys
+  },
+  "keys that hardware adds": class {
+    counts = {};
+    step(a) {
+      this.counts[a & 1 ? "odd" : "even"] = a;
+      return Object.keys(this.counts); // refused: change while the model runs
+    }
+  },
+  "an object that a transplant changes behind a variable": class extends Probe {
+    current = null;
+    bump = transplant(() => this.current.count++);
+    step = clocked(() => {
+      const made = (this.current = { count: this.a.read() });
+      this.bump(); // refused: while a variable holds the same object
+      log(made.count);
+    });
+  },
+  "effects in a comb": class extends Probe {
+    count = 0;
+    step = clocked(() => log(this.count));
+    drive = comb(() => {
+      this.count++; // refused: A comb changes no state
+      log("settled"); // refused: cannot be used in a comb
+    });
+  },
+};
+
+export default () => new Bench(snippets);
