@@ -1,7 +1,7 @@
 import { Module, check, clocked, log, transplant } from "graftsim";
 import { expect, test } from "vitest";
 
-enum Step { Small = 1, Unit = 1, Large = 5 }
+enum Step { Small = 1, Unit = Small, Large = 5 }
 
 class Walker extends Module {
   position = 0;
