@@ -33,6 +33,8 @@ export class Reach {
   readonly changedArrays = new Map<string, Where>();
   /** Instances of classes, of which only the named properties are followed. */
   private readonly instances: object[] = [];
+  /** Instances that the code indexes with a computed key. */
+  private readonly opened = new Set<object>();
   private readonly pending: object[] = [];
 
   constructor(private readonly reflector: Reflector, private readonly boundary: Boundary) {}
@@ -51,12 +53,17 @@ export class Reach {
     return this.objects.has(holder) && (isCollection(holder) || this.properties.has(key) || this.opened.has(holder));
   }
 
-  mayAssign(holder: object, key: string): boolean {
-    if (!this.mayRead(holder, key) || isEnumMember(holder, key)) return false;
-    return this.assignedProperties.has(key) || (this.changedArrays.size > 0 && (isCollection(holder) || this.opened.has(holder)));
+  /** Whether the code names the property, or the object that holds it, as something that it changes. */
+  plainlyAssigns(holder: object, key: string): boolean {
+    if (!this.mayRead(holder, key)) return false;
+    return this.assignedProperties.has(key) || [...this.objects.get(holder)!].some((name) => this.changedArrays.has(name));
   }
 
-  private readonly opened = new Set<object>();
+  /** Also counts a change to any array or table, which might be this one under another name. */
+  mayAssign(holder: object, key: string): boolean {
+    const isIndexable = this.mayRead(holder, key) && (isCollection(holder) || this.opened.has(holder));
+    return this.plainlyAssigns(holder, key) || (isIndexable && this.changedArrays.size > 0);
+  }
 
   private reach(value: unknown, name: string): void {
     if ((typeof value !== "object" && typeof value !== "function") || value === null || value === globalThis) return;
@@ -139,14 +146,6 @@ function isCollection(value: object): boolean {
   const prototype: unknown = Object.getPrototypeOf(value);
   const isExports = Symbol.toStringTag in value || "__esModule" in value;
   return (prototype === Object.prototype || prototype === null) && !isExports;
-}
-
-/** TypeScript forbids assigning to a numeric enum, which is known by its mapping from each value back to a name. */
-function isEnumMember(holder: object, key: string): boolean {
-  const value: unknown = findProperty(holder, key)?.value;
-  if (typeof value !== "number" || Array.isArray(holder)) return false;
-  const name: unknown = findProperty(holder, value)?.value;
-  return typeof name === "string" && findProperty(holder, name)?.value === value;
 }
 
 /** The object itself, then each of its prototypes. */

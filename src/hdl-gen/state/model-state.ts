@@ -171,7 +171,9 @@ export class ModelState {
     const { reach, touched } = footprint;
     if (data instanceof Slot) {
       if (data.home.kind !== "field" || !reach.mayRead(data.home.holder, data.home.key)) return;
-      if (reach.mayAssign(data.home.holder, data.home.key)) data.makeOpen();
+      // Objects outside the model, such as enums, are nearly always constants. If one is not, changing it is an error.
+      const { holder, key } = data.home;
+      if (this.design.places.has(holder) ? reach.mayAssign(holder, key) : reach.plainlyAssigns(holder, key)) data.makeOpen();
       // If it turns out to be mutable later, the callers must then pass it to the host.
       for (const group of footprint.users) data.users.add(group);
     } else {
