@@ -27,8 +27,9 @@ export interface Finding {
 }
 
 const CASES_PER_BUILD = 16;
-/** Each trial on a slow platform takes seconds. */
+/** Each trial on a slow platform takes seconds, and each that hangs takes the whole time-out. */
 const SLOW_TRIALS = 80;
+const HANGING_TRIALS = 15;
 
 export async function runCampaign(campaign: Campaign, onFinding: (finding: Finding) => void | Promise<void>): Promise<void> {
   const { seed, cases, platform, jobs = 1, preload, signal } = campaign;
@@ -52,5 +53,5 @@ async function shrinkCase(tree: Code, { outcome, reason }: Trial, runner: Runner
   const failsOn = (where: FuzzPlatform) => async (source: string): Promise<boolean> =>
     (await runner.run([source], where)).every((trial) => trial.outcome === outcome && trial.reason === reason);
   const isFast = reason !== "hang" && (await failsOn("wasm")(render(tree)));
-  return render(await (isFast ? shrink(tree, failsOn("wasm")) : shrink(tree, failsOn(platform), SLOW_TRIALS)));
+  return render(await (isFast ? shrink(tree, failsOn("wasm")) : shrink(tree, failsOn(platform), reason === "hang" ? HANGING_TRIALS : SLOW_TRIALS)));
 }
