@@ -81,6 +81,17 @@ export class Flow {
     this.state = { path, store: this.cells.set(store, cell, value) };
   }
 
+  /** The node, less the muxes whose conditions this path decides. */
+  settle(node: Node): Node {
+    let settled = node;
+    while (settled.op === "mux") {
+      const decided = this.alive.path.decide(this.graph, settled.operands[0]!);
+      if (decided === undefined) break;
+      settled = settled.operands[decided ? 1 : 2]!;
+    }
+    return settled;
+  }
+
   /** The part of `state` on which the condition holds. */
   restrict(state: State | undefined, condition: Node): State | undefined {
     const decided = state?.path.decide(this.graph, condition);

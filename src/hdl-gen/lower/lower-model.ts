@@ -107,6 +107,7 @@ function lowerTask(l: Lowering, processes: readonly ProcessPart[]): Task {
   let updates = new Map<Word, Node>();
   const outputs = new Map<Pin, Node>();
   attempt(() => {
+    l.slots.keepLengths();
     if (kind === "clocked") updates = l.slots.pack();
     l.signals.finish(updates, outputs);
   });

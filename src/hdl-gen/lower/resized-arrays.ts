@@ -24,7 +24,7 @@ export class ResizedArrays {
 
   countOf(array: unknown[]): Node {
     const resized = this.arrays.get(array);
-    return nodeOf(this.l.graph, resized ? this.l.read(resized.count) : known(array.length));
+    return resized ? this.l.settle(nodeOf(this.l.graph, this.l.read(resized.count))) : this.l.graph.constant(array.length);
   }
 
   extraElement(array: unknown[], index: number): Cell {

@@ -1,5 +1,4 @@
 // Reads and writes of the model's fields, as seen by one task.
-import { contains, point } from "../ir/interval.js";
 import type { Node, Word } from "../ir/program.js";
 import type { Slot } from "../state/slot.js";
 import { nodeOf } from "./choose.js";
@@ -7,8 +6,8 @@ import type { Lowering } from "./lowering.js";
 import { GROWTH_HINT, Packer, admit, unpack } from "./packing.js";
 import type { Destination } from "./packing.js";
 import { Cell } from "./store.js";
-import { countOf, setCount } from "./temporaries.js";
-import { known, scalar, scalarTypeOf } from "./values.js";
+import { countOf } from "./temporaries.js";
+import { known, optionsOf, scalar, scalarTypeOf } from "./values.js";
 import type { Temporary, Value } from "./values.js";
 
 /** A thread's own closures are made once, before everything else, and only its locals may keep them. */
@@ -67,23 +66,38 @@ export class SlotCells {
     this.touch(slot);
     if (wasFolded) slot.makeMutable();
     slot.mutable = true;
-    if (given.kind === "temporary" && given.isArray) this.keepLength(slot, given);
     const value = slot.bound ? l.each(given, (option) => this.withinBound(slot, option)) : given;
-    this.admit(slot, value);
+    if (this.varyingArrays(value).length === 0) this.admit(slot, value);
     slot.writtenAt = l.position;
     if (value.kind === "scalar") value.node.name ??= this.cellOf(slot).name;
     l.extraCost += 2;
     l.write(this.cellOf(slot), value);
   }
 
-  /** An array that replaces a field's first one may have a length that only the run shows to be the same. */
-  private keepLength({ name, initial }: Slot, array: Temporary): void {
+  /** The options that are arrays whose length only the run will show, each with the condition for being the value. */
+  private varyingArrays(value: Value): [Temporary, Node][] {
     const { l } = this;
-    const count = countOf(l, array);
-    const length = Array.isArray(initial?.value) ? initial.value.length : 0;
-    if (length === 0 || count.op === "constant" || !contains(count.range, point(BigInt(length)))) return;
-    l.guard(l.graph.not(l.graph.is(count, length)), `${name} no longer has ${length} elements, and arrays cannot grow or shrink in hardware`, GROWTH_HINT);
-    setCount(l, array, l.graph.constant(length));
+    return optionsOf(value).flatMap((option, i): [Temporary, Node][] => {
+      if (option.kind !== "temporary" || !option.isArray || countOf(l, option).op === "constant") return [];
+      return [[option, value.kind === "choice" ? l.graph.is(value.index, i) : l.graph.true]];
+    });
+  }
+
+  /** At the end of the cycle, an array that has replaced a field's first one must have the same length. */
+  keepLengths(): void {
+    const { l } = this;
+    const lengths = new Map<Temporary, Set<number>>();
+    for (const [{ name, initial, writtenAt }, cell] of this.cells) {
+      const length = Array.isArray(initial?.value) ? initial.value.length : 0;
+      for (const [array, when] of this.varyingArrays(l.read(cell))) {
+        l.graph.position = writtenAt;
+        const fits = l.graph.is(countOf(l, array), length);
+        l.guard(l.graph.and(when, l.graph.not(fits)), `${name} no longer has ${length} elements, and arrays cannot grow or shrink in hardware`, GROWTH_HINT);
+        lengths.set(array, (lengths.get(array) ?? new Set<number>()).add(fits === l.graph.false ? 0 : length));
+      }
+    }
+    // The others are refused when they are packed.
+    for (const [array, [length, other]] of lengths) if (length && other === undefined) l.write(array.properties.get("length")!, known(length));
   }
 
   private withinBound(slot: Slot, value: Value): Value {

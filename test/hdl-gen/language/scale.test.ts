@@ -12,7 +12,7 @@ const OPERATIONS = 10_000;
 const repeated = (count, text) => Array.from({ length: count }, (_, i) => text(i)).join("");
 
 async function expectSame(snippet) {
-  const build = () => new Bench({ snippet }, 60);
+  const build = () => new Bench({ snippet }, 55);
   const software = await outcome(build);
   expect(software.error).toBeUndefined();
   expect(await outcome(build, HARDWARE)).toEqual(software);

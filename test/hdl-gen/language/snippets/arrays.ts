@@ -44,6 +44,20 @@ export const snippets = {
       return [this.window, this.order];
     }
   },
+  "an order for each set": class {
+    spliced = Array.from({ length: 4 }, () => [0, 1, 2]);
+    filtered = Array.from({ length: 2 }, () => [0, 1, 2]);
+    overall = [0, 1, 2];
+    step(a, b) {
+      const [order, way] = [this.spliced[a & 3], b % 3];
+      order.splice(order.indexOf(way), 1);
+      order.push(way);
+      this.filtered[a & 1] = this.filtered[a & 1].filter((other) => other !== way).concat(way);
+      this.overall = this.overall.filter((other) => other !== way);
+      this.overall.push(way);
+      return [order, this.filtered, this.overall];
+    }
+  },
   "holes": class {
     slots = new Array(4);
     step(a, b) {

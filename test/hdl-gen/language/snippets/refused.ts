@@ -30,6 +30,10 @@ export const snippets = {
     queue = [1, 2, 3];
     step(a) { return a & 1 ? this.queue.pop() : 0; } // refused: changes the length
   },
+  "stored list of varying length": class {
+    pending = [];
+    step(a) { this.pending = [a, 1].filter((item) => item & 2); } // refused: depends on run-time values
+  },
   "stored text": class {
     last = "";
     step(a) { this.last = `${a}`; } // refused: can only be printed
