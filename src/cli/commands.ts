@@ -18,7 +18,7 @@ import { VERSION } from "./version.js";
 
 export type CommandName = "run" | "check" | "partition" | "rtl" | "area";
 
-export interface Flags extends Pick<RunOptions, "part" | "hw" | "interface" | "platform" | "cycles" | "stalls" | "vcd" | "runAhead" | "worker"> {
+export interface Flags extends Pick<RunOptions, "part" | "hw" | "interface" | "platform" | "cycles" | "stalls" | "vcd" | "save" | "restore" | "runAhead" | "worker"> {
   readonly param?: Record<string, unknown>;
   readonly json?: string;
   readonly out?: string;
@@ -41,6 +41,7 @@ interface Outcome {
 export async function execute(command: CommandName, model: string, { param, json, fpgaClock, linkLatency, linkBandwidth, ...flags }: Flags): Promise<number> {
   if (json !== undefined) {
     if (flags.vcd !== undefined && resolve(flags.vcd) === resolve(json)) throw new UsageError(`--json and --vcd both name ${json}`);
+    if (flags.save !== undefined && resolve(flags.save) === resolve(json)) throw new UsageError(`--json and --save both name ${json}`);
     checkResultFile(json, isGraftJson);
   }
   // Outside a run, standard output is the report's. What constructors print goes beside the notes.

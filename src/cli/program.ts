@@ -38,7 +38,7 @@ export function createProgram(setStatus: (status: number) => void): Command {
     });
   };
 
-  define("run", "run a model: in software or, given a cut, partly in hardware", [...runOptions(), ...projectionOptions()], [
+  define("run", "run a model: in software or, given a cut, partly in hardware", [...runOptions(), ...checkpointOptions(), ...projectionOptions()], [
     "--param side=4 --cycles 1000",
     "--hw top.tiles --platform wasm",
     "--part core.part --vcd waves.vcd --json run.json",
@@ -99,6 +99,13 @@ function projectionOptions(): Option[] {
     figure("--fpga-clock", "MHz", "the FPGA's clock (default: the device's clock attribute)"),
     figure("--link-latency", "us", "one round trip (default: 2)"),
     figure("--link-bandwidth", "MB/s", "the link's bandwidth (default: 1000)"),
+  ];
+}
+
+function checkpointOptions(): Option[] {
+  return [
+    new Option("--save <file>", "write a checkpoint at the cycle limit, or on Ctrl-C").argParser(onlyOnce("--save")),
+    new Option("--restore <file>", "start from a checkpoint, taken under any cut").argParser(onlyOnce("--restore")),
   ];
 }
 

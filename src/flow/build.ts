@@ -84,9 +84,12 @@ export function analyse(design: Design, { cut, interfaceName, megahertz }: Targe
   if (bare) refuseWorkForHost(lowered);
   const netsOf = (table: "drives" | "reads"): Set<Design["nets"][0]> => new Set(lowered.flatMap(({ state }) => [...state[table].keys()]));
   const delays = composesAll ? delaysInHardware(design.delays, netsOf("drives"), netsOf("reads")) : [];
-  const compiled = compile(lowered, { megahertz, bare, delays, hasReadback: (name) => cut.attributes.readback.get(name)?.value ?? true });
+  const willSave = design.resumption?.willSave;
+  // A checkpoint holds the values on every connection, even one that nothing reads.
+  const keptOnHost = willSave ? design.delays.filter((delay) => !delays.includes(delay)).map(({ to }) => to) : [];
+  const compiled = compile(lowered, { megahertz, bare, delays, willSave, hasReadback: (name) => cut.attributes.readback.get(name)?.value ?? true });
   const plan = planChannels({
-    compiled, interfaceName, delays: design.delays, finalNets: ownership.finalNets,
+    compiled, interfaceName, delays: design.delays, finalNets: new Set([...ownership.finalNets, ...keptOnHost]),
     softwareNets: observed ? new Set(design.nets) : ownership.softwareNets,
     isComposable: ({ block }) => block.processes.every(composes),
   });

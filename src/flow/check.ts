@@ -24,6 +24,7 @@ export function check(model: Model, options: RunOptions): Promise<CheckResult> {
 export async function checkWith(model: Model, options: RunOptions, opener: DeviceOpener | undefined): Promise<CheckResult> {
   checkCounts(options);
   if (!hasCut(options)) throw new UsageError("A check needs a cut: a PartLang file (--part) or a filter (--hw)");
+  if ((options.save ?? options.restore) !== undefined) throw new UsageError("Only run can save or restore a checkpoint");
   const started = performance.now();
   const printed = { expected: "", actual: "" };
   const { output = writeToStandardOutput } = options;

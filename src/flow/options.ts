@@ -23,6 +23,10 @@ export interface RunOptions extends CutOptions {
   readonly stalls?: number | undefined;
   /** Writes waveforms to this file. */
   readonly vcd?: string | undefined;
+  /** Writes a checkpoint to this file after the last cycle, unless the model stops. For `run` only, as is `restore`. */
+  readonly save?: string | undefined;
+  /** Starts from the checkpoint in this file. `cycles` still counts from cycle 0. */
+  readonly restore?: string | undefined;
   /** `false` makes the two sides meet in every cycle. */
   readonly runAhead?: boolean | undefined;
   /** Runs the device on a worker thread, beside the software. */

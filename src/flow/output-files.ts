@@ -1,7 +1,7 @@
 // Results appear whole or not at all, and never in place of a file that the user wrote.
 import { randomUUID } from "node:crypto";
 import {
-  accessSync, closeSync, constants, mkdirSync, openSync, readSync, readdirSync, realpathSync, renameSync, rmSync, statSync, writeFileSync,
+  accessSync, closeSync, constants, fsyncSync, mkdirSync, openSync, readSync, readdirSync, realpathSync, renameSync, rmSync, statSync, writeFileSync,
 } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { GraftError } from "../reflect/diagnostics.js";
@@ -40,8 +40,13 @@ export class PendingFile {
     process.on("exit", this.discard);
   }
 
-  write(text: string): void {
+  write(text: string | Uint8Array): void {
     this.attempt(() => writeFileSync(this.descriptor!, text));
+  }
+
+  /** Waits until what was written is on the disk. */
+  flush(): void {
+    if (this.move) this.attempt(() => fsyncSync(this.descriptor!));
   }
 
   commit(): void {

@@ -47,10 +47,13 @@ export function run(model: Model, options: RunOptions = {}): Promise<RunResult> 
 export async function runWith(model: Model, options: RunOptions, opener: DeviceOpener | undefined): Promise<RunResult> {
   checkCounts(options);
   const started = performance.now();
-  const design = await buildDesign(model, options);
+  const built = await buildDesign(model, options);
+  const checkpoints = (options.save ?? options.restore) === undefined ? undefined : new (await import("./checkpoints.js")).Checkpoints(built, options);
+  const design = checkpoints?.design ?? built;
   const hybrid = hasCut(options) ? await startHybrid(design, options, options.vcd !== undefined, opener) : undefined;
   try {
     const simulation = hybrid?.simulation ?? (await startSoftware(design, options));
+    checkpoints?.arrangeSaving(hybrid ?? (simulation as SoftwareSimulation));
     return await withWaveforms(simulation, options, hybrid, () => drive(simulation, options, started, hybrid));
   } finally {
     await hybrid?.close();

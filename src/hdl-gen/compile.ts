@@ -7,6 +7,7 @@ import type { Module } from "../sim/module.js";
 import type { Net } from "../sim/net.js";
 import type { ProcessPart } from "../sim/processes.js";
 import { delayBlock } from "./delay-block.js";
+import type { InFlight } from "./delay-block.js";
 import type { Pin, Word } from "./ir/program.js";
 import type { BlockState } from "./lower/block-state.js";
 import type { LoweredBlock } from "./lower/lower-model.js";
@@ -28,6 +29,7 @@ export interface ModelBlock extends Block {
   readonly state: BlockState | undefined;
   /** The registers behind each signal that a clocked process drives. */
   readonly registered: ReadonlyMap<Net, readonly Word[]>;
+  readonly inFlight?: InFlight;
 }
 
 export interface CompiledFamily {
@@ -81,6 +83,8 @@ export interface Compiled {
 
 export interface CompileOptions extends OptimiseOptions {
   readonly delays: readonly Delay[];
+  /** Whether the host must also be able to read threads and values in flight, for a checkpoint. */
+  readonly willSave?: boolean | undefined;
   hasReadback(name: string): boolean;
 }
 
@@ -95,11 +99,11 @@ export function compile(lowered: readonly LoweredBlock[], options: CompileOption
   return { families, blocks: compiled, drivers };
 }
 
-function fromLowered({ state, tasks }: LoweredBlock, { hasReadback }: CompileOptions): ModelBlock {
+function fromLowered({ state, tasks }: LoweredBlock, { hasReadback, willSave }: CompileOptions): ModelBlock {
   const { processes } = state.group;
   const first = processes[0]!;
   const registered = new Map([...state.drives].filter(([, { words }]) => words.length > 0).map(([net, { words }]) => [net, words]));
-  const fieldWords = [...state.words].flatMap(([slot, words]) => (slot.home.kind === "local" ? [] : words));
+  const fieldWords = [...state.words].flatMap(([slot, words]) => (slot.home.kind === "local" && !willSave ? [] : words));
   return {
     name: state.model.nameOf(first.module), className: first.module.constructor.name || "Module", module: first.module,
     source: state.model.reflector.codeOf(first.body)?.start, processes, state, tasks, registered,
@@ -108,9 +112,9 @@ function fromLowered({ state, tasks }: LoweredBlock, { hasReadback }: CompileOpt
   };
 }
 
-function fromDelay(delay: Delay, { hasReadback }: CompileOptions): ModelBlock {
+function fromDelay(delay: Delay, { hasReadback, willSave = false }: CompileOptions): ModelBlock {
   const { name, module } = delay.to.source;
-  const block = delayBlock(delay, hasReadback(name));
+  const block = delayBlock(delay, hasReadback(name), willSave);
   return { ...block, name, module, processes: [], state: undefined, registered: new Map([[delay.to, block.outputWords]]) };
 }
 

@@ -55,6 +55,8 @@ export class HybridSimulation implements Simulation {
   memoriesAreCurrent = false;
   /** Called after the last cycle, once all state is back on the host and before any `final` runs. */
   onFinalState: (() => void) | undefined;
+  /** The same, for work that needs the device. */
+  beforeFinals: ((kernel: Kernel, tokens: Tokens) => Waiting) | undefined;
   readonly session: Session;
   usage: Usage = { roundTrips: 0, bytesToHardware: 0, bytesFromHardware: 0, deviceSeconds: 0, fpgaCycles: 0 };
   private readonly kernel: Kernel;
@@ -75,6 +77,7 @@ export class HybridSimulation implements Simulation {
     const { design, cut, plan, compiled, interfaceName } = hardware;
     const kernel = (this.kernel = new Kernel(design, { print: options.print, stop: () => {} }, options.oracle));
     this.design = design;
+    this.begun = kernel.cycle;
     withinRun(kernel, () => kernel.discoverDrivers());
     this.watches = new Watches(hardware.ownership.watched);
     this.session = new Session(hardware, device, options.print);
@@ -317,6 +320,7 @@ export class HybridSimulation implements Simulation {
     tokens.showDelayedValues();
     traps.remove((slot) => mirror.isHidden(slot));
     this.onFinalState?.();
+    if (this.beforeFinals) yield* this.beforeFinals(kernel, tokens);
     kernel.effects = { print: this.options.print, stop: (code) => void (effects.exitCode ??= code) };
     kernel.runFinals();
   }

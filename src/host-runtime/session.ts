@@ -35,12 +35,13 @@ export class Session {
   readonly mayPause: boolean;
   readonly counts = new SiteCounts();
   readonly longestCycle: number;
-  private readonly map: StateMap;
+  readonly map: StateMap;
   private readonly paused: HardwareEvent[] = [];
   private readonly misses: HardwareEvent[] = [];
 
   constructor(private readonly hardware: Hardware, device: Device, print: (text: string) => void) {
     this.link = new Link(device, hardware.layout);
+    this.link.cycle = hardware.design.resumption?.cycle ?? 0;
     this.effects = new EffectQueue(print);
     this.map = new StateMap(hardware, this.link);
     this.traps = new Traps(hardware);

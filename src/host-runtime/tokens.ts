@@ -32,13 +32,13 @@ export class Tokens {
   constructor(private readonly hardware: Hardware, private readonly link: Link) {
     const { plan, layout } = hardware;
     const queues = new Map(plan.up.map(({ net }): [Net, DelayLine[]] => [net, []]));
-    const add = (from: Net, to: Net, latency: number): void => {
-      const queue = new DelayLine({ from, to, connection: { from: from.source, latency, site: to.source.site } });
+    const add = (from: Net, to: Net, latency: number, inFlight?: readonly unknown[]): void => {
+      const queue = new DelayLine({ from, to, connection: { from: from.source, latency, site: to.source.site }, inFlight });
       queues.get(from)!.push(queue);
       this.inboxes.push({ net: to, queue });
     };
     for (const { net, isImmediate } of plan.up) if (isImmediate) add(net, net, 0);
-    for (const { from, to, connection } of plan.remoteDelays) add(from, to, connection.latency);
+    for (const { from, to, connection, inFlight } of plan.remoteDelays) add(from, to, connection.latency, inFlight);
     const targets = layout.up.map(({ net }) => queues.get(net)!);
     this.sentIn = new Float64Array(layout.down.length).fill(-1);
     link.receivers[Up.tokens] = (words, base) => {

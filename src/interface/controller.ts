@@ -18,6 +18,8 @@ export interface ControllerSpec {
   readonly stalls: boolean;
   /** The circuit that holds the model. The controller has the other end of each of its service ports. */
   readonly model: Circuit;
+  /** Not zero for a run that starts from a checkpoint. */
+  readonly firstCycle?: number | undefined;
 }
 
 /** The controller's ports for one channel. */
@@ -107,7 +109,8 @@ class ControllerBuilder {
 
     const credit = b.register("cycles_allowed", runsAhead ? 32 : 1);
     const go = b.named("go", b.nonZero(credit));
-    const cycle = b.register("cycle", Math.max(32, Math.min(CYCLE_BITS, serviceWidth(spec.model, "cycle"))));
+    const cycleBits = Math.max(32, Math.min(CYCLE_BITS, serviceWidth(spec.model, "cycle")));
+    const cycle = b.register("cycle", cycleBits, b.constant(BigInt.asUintN(cycleBits, BigInt(spec.firstCycle ?? 0)), cycleBits));
     const stopped = this.latch("stopped", [b.or(b.and(eventTaken, this.fromModel("event_stops", false)), b.and(obeyed, this.flag(HALT))), true]);
     // Once the run has ended, the frames that the host sent ahead are thrown away.
     const refusing = b.all(this.takes(Down.tokens), this.flag(BEGIN), stopped);

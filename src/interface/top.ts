@@ -50,7 +50,7 @@ export function wrap(design: Design, compiled: Compiled, plan: ChannelPlan, { in
     throw new GraftError({ message: `The hardware's state needs more than ${WIDEST_STATE_ADDRESS} address bits`, hint: "Set readback = 0 for the largest memories." });
   }
   const layout = layOutFrames(plan, serviceWidth(root.circuit, "event_data"), compositionOf(interfaceName) === "mc");
-  const controller = buildController({ plan, layout, interfaceName, stalls, model: root.circuit });
+  const controller = buildController({ plan, layout, interfaceName, stalls, model: root.circuit, firstCycle: design.resumption?.cycle });
 
   const b = new CircuitBuilder(TOP_NAME, "wrapper", `${root.name} behind the ${interfaceName} interface. Frames go down from the host, and come up from here.`);
   const link = b.instance("controller", controller.circuit);

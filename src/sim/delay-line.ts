@@ -11,6 +11,7 @@ export class DelayLine {
     const { latency } = delay.connection;
     this.ring = new Array<unknown>(latency + 1).fill(delay.to.source.type.zero());
     this.length = latency;
+    delay.inFlight?.forEach((value, i) => (this.ring[i] = value));
   }
 
   push(value: unknown): void {

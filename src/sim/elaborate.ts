@@ -9,12 +9,15 @@ import { Board, Net, isUnboxed } from "./net.js";
 import { Port } from "./ports.js";
 import type { Connection } from "./ports.js";
 import { ProcessPart } from "./processes.js";
+import type { Resumption } from "./resumption.js";
 
 /** A connection with latency. */
 export interface Delay {
   readonly from: Net;
   readonly to: Net;
   readonly connection: Connection;
+  /** What a checkpoint had on it, oldest first. Otherwise it starts with zeros. */
+  inFlight?: readonly unknown[] | undefined;
 }
 
 /** A model, built and checked, with every part named. It can be run once. */
@@ -27,6 +30,8 @@ export interface Design {
   readonly nets: readonly Net[];
   readonly delays: readonly Delay[];
   readonly board: Board;
+  /** Set if the run starts from a checkpoint or ends in one. */
+  readonly resumption?: Resumption;
 }
 
 const MOST_PROBLEMS = 20;

@@ -49,6 +49,7 @@ export class Kernel implements RunContext, Supervisor {
 
   constructor(readonly design: Design, public effects: Effects, private readonly oracle: DependenceOracle) {
     this.board = design.board;
+    this.cycle = design.resumption?.cycle ?? 0;
     this.board.supervisor = this;
     this.runner = new CombRunner(this.board, this);
     this.runWhole();
@@ -63,7 +64,7 @@ export class Kernel implements RunContext, Supervisor {
     this.share = share;
     this.combs = ofKind("comb");
     this.clocked = ofKind("clocked");
-    this.threads = new ThreadQueue(ofKind("thread").map((process) => new Thread(process)));
+    this.threads = new ThreadQueue(ofKind("thread").map((process) => new Thread(process, this.design.resumption)));
     this.lines = share.delays.map((delay) => new DelayLine(delay));
     this.settler = new Settler(this.board, this.runner, this.combs, this, this.oracle, share.remote);
     for (const net of share.foreignDrivers.keys()) {

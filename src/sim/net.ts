@@ -54,6 +54,8 @@ export class Net {
   settledAt = ALWAYS;
   writtenIn = 0;
   driver: ProcessPart | undefined = undefined;
+  /** Its first value, if a checkpoint gave it one. */
+  restored: unknown = undefined;
   /** Where writes go: the next cycle's slot, or this cycle's for a `comb`. */
   writeSlot: number;
   readonly ports: Port<unknown>[] = [];

@@ -21,6 +21,8 @@ export interface Simulation {
 export class SoftwareSimulation implements Simulation {
   exitCode: number | undefined;
   onSettled: (() => void) | undefined;
+  /** Called after the last cycle. */
+  beforeFinals: (() => void) | undefined;
   readonly kernel: Kernel;
   private started = false;
 
@@ -71,6 +73,7 @@ export class SoftwareSimulation implements Simulation {
   finish(): void {
     withinRun(this.kernel, () => {
       this.start();
+      this.beforeFinals?.();
       this.kernel.runFinals();
     });
   }

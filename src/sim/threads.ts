@@ -2,6 +2,7 @@ import { inspect } from "node:util";
 import { GraftError } from "../reflect/diagnostics.js";
 import { Port } from "./ports.js";
 import type { ProcessPart } from "./processes.js";
+import type { Resumption } from "./resumption.js";
 
 export class Thread {
   generator: Iterator<unknown> | undefined;
@@ -10,7 +11,13 @@ export class Thread {
   /** The port that must also be true then. */
   awaited: Port<unknown> | undefined;
 
-  constructor(readonly process: ProcessPart) {}
+  constructor(readonly process: ProcessPart, resumption?: Resumption) {
+    this.generator = resumption?.generatorFor(process);
+    const state = resumption?.threads.get(process);
+    if (!state) return;
+    this.wakeAt = state.frames.length === 0 ? Infinity : state.sleep > 0 ? resumption!.cycle + state.sleep : 0;
+    this.awaited = state.awaited;
+  }
 }
 
 const NONE: readonly Thread[] = [];
@@ -24,7 +31,11 @@ export class ThreadQueue {
   readonly waiting = new Map<Port<unknown>, Thread[]>();
 
   constructor(readonly threads: readonly Thread[]) {
-    this.nextCycle = [...threads];
+    this.nextCycle = threads.filter(({ wakeAt, awaited }) => wakeAt === 0 && !awaited);
+    for (const thread of threads) {
+      if (thread.awaited) this.waiting.set(thread.awaited, [...(this.waiting.get(thread.awaited) ?? []), thread]);
+      else if (thread.wakeAt > 0 && thread.wakeAt < Infinity) this.pushSleeper(thread);
+    }
   }
 
   /** The first cycle, from `now`, in which a thread runs without a port to wake it. */

@@ -102,7 +102,7 @@ export class BlockState {
   drive(net: Net, process: ProcessPart, position: SourcePosition | undefined): Drive {
     if (!this.drives.has(net)) {
       const pins = this.pinsFor(net, net.name);
-      const first = net.source.preset ?? net.source.type.zero();
+      const first = net.restored ?? net.source.preset ?? net.source.type.zero();
       const words = leavesOf(net.source.type).map(({ path }, i) => {
         return { name: pins[i]!.name, limit: pins[i]!.range, open: false, initial: BigInt(leafValue(first, path)) };
       });

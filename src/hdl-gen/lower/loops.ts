@@ -106,7 +106,7 @@ function elementLoop(l: Lowering, node: ElementLoop, exit: Target, runBody: RunB
 const turns = new WeakMap<ElementLoop, ast.AnyNode>();
 
 /** Stands for one turn of the loop, which has a scope of its own for the loop's variable. */
-function turnOf(node: ElementLoop): ast.AnyNode {
+export function turnOf(node: ElementLoop): ast.AnyNode {
   if (!turns.has(node)) turns.set(node, { type: "BlockStatement", body: [node.body], start: node.body.start, end: node.body.end });
   return turns.get(node)!;
 }

@@ -19,6 +19,10 @@ export function containsYield(root: ast.AnyNode): boolean {
 
 const isLoop = ({ type }: ast.AnyNode): boolean => /^(For|ForOf|ForIn|While|DoWhile)Statement$/.test(type);
 
+/** A pattern stands before the value that it takes apart, but is evaluated after it. */
+const destructures = (node: ast.AnyNode): boolean =>
+  (node.type === "AssignmentExpression" ? node.left : node.type === "VariableDeclarator" ? node.id : node).type.endsWith("Pattern");
+
 export class GeneratorFacts {
   /** Parts of expressions that are evaluated before a `yield` and used after it, each with the yields that it waits out. */
   readonly pendingOperands = new Map<ast.Node, ast.Node[]>();
@@ -64,7 +68,7 @@ export class GeneratorFacts {
     if (operand) return [...this.pendingOperands].some(([node, points]) => pendingName(node) === name && points.includes(point));
     if (name.startsWith("#") || this.capturedNames.has(name)) return true;
     let from = point.start;
-    for (let outer = this.parents.get(point); outer && encloses(scope, outer); outer = this.parents.get(outer)) if (isLoop(outer)) from = outer.start;
+    for (let outer = this.parents.get(point); outer && encloses(scope, outer); outer = this.parents.get(outer)) if (isLoop(outer) || destructures(outer)) from = outer.start;
     return this.lastUses.get(name)?.some((start) => start >= from) ?? false;
   }
 }

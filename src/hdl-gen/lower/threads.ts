@@ -4,6 +4,7 @@ import type * as ast from "acorn";
 import type { SourcePosition } from "../../reflect/diagnostics.js";
 import { Port } from "../../sim/ports.js";
 import type { ProcessPart } from "../../sim/processes.js";
+import type { ThreadState } from "../../sim/resumption.js";
 import { YIELD_RULE } from "../../sim/threads.js";
 import { Slot } from "../state/slot.js";
 import { callValue, runFunction } from "./calls.js";
@@ -14,6 +15,7 @@ import { DEAD } from "./flow.js";
 import { markUsed, yieldEach } from "./iteration.js";
 import type { Lowering } from "./lowering.js";
 import { describe } from "./operators.js";
+import { addRestoredPoint } from "./restored-thread.js";
 import { Scope } from "./scope.js";
 import type { Cell } from "./store.js";
 import { generatorFacts, pendingName } from "./suspension.js";
@@ -41,10 +43,12 @@ export interface ResumePoint {
   /** Outermost first. */
   readonly chain: readonly Suspension[];
   readonly saved: readonly Cell[];
+  /** The innermost scope at the yield. */
+  readonly scope: Scope;
   readonly position: SourcePosition | undefined;
 }
 
-const [STARTING, FINISHED] = [0, 1];
+export const [STARTING, FINISHED, FIRST_POINT] = [0, 1, 2];
 const MOST_RESUME_POINTS = 4096;
 
 /** What is known about a thread's state machine. It lasts from one lowering to the next. */
@@ -56,17 +60,20 @@ export class ThreadPlan {
   readonly points: ResumePoint[] = [];
   private readonly locals = new Map<Cell, Slot>();
 
-  constructor(private readonly process: ProcessPart) {
-    this.state = new Slot(`${process.name}.state`, { kind: "local" }, { value: STARTING });
-    this.sleep = new Slot(`${process.name}.sleep`, { kind: "local" }, { value: 0 });
-    this.awaited = new Slot(`${process.name}.awaited`, { kind: "local" }, { value: undefined });
+  constructor(private readonly process: ProcessPart, restored: ThreadState | undefined) {
+    this.state = new Slot(`${process.name}.state`, { kind: "local" }, { value: !restored ? STARTING : restored.frames.length > 0 ? FIRST_POINT : FINISHED });
+    this.sleep = new Slot(`${process.name}.sleep`, { kind: "local" }, { value: restored?.sleep ?? 0 });
+    this.awaited = new Slot(`${process.name}.awaited`, { kind: "local" }, { value: restored?.awaited });
+    this.awaited.mutable = restored?.awaited !== undefined;
     this.state.mutable = true;
   }
 
-  slotFor(cell: Cell): Slot {
+  slotFor(cell: Cell, restored?: { readonly value: unknown }): Slot {
     if (!this.locals.has(cell)) {
       const name = `${this.process.name}.${cell.name.replace(/^pending .*/, "pending").replace("#", "")}`;
-      this.locals.set(cell, Object.assign(new Slot(name, { kind: "local" }, undefined), { mutable: true }));
+      this.locals.set(cell, Object.assign(new Slot(name, { kind: "local" }, restored), { mutable: true }));
+      // It stays a constant until the thread is seen to store another value.
+      if (restored) this.locals.get(cell)!.shape[0] = { kind: "exact", value: known(restored.value) };
     }
     return this.locals.get(cell)!;
   }
@@ -74,8 +81,12 @@ export class ThreadPlan {
 
 export function lowerThread(l: Lowering, process: ProcessPart): void {
   const { graph, slots } = l;
-  const { threads } = l.block.model;
-  if (!threads.has(process)) threads.set(process, new ThreadPlan(process));
+  const { threads, design, reflector } = l.block.model;
+  if (!threads.has(process)) {
+    const restored = design.resumption?.threads.get(process);
+    threads.set(process, new ThreadPlan(process, restored));
+    if (restored?.frames.length) addRestoredPoint(threads.get(process)!, restored.frames, FIRST_POINT, reflector);
+  }
   const plan = threads.get(process)!;
   const sleep = nodeOf(graph, slots.read(plan.sleep));
   l.branch(graph.lt(graph.false, sleep), () => slots.write(plan.sleep, scalar("number", graph.sub(sleep, graph.true))), () => {
@@ -97,7 +108,7 @@ function dispatch(l: Lowering, process: ProcessPart, plan: ThreadPlan): void {
       l.jump(suspended);
     });
     try {
-      runIn(STARTING, () => l.each(callValue(l, known(process.body), UNDEFINED, []), (generator) => {
+      if (plan.state.initial!.value === STARTING) runIn(STARTING, () => l.each(callValue(l, known(process.body), UNDEFINED, []), (generator) => {
         return generator.kind === "iteration" ? enter(l, generator, undefined) : l.refuseValue(generator, "A thread's function must return a new generator", "Write thread(() => this.run()).");
       }));
       // Resuming may find further points, which this loop then reaches too.
@@ -188,7 +199,7 @@ function addPoint(l: Lowering, plan: ThreadPlan, here: Suspension): ResumePoint 
       for (const [name, cell] of scope.variables) if (facts.isNeededAfter(node, name, scope.node)) saved.push(cell);
     }
   }
-  const point = { number: plan.points.length + 2, chain, saved, position: l.position };
+  const point = { number: plan.points.length + FIRST_POINT, chain, saved, scope: l.scope!, position: l.position };
   plan.points.push(point);
   here.activation.points.set(here.node, point);
   return point;

@@ -1,0 +1,56 @@
+// Joins a run to the files that `save` and `restore` name.
+import { resolve } from "node:path";
+import { Checkpointer } from "../host-runtime/checkpoint/checkpointer.js";
+import { MAGIC, encodeCheckpoint, readCheckpoint } from "../host-runtime/checkpoint/format.js";
+import type { Checkpoint } from "../host-runtime/checkpoint/format.js";
+import { requireReadable } from "../host-runtime/checkpoint/hardware-state.js";
+import type { Waiting } from "../host-runtime/hardware.js";
+import { UsageError } from "../reflect/diagnostics.js";
+import type { Design } from "../sim/elaborate.js";
+import type { SoftwareSimulation } from "../sim/simulation.js";
+import type { RunOptions } from "./options.js";
+import { PendingFile, checkResultFile } from "./output-files.js";
+import type { Hybrid } from "./start.js";
+
+const isCheckpoint = (existing: string): boolean => existing.startsWith(MAGIC);
+
+export class Checkpoints {
+  readonly design: Design;
+  private readonly checkpointer: Checkpointer;
+
+  /** Restores the design, if the options say so. */
+  constructor(design: Design, private readonly options: RunOptions) {
+    const { save, restore, vcd, cycles = Infinity } = options;
+    if (vcd !== undefined && save !== undefined && resolve(save) === resolve(vcd)) throw new UsageError(`--save and --vcd both name ${save}`);
+    if (save !== undefined) checkResultFile(save, isCheckpoint);
+    this.checkpointer = new Checkpointer(design, save !== undefined, restore === undefined ? undefined : { path: restore, checkpoint: readCheckpoint(restore) });
+    this.design = this.checkpointer.design;
+    const first = this.design.resumption!.cycle;
+    if (cycles < first) throw new UsageError({ message: `${restore} was saved at cycle ${first}, after the limit of ${cycles}`, hint: "--cycles counts from the model's cycle 0." });
+  }
+
+  /** Has the run save itself just before `final` runs, if the options say so. */
+  arrangeSaving(run: SoftwareSimulation | Hybrid): void {
+    const { checkpointer, options: { save: path, report } } = this;
+    if (path === undefined) return;
+    const decline = (): void => report?.(`The model stopped, so ${path} was not written.`);
+    const write = (checkpoint: Checkpoint): void => {
+      const bytes = encodeCheckpoint(checkpoint);
+      const file = new PendingFile(path, isCheckpoint);
+      file.write(bytes);
+      file.flush();
+      file.commit();
+      report?.(`Saved cycle ${checkpoint.description.cycle} to ${path}.`);
+    };
+    if ("kernel" in run) {
+      run.beforeFinals = () => (run.exitCode === undefined ? write(checkpointer.capture(run.kernel)) : decline());
+      return;
+    }
+    const { simulation, hardware } = run;
+    requireReadable(hardware, checkpointer.inventory);
+    simulation.beforeFinals = function* (kernel, tokens): Waiting {
+      if (simulation.hasStopped) decline();
+      else write(yield* checkpointer.captureHybrid(kernel, tokens, hardware, simulation.session.map));
+    };
+  }
+}

@@ -1,0 +1,155 @@
+// Takes a freshly built model to the state in a checkpoint, and a model that has run into one.
+import { GraftError } from "../../reflect/diagnostics.js";
+import type { AnyFunction } from "../../reflect/inspector.js";
+import { Reflector } from "../../reflect/reflector.js";
+import type { DelayLine } from "../../sim/delay-line.js";
+import type { Design } from "../../sim/elaborate.js";
+import type { Kernel } from "../../sim/kernel.js";
+import type { Net } from "../../sim/net.js";
+import { Port } from "../../sim/ports.js";
+import type { ProcessPart } from "../../sim/processes.js";
+import type { FrameState, ThreadState } from "../../sim/resumption.js";
+import { leafValue, leavesOf, valueFromLeaves } from "../../sim/types.js";
+import type { Hardware, Waiting } from "../hardware.js";
+import type { StateMap } from "../state-map.js";
+import type { Tokens } from "../tokens.js";
+import { unlessMalformed } from "./format.js";
+import type { Checkpoint, Description, SavedThread } from "./format.js";
+import { readDelays, readThreads } from "./hardware-state.js";
+import { HeapReader } from "./heap-reader.js";
+import { HeapWriter } from "./heap-writer.js";
+import { Inventory } from "./inventory.js";
+import { ResumableThread, Routines } from "./resumable.js";
+
+const MOST_DIFFERENCES = 30;
+
+const isCount = (value: number): boolean => Number.isSafeInteger(value) && value >= 0;
+
+function signalWriter({ source: { type } }: Net): (value: unknown) => string {
+  const leaves = leavesOf(type);
+  return (value) => leaves.map(({ path }) => BigInt(leafValue(value, path))).join();
+}
+
+function readSignal({ source: { type } }: Net, text: string): unknown {
+  return type.wrap(valueFromLeaves(type, text.split(",").map(BigInt)));
+}
+
+export class Checkpointer {
+  /** The design to run in place of the one that was given. */
+  readonly design: Design;
+  readonly inventory: Inventory;
+  private readonly routines: Routines;
+  private readonly restored = new Map<ProcessPart, ThreadState>();
+  private readonly running = new Map<ProcessPart, ResumableThread>();
+
+  /** The model must not have run. Throws if it has state that cannot be saved, or does not match the checkpoint. */
+  constructor(design: Design, willSave: boolean, from: { readonly path: string; readonly checkpoint: Checkpoint } | undefined) {
+    const threads = design.processes.filter(({ kind }) => kind === "thread");
+    [this.inventory, this.routines] = Reflector.use((reflector) => {
+      const inventory = new Inventory(design, reflector);
+      const routines = new Routines(inventory, willSave);
+      for (const process of threads) routines.prepare(process, reflector);
+      return [inventory, routines] as const;
+    });
+    if (from) unlessMalformed(from.path, () => this.restore(design, from.path, from.checkpoint));
+    for (const process of threads) this.running.set(process, new ResumableThread(this.routines, process, this.restored.get(process)?.frames));
+    const cycle = from?.checkpoint.description.cycle ?? 0;
+    this.design = { ...design, resumption: { cycle, willSave, threads: this.restored, generatorFor: (process) => this.running.get(process)! } };
+  }
+
+  /** The yields of a generator function and what each keeps, which saved threads depend on. */
+  private yieldsOf(fn: AnyFunction, process: ProcessPart): string {
+    const points = this.routines.of(fn, process).points?.map(({ keys, delegates }) => `yield${delegates ? "*" : ""} (${keys.join(", ")})`);
+    return points ? `a generator with ${points.join(", ")}` : "a plain function";
+  }
+
+  private restore(design: Design, path: string, checkpoint: Checkpoint): void {
+    const { description } = checkpoint;
+    if (!isCount(description.cycle)) throw new Error("its cycle is not a whole number");
+    const constants = new Map(this.inventory.constants);
+    const processes = new Map(design.processes.map((process) => [process.name, process]));
+    for (const [name, { frames }] of description.threads) {
+      for (const [, title] of frames.map(({ fn }) => fn as ["named", string])) {
+        const fn = this.inventory.objects.get(title);
+        if (typeof fn === "function" && processes.has(name)) constants.set(title, this.yieldsOf(fn as AnyFunction, processes.get(name)!));
+      }
+    }
+    refuseDifferences(path, differences(description, this.inventory.outline, constants));
+    const heap = new HeapReader(this.inventory, checkpoint);
+    heap.fillAll();
+    for (const [name, { frames, sleep, awaited }] of description.threads) {
+      const live = frames.map(({ fn, at, locals }) => ({ fn: heap.value(fn) as AnyFunction, at, locals: new Map(locals.map(([key, value]) => [key, heap.value(value)])) }));
+      this.restored.set(processes.get(name)!, { frames: live, sleep, awaited: heap.value(awaited) as Port<unknown> | undefined });
+    }
+    refuseDifferences(path, [...heap.missing].map((name) => `${name} is in the checkpoint, but not in the model`));
+    for (const [process, state] of this.restored) if (!this.makesSense(process, state)) throw new Error("a thread waits at no known place");
+    const [signals, inFlight] = [new Map(description.signals), new Map(description.inFlight)];
+    for (const net of design.nets) net.force((net.restored = readSignal(net, signals.get(net.name)!)));
+    for (const delay of design.delays) {
+      delay.inFlight = inFlight.get(delay.to.name)!.map((text) => readSignal(delay.to, text));
+      if (delay.inFlight.length !== delay.connection.latency) throw new Error(`the wrong number of values are on their way to ${delay.to.name}`);
+      delay.to.force(delay.inFlight[0]);
+    }
+  }
+
+  private makesSense(process: ProcessPart | undefined, { frames, sleep, awaited }: ThreadState): boolean {
+    const fits = ({ fn, at, locals }: FrameState, level: number): boolean => {
+      const point = isCount(at) ? this.routines.made.get(fn)?.points?.[at] : undefined;
+      return point?.delegates === level < frames.length - 1 && point.keys.every((key) => locals.has(key));
+    };
+    return process?.kind === "thread" && isCount(sleep) && (awaited === undefined || awaited instanceof Port) && frames.every(fits);
+  }
+
+  /** For a run across a cut, once the host's copies of fields and signals are up to date. */
+  *captureHybrid(kernel: Kernel, tokens: Tokens, hardware: Hardware, map: StateMap): Waiting<Checkpoint> {
+    const remote = tokens.inboxes.map(({ queue }) => queue);
+    return this.capture(kernel, yield* readThreads(hardware, map), yield* readDelays(hardware, map), remote);
+  }
+
+  capture(kernel: Kernel, threads: Map<ProcessPart, ThreadState> = new Map(), inFlight: Map<Net, unknown[]> = new Map(), remote: readonly DelayLine[] = []): Checkpoint {
+    const { design, inventory } = this;
+    for (const { process, wakeAt, awaited } of kernel.threads.threads) {
+      const frames = wakeAt === Infinity ? [] : this.running.get(process)!.frames();
+      if (frames) threads.set(process, { frames, sleep: wakeAt === Infinity ? 0 : Math.max(0, wakeAt - kernel.cycle), awaited });
+    }
+    // A token for the next cycle may have come early.
+    for (const line of [...kernel.lines, ...remote]) inFlight.set(line.delay.to, line.contents().slice(0, line.delay.connection.latency));
+    const heap = new HeapWriter(inventory);
+    const constants = new Map(inventory.constants);
+    const savedThreads = [...threads].map(([process, { frames, sleep, awaited }]): [string, SavedThread] => {
+      for (const { fn } of frames) constants.set(inventory.names.get(fn)!, this.yieldsOf(fn, process));
+      const saved = frames.map(({ fn, at, locals }): SavedThread["frames"][0] => ({
+        fn: heap.value(fn, process.name), at, locals: [...locals].map(([key, value]) => [key, heap.value(value, `the variable ${key} of the thread ${process.name}`)]),
+      }));
+      return [process.name, { frames: saved, sleep, awaited: heap.value(awaited, process.name) }];
+    });
+    const { named, made, data } = heap.finish();
+    const description: Description = {
+      cycle: kernel.cycle, outline: [...inventory.outline], constants: [...constants], named, made, threads: savedThreads,
+      signals: design.nets.map((net) => [net.name, signalWriter(net)(net.peek())]),
+      inFlight: design.delays.map(({ to, connection }) => {
+        if (inFlight.get(to)?.length !== connection.latency) throw new GraftError(`A checkpoint cannot hold the values on their way to ${to.name}: this cut does not keep them`);
+        return [to.name, inFlight.get(to)!.map(signalWriter(to))];
+      }),
+    };
+    return { description, data };
+  }
+}
+
+function differences(saved: Description, outline: ReadonlyMap<string, string>, constants: ReadonlyMap<string, string>): string[] {
+  const before = new Map(saved.outline);
+  const changes = (old: readonly [string, string][], now: ReadonlyMap<string, string>): string[] =>
+    old.filter(([name, what]) => now.has(name) && now.get(name) !== what).map(([name, what]) => `${name} was ${what}, and is now ${now.get(name)}`);
+  return [
+    ...changes(saved.outline, outline), ...changes(saved.constants, constants),
+    ...[...before.keys()].filter((name) => !outline.has(name)).map((name) => `${name} is in the checkpoint, but not in the model`),
+    ...[...outline.keys()].filter((name) => !before.has(name)).map((name) => `${name} is in the model, but not in the checkpoint`),
+  ];
+}
+
+function refuseDifferences(path: string, found: readonly string[]): void {
+  if (found.length === 0) return;
+  const lines = [...found.slice(0, MOST_DIFFERENCES), ...(found.length > MOST_DIFFERENCES ? [`… and ${found.length - MOST_DIFFERENCES} more`] : [])];
+  const message = `Cannot restore ${path}: the model has changed${lines.map((line) => `\n  ${line}`).join("")}`;
+  throw new GraftError({ message, hint: "Use the model and the parameters that it was saved with." });
+}
