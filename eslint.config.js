@@ -4,8 +4,17 @@ import typescript from "typescript-eslint";
 
 /** Each folder may import only from those before it. */
 const LAYERS = [
-  "reflect", "sim", "library", "hdl-gen", "partitioner", "interface",
-  "host-runtime", "platforms", "flow", "explore", "cli",
+  "reflect",
+  "sim",
+  "library",
+  "hdl-gen",
+  "partitioner",
+  "interface",
+  "host-runtime",
+  "platforms",
+  "flow",
+  "explore",
+  "cli",
 ];
 
 const forbidImports = (files, regex, message) => ({

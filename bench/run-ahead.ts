@@ -34,7 +34,13 @@ export async function compareRunLengths(): Promise<void> {
       const onProgress = (): void => void (peak = Math.max(peak, process.memoryUsage.rss()));
       const { link, fpgaCycles } = await run(model, { ...options, cycles, platform: "verilator", output() {}, onProgress });
       peaks.push(peak);
-      rows.push([name, cycles.toLocaleString("en"), (link.roundTrips / cycles).toFixed(6), (fpgaCycles / cycles).toFixed(3), `${(peak / peaks[0]!).toFixed(2)}x`]);
+      rows.push([
+        name,
+        cycles.toLocaleString("en"),
+        (link.roundTrips / cycles).toFixed(6),
+        (fpgaCycles / cycles).toFixed(3),
+        `${(peak / peaks[0]!).toFixed(2)}x`,
+      ]);
     }
   }
   printTable("Run-ahead under Verilator, per target cycle. Memory is relative to the shorter run.", rows);

@@ -34,6 +34,11 @@ export async function compareTransplants(): Promise<void> {
   const times = await sampleInTurn(MEBIBYTES.map((size) => () => microsecondsPerTransplant(size)));
   printTable("One transplant of the RISC-V example, with a dirty line in the cache, under Verilator.", [
     ["Target memory", "Microseconds", "Relative", "Spread"],
-    ...times.map(({ median, spread }, i) => [`${MEBIBYTES[i]} MiB`, median.toFixed(0), `${(median / times[0]!.median).toFixed(2)}x`, percent(spread)]),
+    ...times.map(({ median, spread }, i) => [
+      `${MEBIBYTES[i]} MiB`,
+      median.toFixed(0),
+      `${(median / times[0]!.median).toFixed(2)}x`,
+      percent(spread),
+    ]),
   ]);
 }

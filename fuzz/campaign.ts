@@ -36,22 +36,38 @@ export async function runCampaign(campaign: Campaign, onFinding: (finding: Findi
   let next = seed;
   const work = async (runner: Runner): Promise<void> => {
     while (next < seed + cases && !signal?.aborted) {
-      const seeds = Array.from({ length: Math.min(platform === "verilator" ? CASES_PER_BUILD : 1, seed + cases - next) }, () => next++);
+      const seeds = Array.from(
+        { length: Math.min(platform === "verilator" ? CASES_PER_BUILD : 1, seed + cases - next) },
+        () => next++,
+      );
       const trees = seeds.map(generateCase);
       const sources = trees.map(render);
       for (const [i, trial] of (await runner.run(sources, platform)).entries()) {
         // Ctrl-C reaches the worker too, which would look like a crash.
         if (signal?.aborted) return;
-        await onFinding({ seed: seeds[i]!, source: sources[i]!, trial, shrink: () => shrinkCase(trees[i]!, trial, runner, platform) });
+        await onFinding({
+          seed: seeds[i]!,
+          source: sources[i]!,
+          trial,
+          shrink: () => shrinkCase(trees[i]!, trial, runner, platform),
+        });
       }
     }
   };
-  await Promise.all(Array.from({ length: jobs }, () => new Runner(preload)).map((runner) => work(runner).finally(() => runner.close())));
+  await Promise.all(
+    Array.from({ length: jobs }, () => new Runner(preload)).map((runner) => work(runner).finally(() => runner.close())),
+  );
 }
 
 async function shrinkCase(tree: Code, { outcome, reason }: Trial, runner: Runner, platform: FuzzPlatform): Promise<string> {
-  const failsOn = (where: FuzzPlatform) => async (source: string): Promise<boolean> =>
-    (await runner.run([source], where)).every((trial) => trial.outcome === outcome && trial.reason === reason);
+  const failsOn =
+    (where: FuzzPlatform) =>
+    async (source: string): Promise<boolean> =>
+      (await runner.run([source], where)).every((trial) => trial.outcome === outcome && trial.reason === reason);
   const isFast = reason !== "hang" && (await failsOn("wasm")(render(tree)));
-  return render(await (isFast ? shrink(tree, failsOn("wasm")) : shrink(tree, failsOn(platform), reason === "hang" ? HANGING_TRIALS : SLOW_TRIALS)));
+  return render(
+    await (isFast
+      ? shrink(tree, failsOn("wasm"))
+      : shrink(tree, failsOn(platform), reason === "hang" ? HANGING_TRIALS : SLOW_TRIALS)),
+  );
 }

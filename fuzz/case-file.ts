@@ -15,10 +15,15 @@ export interface Case {
 }
 
 export function parseCase(source: string): Case {
-  const setting = (key: string): string[] => Array.from(source.matchAll(new RegExp(`^// ${key}: (.*)$`, "gm")), (match) => match[1]!);
+  const setting = (key: string): string[] =>
+    Array.from(source.matchAll(new RegExp(`^// ${key}: (.*)$`, "gm")), (match) => match[1]!);
   // Run as a script, since Node never frees a module. The lines keep their numbers.
-  const body = source.replace(/^import (\{.*\}) from "graftsim";$/m, "const $1 = graftsim;").replace(/^export default /m, "return ");
-  const evaluate = runInThisContext(`(function (graftsim) { "use strict"; ${body}\n})`, { filename: "case.js" }) as (api: object) => Case["model"];
+  const body = source
+    .replace(/^import (\{.*\}) from "graftsim";$/m, "const $1 = graftsim;")
+    .replace(/^export default /m, "return ");
+  const evaluate = runInThisContext(`(function (graftsim) { "use strict"; ${body}\n})`, { filename: "case.js" }) as (
+    api: object,
+  ) => Case["model"];
   return {
     model: () => evaluate(graftsim)(),
     partLang: setting("part").join("\n"),

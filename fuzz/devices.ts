@@ -27,6 +27,9 @@ export function deviceOpener(platform: Exclude<FuzzPlatform, "verilator">, cache
     if (platform === "yosys") return openIcarus([await synthesizeToVerilog(files, cache)], widths);
     const complaints = await lintComplaints(files);
     if (complaints) throw new Error(complaints);
-    return openIcarus(files.map(({ text }) => text), widths);
+    return openIcarus(
+      files.map(({ text }) => text),
+      widths,
+    );
   };
 }

@@ -5,7 +5,8 @@ import { HAZARD_MARK } from "./generate/hazards.js";
 
 export interface Observation {
   readonly output: string;
-  readonly ending: { readonly cycles: number; readonly exitCode: number; readonly endedBy: string } | { readonly thrown: unknown };
+  readonly ending:
+    { readonly cycles: number; readonly exitCode: number; readonly endedBy: string } | { readonly thrown: unknown };
 }
 
 /** `invalid` means that the case itself is at fault: Node ended it with an error that the generator never intends. */
@@ -25,7 +26,13 @@ const INTENDED_EXCEPTION = /^Error: failed with/;
 
 const messageOf = (thrown: unknown): string => (thrown instanceof GraftError ? thrown.diagnostics[0]!.message : String(thrown));
 const reasonOf = (thrown: unknown): string =>
-  messageOf(thrown).split("\n")[0]!.replace(/ \(cycle .*/, "").replace(/top(\.\w+)+/g, "_").replace(GENERATED_NAME, "_").replace(/-?\d+/g, "N").slice(0, 110);
+  messageOf(thrown)
+    .split("\n")[0]!
+    .replace(/ \(cycle .*/, "")
+    .replace(/top(\.\w+)+/g, "_")
+    .replace(GENERATED_NAME, "_")
+    .replace(/-?\d+/g, "N")
+    .slice(0, 110);
 
 function verdictOn(outcome: Outcome, thrown: unknown, prefix: string = ""): Verdict {
   const detail = thrown instanceof Error ? (thrown instanceof GraftError ? thrown.message : thrown.stack!) : String(thrown);
@@ -34,7 +41,8 @@ function verdictOn(outcome: Outcome, thrown: unknown, prefix: string = ""): Verd
 
 /** Undefined if the run in Node is fit to compare with. */
 export function judgeReference({ ending }: Observation): Verdict | undefined {
-  if (!("thrown" in ending) || (ending.thrown instanceof Fault && INTENDED_EXCEPTION.test(messageOf(ending.thrown)))) return undefined;
+  if (!("thrown" in ending) || (ending.thrown instanceof Fault && INTENDED_EXCEPTION.test(messageOf(ending.thrown))))
+    return undefined;
   return verdictOn("invalid", ending.thrown);
 }
 
@@ -52,8 +60,10 @@ export function judge(node: Observation, hybrid: Observation, started: boolean):
       return isJustified ? verdictOn("guarded", thrown) : verdictOn("differed", thrown, "needless fault: ");
     }
   }
-  if (node.output !== hybrid.output) return { outcome: "differed", reason: "output", detail: firstDifference(node.output, hybrid.output) };
-  if (!sameEnding) return { outcome: "differed", reason: "ending", detail: `Node:   ${describe(node)}\nhybrid: ${describe(hybrid)}` };
+  if (node.output !== hybrid.output)
+    return { outcome: "differed", reason: "output", detail: firstDifference(node.output, hybrid.output) };
+  if (!sameEnding)
+    return { outcome: "differed", reason: "ending", detail: `Node:   ${describe(node)}\nhybrid: ${describe(hybrid)}` };
   return { outcome: "agreed", reason: "", detail: "" };
 }
 

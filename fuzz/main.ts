@@ -47,7 +47,9 @@ async function fuzz(): Promise<void> {
     writeFileSync(file, `// platform: ${options.platform}\n${await finding.shrink()}`);
     console.error(`Shrunk to ${file}`);
   });
-  console.log(`${tally.toString()}\n${((performance.now() - start) / 1000).toFixed(0).padStart(7)}  seconds on ${options.platform}`);
+  console.log(
+    `${tally.toString()}\n${((performance.now() - start) / 1000).toFixed(0).padStart(7)}  seconds on ${options.platform}`,
+  );
 }
 
 if (options.print) process.stdout.write(render(generateCase(options.seed)));

@@ -31,10 +31,12 @@ export async function runCase(source: string, openDevice: OpenDevice, partFile: 
   if (invalid) return invalid;
   writeFileSync(partFile, partLang);
   let started = false;
-  const hybrid = await observe((output) => runWith(model, { ...options, part: partFile, output }, (design) => {
-    started = true;
-    return openDevice(design);
-  }));
+  const hybrid = await observe((output) =>
+    runWith(model, { ...options, part: partFile, output }, (design) => {
+      started = true;
+      return openDevice(design);
+    }),
+  );
   // Some file systems flush a file that is overwritten, which takes longer than the run in Node.
   rmSync(partFile, { force: true });
   return { ...judge(node, hybrid, started), power: powerOf(node) };

@@ -62,6 +62,7 @@ export class Runner {
     const { worker } = this;
     this.worker = undefined;
     this.served = 0;
-    if (worker?.exitCode === null && worker.signalCode === null) await new Promise((ended) => worker.once("exit", ended).kill("SIGKILL"));
+    if (worker?.exitCode === null && worker.signalCode === null)
+      await new Promise((ended) => worker.once("exit", ended).kill("SIGKILL"));
   }
 }

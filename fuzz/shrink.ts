@@ -5,7 +5,11 @@ const CONSTANTS = { number: ["0", "1"], bigint: ["0n", "1n"], boolean: ["false",
 const MOST_HOISTED = 4;
 
 /** Simplifies a case until no single step keeps it failing, or `mostTrials` have been made. */
-export async function shrink(original: Code, stillFails: (source: string) => Promise<boolean>, mostTrials: number = 1500): Promise<Code> {
+export async function shrink(
+  original: Code,
+  stillFails: (source: string) => Promise<boolean>,
+  mostTrials: number = 1500,
+): Promise<Code> {
   const tried = new Set<string>();
   let best = original;
   const improve = async (position: number): Promise<boolean> => {
@@ -22,9 +26,10 @@ export async function shrink(original: Code, stillFails: (source: string) => Pro
     }
     return false;
   };
-  for (let before: Code | undefined; before !== best; ) {
+  for (let before: Code | undefined; before !== best;) {
     before = best;
-    for (let position = 1; position < nodesOf(best).length && tried.size < mostTrials; ) if (!(await improve(position))) position++;
+    for (let position = 1; position < nodesOf(best).length && tried.size < mostTrials;)
+      if (!(await improve(position))) position++;
   }
   return best;
 }
@@ -46,12 +51,19 @@ function constantsFor({ kind }: Code): Code[] {
 function replacementsOf(node: Code, root: Code): (Code | undefined)[] {
   const isItem = nodesOf(root).some(({ kind, parts }) => kind === "list" && parts.includes(node));
   const canStandIn = (inner: Code): boolean =>
-    node.kind === "statement" ? inner.kind === "list" : node.kind !== "list" && !!node.kind && inner.kind === node.kind && inner.bits! <= node.bits!;
-  return [...(isItem ? [undefined] : []), ...constantsFor(node), ...nodesOf(node).slice(1).filter(canStandIn).slice(0, MOST_HOISTED)];
+    node.kind === "statement"
+      ? inner.kind === "list"
+      : node.kind !== "list" && !!node.kind && inner.kind === node.kind && inner.bits! <= node.bits!;
+  return [
+    ...(isItem ? [undefined] : []),
+    ...constantsFor(node),
+    ...nodesOf(node).slice(1).filter(canStandIn).slice(0, MOST_HOISTED),
+  ];
 }
 
 function replace(root: Code, old: Code, replacement: Code | undefined): Code {
-  const replaced = (part: Part): Part | Part[] => (part === old ? replacement ?? [] : typeof part === "string" ? part : replace(part, old, replacement));
+  const replaced = (part: Part): Part | Part[] =>
+    part === old ? (replacement ?? []) : typeof part === "string" ? part : replace(part, old, replacement);
   const parts = root.parts.flatMap(replaced);
   return parts.length === root.parts.length && parts.every((part, i) => part === root.parts[i]) ? root : { ...root, parts };
 }
@@ -61,10 +73,13 @@ function withoutDanglingNames(root: Code): Code | undefined {
   const declarationsIn = (tree: Code): Set<string> => new Set(nodesOf(tree).flatMap(({ declares }) => declares ?? []));
   const declared = declarationsIn(root);
   const mend = (part: Part): Part | undefined => {
-    if (typeof part === "string") return (part.match(GENERATED_NAME) ?? []).every((name) => declared.has(name)) ? part : undefined;
+    if (typeof part === "string")
+      return (part.match(GENERATED_NAME) ?? []).every((name) => declared.has(name)) ? part : undefined;
     const parts = part.parts.map(mend);
     if (parts.every((mended, i) => mended === part.parts[i])) return part;
-    return part.kind === "list" || !parts.includes(undefined) ? { ...part, parts: parts.filter((kept) => kept !== undefined) } : constantsFor(part)[0];
+    return part.kind === "list" || !parts.includes(undefined)
+      ? { ...part, parts: parts.filter((kept) => kept !== undefined) }
+      : constantsFor(part)[0];
   };
   const mended = mend(root) as Code | undefined;
   return mended && declarationsIn(mended).size < declared.size ? withoutDanglingNames(mended) : mended;

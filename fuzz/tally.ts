@@ -15,7 +15,8 @@ export class Tally {
     this.cases++;
     this.fullLength += Number(power?.fullLength ?? false);
     this.lively += Number(power?.lively ?? false);
-    for (const [setting] of source.matchAll(/(?<=^\/\/ )(interface: .*|stalls|runAhead: .*)/gm)) this.settings.set(setting, (this.settings.get(setting) ?? 0) + 1);
+    for (const [setting] of source.matchAll(/(?<=^\/\/ )(interface: .*|stalls|runAhead: .*)/gm))
+      this.settings.set(setting, (this.settings.get(setting) ?? 0) + 1);
     const reasons = this.seeds.get(outcome)!;
     if (!reasons.has(reason)) reasons.set(reason, []);
     return reasons.get(reason)!.push(seed) === 1;
@@ -27,9 +28,13 @@ export class Tally {
 
   toString(): string {
     const row = (count: number, label: string): string => `${String(count).padStart(7)}  ${label}`;
-    const share = (count: number, label: string): string => row(count, `${label} (${((100 * count) / Math.max(this.cases, 1)).toFixed(1)}%)`);
-    const reasons = (outcome: Outcome): string[] => [...this.seeds.get(outcome)!].filter(([reason]) => reason)
-      .sort(([, a], [, b]) => b.length - a.length).map(([reason, seeds]) => `  ${row(seeds.length, `${reason} (seed ${seeds.slice(0, 4).join(", ")})`)}`);
+    const share = (count: number, label: string): string =>
+      row(count, `${label} (${((100 * count) / Math.max(this.cases, 1)).toFixed(1)}%)`);
+    const reasons = (outcome: Outcome): string[] =>
+      [...this.seeds.get(outcome)!]
+        .filter(([reason]) => reason)
+        .sort(([, a], [, b]) => b.length - a.length)
+        .map(([reason, seeds]) => `  ${row(seeds.length, `${reason} (seed ${seeds.slice(0, 4).join(", ")})`)}`);
     return [
       row(this.cases, "cases"),
       ...OUTCOMES.flatMap((outcome) => [share(this.count(outcome), outcome), ...reasons(outcome)]),

@@ -36,7 +36,11 @@ function behindSwitch(designs: readonly Hardware[]): Hardware {
   const widest = (side: keyof FrameWidths): number => Math.max(...designs.map(({ widths }) => widths[side]));
   const widths = { downWords: widest("downWords"), upWords: widest("upWords") };
   const builder = new CircuitBuilder("graft_top", "controller", "Many designs. The first frame chooses one.");
-  const [valid, data, ready] = [builder.input("down_valid"), builder.input("down_data", 32 * widths.downWords), builder.input("up_ready")];
+  const [valid, data, ready] = [
+    builder.input("down_valid"),
+    builder.input("down_data", 32 * widths.downWords),
+    builder.input("up_ready"),
+  ];
   const hasChosen = builder.register("has_chosen");
   const chosen = builder.register("chosen", addressWidth(designs.length));
   builder.update(hasChosen, valid, true);
@@ -49,7 +53,11 @@ function behindSwitch(designs: readonly Hardware[]): Hardware {
     instance.inputs.set("up_ready", builder.and(isChosen, ready));
     return instance;
   });
-  const output = (label: string, width: number): Wire => builder.select(chosen, instances.map((instance) => builder.resize(builder.outputOf(instance, label), width)));
+  const output = (label: string, width: number): Wire =>
+    builder.select(
+      chosen,
+      instances.map((instance) => builder.resize(builder.outputOf(instance, label), width)),
+    );
   builder.output("down_ready", builder.or(builder.not(hasChosen), output("down_ready", 1)));
   builder.output("up_valid", builder.and(hasChosen, output("up_valid", 1)));
   builder.output("up_data", output("up_data", 32 * widths.upWords));
@@ -66,7 +74,8 @@ async function switchTo(position: number, all: Device, wide: FrameWidths, own: F
     down,
     up,
     submit(frames) {
-      for (let i = 0; i < frames; i++) all.down.set(down.subarray(i * own.downWords, (i + 1) * own.downWords), i * wide.downWords);
+      for (let i = 0; i < frames; i++)
+        all.down.set(down.subarray(i * own.downWords, (i + 1) * own.downWords), i * wide.downWords);
       all.submit(frames);
     },
     async collect(clockLimit) {

@@ -5,7 +5,13 @@ import { A0, A1, EBREAK, Opcode, decode } from "./isa/decode.js";
 import { Cause, accessSize, execute, extendLoad } from "./isa/execute.js";
 import { Reply, Request, Resumption, Trap } from "./ports.js";
 
-enum Phase { Execute, Load, Store, Atomic, Halted }
+enum Phase {
+  Execute,
+  Load,
+  Store,
+  Atomic,
+  Halted,
+}
 
 interface WriteBack {
   readonly rd: number;

@@ -13,7 +13,10 @@ export class System {
   /** The instructions finished here, which the core does not count. */
   private emulated = 0;
 
-  constructor(private readonly ram: Ram, private readonly semihosting: Semihosting) {}
+  constructor(
+    private readonly ram: Ram,
+    private readonly semihosting: Semihosting,
+  ) {}
 
   handle(trap: Trap): Resumption {
     const { cause, pc, value, a, b, retired } = trap;
@@ -23,7 +26,9 @@ export class System {
       case ECALL:
         return this.raise(Cause.EnvironmentCall, pc, 0);
       case EBREAK:
-        return this.semihosting.isCall(pc) ? this.complete(pc, A0, this.semihosting.call(pc, a, b)) : this.raise(Cause.Breakpoint, pc, 0);
+        return this.semihosting.isCall(pc)
+          ? this.complete(pc, A0, this.semihosting.call(pc, a, b))
+          : this.raise(Cause.Breakpoint, pc, 0);
       case MRET:
         return this.returnFromTrap(pc);
       default: {
@@ -43,7 +48,8 @@ export class System {
   }
 
   private returnFromTrap(pc: number): Resumption {
-    if (!this.csrs.returnsToMachineMode) throw new GraftError(`mret at pc ${hex(pc)} leaves machine mode, the only one: set mstatus.MPP to 3`);
+    if (!this.csrs.returnsToMachineMode)
+      throw new GraftError(`mret at pc ${hex(pc)} leaves machine mode, the only one: set mstatus.MPP to 3`);
     this.emulated++;
     return jumpTo(this.csrs.leaveTrap());
   }

@@ -13,7 +13,8 @@ export interface Element {
 }
 
 export function typedElement(dice: Dice): Element {
-  if (dice.has("bigints") && dice.chance(0.3)) return { maker: dice.pick(["BigInt64Array", "BigUint64Array"]), kind: "bigint", bits: 64 };
+  if (dice.has("bigints") && dice.chance(0.3))
+    return { maker: dice.pick(["BigInt64Array", "BigUint64Array"]), kind: "bigint", bits: 64 };
   const bits = dice.pick([8, 16, 32]);
   return { maker: dice.chance(0.05) ? "Uint8ClampedArray" : `${dice.pick(["Int", "Uint"])}${bits}Array`, kind: "number", bits };
 }
@@ -23,7 +24,9 @@ export const bytesOf = ({ maker, bits }: Element): number => (maker === "Uint8Cl
 /** In a long array most accesses fall on a few elements, or reads would seldom meet writes. */
 function index(scope: Scope, length: number): Code {
   const { dice } = scope;
-  return length > 16 && dice.chance(0.7) ? code`${below(scope, 4)}${dice.pick(["", "", ` + ${length - 4}`])}` : below(scope, length);
+  return length > 16 && dice.chance(0.7)
+    ? code`${below(scope, 4)}${dice.pick(["", "", ` + ${length - 4}`])}`
+    : below(scope, length);
 }
 
 export function arrayOffers(dice: Dice, array: string, element: Element, length: number, rights: Rights): Offer[] {
@@ -33,13 +36,17 @@ export function arrayOffers(dice: Dice, array: string, element: Element, length:
   const tested = valueOffer(rights.read, kind, (scope) => {
     const at = dice.name("v");
     const position = code`${below(scope, 2 * length)} - 2`;
-    return typed(kind, bits)`((${declare(at)}) => (${at} >= 0 && ${at} < ${array}.length ? ${array}[${at}] : ${array}[0]))(${position})`;
+    return typed(
+      kind,
+      bits,
+    )`((${declare(at)}) => (${at} >= 0 && ${at} < ${array}.length ? ${array}[${at}] : ${array}[0]))(${position})`;
   });
   const stray = actionOffer(rights.write, (scope) => {
     const position = dice.chance(0.7) ? code`${below(scope, 2 * length)} - 2` : anyNumber(scope);
     return statement`${array}[${position}] = ${within(scope, kind, 52)};`;
   });
-  const methods = dice.has("arrayMethods") && kind === "number" && length <= 40 ? methodOffers(dice, array, element, length, rights) : [];
+  const methods =
+    dice.has("arrayMethods") && kind === "number" && length <= 40 ? methodOffers(dice, array, element, length, rights) : [];
   return [...places, ...places, tested, ...(isTyped ? [stray] : []), ...methods];
 }
 
@@ -47,21 +54,35 @@ export function arrayOffers(dice: Dice, array: string, element: Element, length:
 function methodOffers(dice: Dice, array: string, { bits }: Element, length: number, rights: Rights): Offer[] {
   const visitor = (scope: Scope, result: (inner: Scope) => Code, first: Code | string = ""): Code => {
     const [value, position] = [dice.name("v"), dice.name("i")];
-    const inner = offering(enclosed({ ...scope, turns: scope.turns * length }), plainValue(position, "number", 6), plainValue(value, "number", bits), plainValue(value, "number", bits));
+    const inner = offering(
+      enclosed({ ...scope, turns: scope.turns * length }),
+      plainValue(position, "number", 6),
+      plainValue(value, "number", bits),
+      plainValue(value, "number", bits),
+    );
     return code`(${first}${declare(value)}, ${declare(position)}) => ${result({ ...inner, depth: 1 })}`;
   };
   const bound = (scope: Scope): Code => code`${below(scope, length + 3)} - 2`;
   const element = (scope: Scope): Expression => within(scope, "number", bits);
   const reading = (make: (scope: Scope) => Expression, kind: Kind = "number"): Offer => valueOffer(rights.read, kind, make);
-  const writing = (make: (scope: Scope) => Code): Offer => actionOffer(rights.write, (scope) => statement`${array}.${make(deeper(scope))};`);
+  const writing = (make: (scope: Scope) => Code): Offer =>
+    actionOffer(rights.write, (scope) => statement`${array}.${make(deeper(scope))};`);
   const anyLength = [
     reading((scope) => {
       const total = dice.name("v");
-      const step = visitor(scope, (inner) => code`(${total} * 3 + ${within(inner, "number", 40)}) | 0`, code`${declare(total)}, `);
+      const step = visitor(
+        scope,
+        (inner) => code`(${total} * 3 + ${within(inner, "number", 40)}) | 0`,
+        code`${declare(total)}, `,
+      );
       return number(31)`${array}.${dice.pick(["reduce", "reduceRight"])}(${step}, 1)`;
     }),
-    reading((scope) => number(bitsOf(length))`${array}.${dice.pick(["findIndex", "findLastIndex"])}(${visitor(scope, condition)})`),
-    reading((scope) => number(bitsOf(length))`${array}.${dice.pick(["indexOf", "lastIndexOf"])}(${array}[${below(scope, length)}])`),
+    reading(
+      (scope) => number(bitsOf(length))`${array}.${dice.pick(["findIndex", "findLastIndex"])}(${visitor(scope, condition)})`,
+    ),
+    reading(
+      (scope) => number(bitsOf(length))`${array}.${dice.pick(["indexOf", "lastIndexOf"])}(${array}[${below(scope, length)}])`,
+    ),
     reading((scope) => number(bits)`(${array}.${dice.pick(["find", "findLast"])}(${visitor(scope, condition)}) ?? 1)`),
     reading((scope) => number(bits)`(${array}.at(${bound(scope)}) ?? 1)`),
     reading((scope) => boolean`${array}.${dice.pick(["some", "every"])}(${visitor(scope, condition)})`, "boolean"),
@@ -78,21 +99,29 @@ function methodOffers(dice: Dice, array: string, { bits }: Element, length: numb
   const shortOnly = [
     reading((scope) => number(bits)`${array}.map(${visitor(scope, element)})[${below(scope, length)}]`),
     reading(() => number(bits)`Math.${dice.pick(["min", "max"])}(...${array})`),
-    reading((scope) => number(bits)`${array}.${dice.pick(["toReversed()", "slice()", "toSorted((x, y) => y - x)"])}[${below(scope, length)}]`),
+    reading(
+      (scope) =>
+        number(bits)`${array}.${dice.pick(["toReversed()", "slice()", "toSorted((x, y) => y - x)"])}[${below(scope, length)}]`,
+    ),
     writing(() => code`sort((x, y) => (x & 7) - (y & 7))`),
   ];
   return dice.some(3, 3, () => ({ ...dice.pick(length <= 6 ? [...anyLength, ...shortOnly] : anyLength), turns: 4 * length }));
 }
 
 export function dataViewOffers(dice: Dice, view: string, bytes: number, rights: Rights): Offer[] {
-  return dice.some(2, 2, () => {
-    const { maker, kind, bits } = typedElement(dice);
-    const type = maker === "Uint8ClampedArray" ? `Uint${bits}` : maker.replace("Array", "");
-    const offset = (scope: Scope): Code => index(scope, bytes - bits / 8 + 1);
-    const order = (scope: Scope): Code | string => (dice.chance(0.2) ? code`, ${condition(scope)}` : dice.pick(["", ", true"]));
-    return [
-      valueOffer(rights.read, kind, (scope) => typed(kind, bits)`${view}.get${type}(${offset(scope)}${order(scope)})`),
-      actionOffer(rights.write, (scope) => statement`${view}.set${type}(${offset(deeper(scope))}, ${within(scope, kind, 52)}${order(deeper(scope))});`),
-    ];
-  }).flat();
+  return dice
+    .some(2, 2, () => {
+      const { maker, kind, bits } = typedElement(dice);
+      const type = maker === "Uint8ClampedArray" ? `Uint${bits}` : maker.replace("Array", "");
+      const offset = (scope: Scope): Code => index(scope, bytes - bits / 8 + 1);
+      const order = (scope: Scope): Code | string => (dice.chance(0.2) ? code`, ${condition(scope)}` : dice.pick(["", ", true"]));
+      return [
+        valueOffer(rights.read, kind, (scope) => typed(kind, bits)`${view}.get${type}(${offset(scope)}${order(scope)})`),
+        actionOffer(
+          rights.write,
+          (scope) => statement`${view}.set${type}(${offset(deeper(scope))}, ${within(scope, kind, 52)}${order(deeper(scope))});`,
+        ),
+      ];
+    })
+    .flat();
 }

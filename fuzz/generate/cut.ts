@@ -31,7 +31,9 @@ export function runSettings(dice: Dice, [stimulus, ...instances]: readonly Insta
     ...sometimes(0.2, "runAhead: false"),
     ...sometimes(0.4, `part: hwattrib 0 clock = ${dice.pick([10, 100, 250, 500])};`),
     ...sometimes(0.15, `part: attrib compose = 0 ${filter(dice.pick(instances).name)};`),
-    ...memories.flatMap((memory) => sometimes(0.35, `part: attrib memory = "${dice.pick(["registers", "block", "block", "host", "host"])}" ${memory};`)),
+    ...memories.flatMap((memory) =>
+      sometimes(0.35, `part: attrib memory = "${dice.pick(["registers", "block", "block", "host", "host"])}" ${memory};`),
+    ),
   ];
   return code`// cycles: ${dice.chance(0.02) ? dice.between(250, 400) : dice.between(24, 48)}
     // part: tohw 0 (ALL - ALL)${list(moved.map((set) => code` | ${set}`))};

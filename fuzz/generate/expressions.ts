@@ -10,7 +10,11 @@ const WIDEST_BIGINT = 200;
 export const bitsOf = (value: bigint | number): number => (value < 0 ? -value : value).toString(2).length;
 
 export function pickKind(dice: Dice): Kind {
-  return dice.weighted<Kind>([[6, () => "number"], [dice.has("bigints") && 4, () => "bigint"], [1, () => "boolean"]]);
+  return dice.weighted<Kind>([
+    [6, () => "number"],
+    [dice.has("bigints") && 4, () => "bigint"],
+    [1, () => "boolean"],
+  ]);
 }
 
 export function pickBits(dice: Dice, kind: Kind): number {
@@ -53,7 +57,9 @@ function leaf(scope: Scope, kind: Kind): Expression {
   if (offer) return offer.make(deeper(scope));
   const source = varying(scope);
   if (kind === "number") return source;
-  return kind === "bigint" ? bigint(source.bits)`BigInt(${source})` : boolean`((${source} & ${1 << dice.between(0, 3)}) ${dice.pick(["===", "!=="])} 0)`;
+  return kind === "bigint"
+    ? bigint(source.bits)`BigInt(${source})`
+    : boolean`((${source} & ${1 << dice.between(0, 3)}) ${dice.pick(["===", "!=="])} 0)`;
 }
 
 function either(scope: Scope, kind: Kind, make: (a: Expression, b: Expression) => Code): Expression {
@@ -65,7 +71,9 @@ function either(scope: Scope, kind: Kind, make: (a: Expression, b: Expression) =
 export function fit(dice: Dice, value: Expression, bits: number): Expression {
   if (value.bits <= bits) return value;
   if (value.kind === "bigint") {
-    return dice.chance(0.3) ? bigint(bits)`(${value} & ${`${(1n << BigInt(bits)) - 1n}n`})` : bigint(bits)`BigInt.${dice.pick(["asIntN", "asUintN"])}(${bits}, ${value})`;
+    return dice.chance(0.3)
+      ? bigint(bits)`(${value} & ${`${(1n << BigInt(bits)) - 1n}n`})`
+      : bigint(bits)`BigInt.${dice.pick(["asIntN", "asUintN"])}(${bits}, ${value})`;
   }
   const narrow = Math.min(bits, 31);
   const limit = 2 ** bits - dice.between(0, Math.min(2 ** bits - 1, 5));
@@ -103,22 +111,33 @@ function numberOperation(scope: Scope): Expression {
     [6, () => sum(operand(SAFE_BITS - 1), dice.pick(["+", "-"]), operand(SAFE_BITS - 1))],
     [2, () => product(operand(dice.pick([8, 20, 32, 44])), operand, SAFE_BITS)],
     [5, () => number(31)`(${operand()} ${dice.pick(["&", "|", "^", "^"])} ${operand()})`],
-    [4, () => number(32)`(${dice.chance(0.15) ? literal(dice, "number") : operand()} ${dice.pick(["<<", ">>", ">>>"])} ${dice.chance(0.5) ? dice.between(0, 34) : operand()})`],
+    [
+      4,
+      () =>
+        number(
+          32,
+        )`(${dice.chance(0.15) ? literal(dice, "number") : operand()} ${dice.pick(["<<", ">>", ">>>"])} ${dice.chance(0.5) ? dice.between(0, 34) : operand()})`,
+    ],
     [1.5, () => fit(dice, number(SAFE_BITS)`${operand()}`, dice.between(1, 33))],
     [2, () => keepingBits(operand(), dice.pick(["-", "-", "+", "Math.abs", "Math.abs", "Math.trunc", "Number"]))],
     [1, () => number(31)`${dice.pick(["~", "~~", "Math.clz32", "Math.sign"])}(${operand()})`],
     [1, () => number(31)`Math.imul(${operand()}, ${operand()})`],
     [1.5, () => either(scope, "number", (a, b) => code`Math.${dice.pick(["min", "max"])}(${a}, ${b})`)],
     [1, () => number(0)`${dice.pick(["Number", "+", "-"])}(${condition(scope)})`],
-    [0.4, () => (dice.chance(0.5) ? number(30)`((${operand(10)}) ** ${dice.between(0, 3)})` : number(32)`(2 ** ${below(scope, 33)})`)],
+    [
+      0.4,
+      () => (dice.chance(0.5) ? number(30)`((${operand(10)}) ** ${dice.between(0, 3)})` : number(32)`(2 ** ${below(scope, 33)})`),
+    ],
     [dice.has("division") && 6, () => numberDivision(scope)],
     [dice.has("bigints") && 3, () => keepingBits(within(scope, "bigint", dice.pick([8, 32, SAFE_BITS])), "Number", "number")],
     [scope.access >= ACCESS.readState && 0.3, () => number(12)`cycle()`],
   ]);
 }
 
-const sum = (a: Expression, operator: string, b: Expression): Expression => typed(a.kind, Math.max(a.bits, b.bits) + 1)`(${a} ${operator} ${b})`;
-const keepingBits = (a: Expression, operator: string, kind: Kind = a.kind): Expression => typed(kind, a.bits)`(${operator}(${a}))`;
+const sum = (a: Expression, operator: string, b: Expression): Expression =>
+  typed(a.kind, Math.max(a.bits, b.bits) + 1)`(${a} ${operator} ${b})`;
+const keepingBits = (a: Expression, operator: string, kind: Kind = a.kind): Expression =>
+  typed(kind, a.bits)`(${operator}(${a}))`;
 
 function product(a: Expression, operand: (bits: number) => Expression, most: number): Expression {
   const b = operand(most - a.bits);
@@ -129,7 +148,9 @@ function divisor(scope: Scope, kind: Kind): Code {
   const { dice } = scope;
   const suffix = kind === "bigint" ? "n" : "";
   const constant = `${dice.pick([1, 2, 3, 5, 7, 8, 10, 255, 1000, 65537, 2 ** 32]) * dice.pick([1, 1, -1])}${suffix}`;
-  return dice.chance(0.4) ? code`${constant}` : code`(${within(scope, kind, dice.pick([3, 8, 16, 32, SAFE_BITS]))} || ${constant})`;
+  return dice.chance(0.4)
+    ? code`${constant}`
+    : code`(${within(scope, kind, dice.pick([3, 8, 16, 32, SAFE_BITS]))} || ${constant})`;
 }
 
 function numberDivision(scope: Scope): Expression {
@@ -137,9 +158,19 @@ function numberDivision(scope: Scope): Expression {
   const dividend = anyNumber(scope);
   return dice.weighted([
     [3, () => number(dividend.bits)`(${dividend} % ${divisor(scope, "number")})`],
-    [3, () => number(dividend.bits)`Math.${dice.pick(["floor", "ceil", "trunc", "round"])}(${dividend} / ${divisor(scope, "number")})`],
+    [
+      3,
+      () =>
+        number(dividend.bits)`Math.${dice.pick(["floor", "ceil", "trunc", "round"])}(${dividend} / ${divisor(scope, "number")})`,
+    ],
     // A bit operator makes zero of NaN and Infinity, so these may divide by zero.
-    [2, () => number(32)`((${dividend} ${dice.pick(["/", "%"])} ${within(scope, "number", dice.pick([2, 8, 32]))}) ${dice.pick(["|", ">>>", ">>"])} 0)`],
+    [
+      2,
+      () =>
+        number(
+          32,
+        )`((${dividend} ${dice.pick(["/", "%"])} ${within(scope, "number", dice.pick([2, 8, 32]))}) ${dice.pick(["|", ">>>", ">>"])} 0)`,
+    ],
   ]);
 }
 
@@ -181,9 +212,13 @@ export function assignment(scope: Scope, wanted?: Kind): Expression | undefined 
   const { kind, bits, wraps = false } = target;
   const place = target.make(deeper(scope));
   const widest = wraps ? SAFE_BITS - 1 : bits;
-  const assign = (operator: string, value: Code, resultBits: number = widest): Expression => typed(kind, resultBits)`(${place} ${operator} ${value})`;
+  const assign = (operator: string, value: Code, resultBits: number = widest): Expression =>
+    typed(kind, resultBits)`(${place} ${operator} ${value})`;
   if (kind === "boolean") return assign(dice.pick(["=", "=", "=", "&&=", "||="]), condition(scope), 0);
-  if (kind === "bigint") return wraps ? assign(dice.pick(["=", "+=", "-=", "^="]), within(scope, kind, 100), 101) : assign("=", within(scope, kind, bits));
+  if (kind === "bigint")
+    return wraps
+      ? assign(dice.pick(["=", "+=", "-=", "^="]), within(scope, kind, 100), 101)
+      : assign("=", within(scope, kind, bits));
   return dice.weighted([
     [6, () => assign("=", within(scope, kind, widest))],
     [0.4, () => assign(dice.pick(["||=", "&&="]), within(scope, kind, widest))],

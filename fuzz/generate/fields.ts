@@ -47,7 +47,11 @@ function scalarField(dice: Dice): Field {
   const [name, kind] = [dice.name("f"), pickKind(dice)];
   const bits = pickBits(dice, kind);
   const initial = kind === "number" && dice.chance(0.3) ? "this.id & 7" : literal(dice, kind, bits);
-  return simpleField(name, initial, placeOffers(FIELD, kind, bits, () => code`this.${name}`));
+  return simpleField(
+    name,
+    initial,
+    placeOffers(FIELD, kind, bits, () => code`this.${name}`),
+  );
 }
 
 /** Nothing masks these, so only range analysis can make them narrow. */
@@ -70,9 +74,12 @@ function counterField(dice: Dice): Field {
 function contents(dice: Dice, { maker, kind, bits }: Element, length: number): string {
   const word = `Math.imul(i + ${dice.pick(["1", "this.id"])}, ${dice.word() | 1})`;
   const narrow = maker === "Array" && bits < 32 ? `${word} >> ${32 - bits}` : word;
-  const element = kind === "boolean" ? `${word} < 0` : kind === "bigint" ? `BigInt.asIntN(${bits}, BigInt(${word}) ** 3n)` : narrow;
+  const element =
+    kind === "boolean" ? `${word} < 0` : kind === "bigint" ? `BigInt.asIntN(${bits}, BigInt(${word}) ** 3n)` : narrow;
   if (dice.chance(0.7)) return `${maker}.from({ length: ${length} }, (_, i) => ${element})`;
-  return maker === "Array" ? `new Array(${length}).fill(${{ number: "0", bigint: "0n", boolean: "false" }[kind]})` : `new ${maker}(${length})`;
+  return maker === "Array"
+    ? `new Array(${length}).fill(${{ number: "0", bigint: "0n", boolean: "false" }[kind]})`
+    : `new ${maker}(${length})`;
 }
 
 function arrayField(dice: Dice, length: number): Field {
@@ -82,7 +89,11 @@ function arrayField(dice: Dice, length: number): Field {
   const initial = contents(dice, element, length);
   const offers = arrayOffers(dice, `this.${name}`, element, length, FIELD);
   const isTable = dice.chance(0.12);
-  const field = simpleField(name, isTyped && dice.has("markers") ? `dynamic(${initial})` : initial, offers.filter(({ needs }) => !isTable || needs === FIELD.read));
+  const field = simpleField(
+    name,
+    isTyped && dice.has("markers") ? `dynamic(${initial})` : initial,
+    offers.filter(({ needs }) => !isTable || needs === FIELD.read),
+  );
   return isTyped && length <= 100 ? { ...field, memory: name } : field;
 }
 
@@ -93,11 +104,24 @@ function viewsField(dice: Dice): Field {
   const views = dice.some(1, 2, (): Field => {
     const [name, offset, element] = [dice.name("f"), dice.pick([0, 0, 8]), typedElement(dice)];
     const over = `(this.${base}.buffer, ${offset})`;
-    if (dice.chance(0.4)) return simpleField(name, `new DataView${over}`, dataViewOffers(dice, `this.${name}`, bytes - offset, FIELD));
-    return simpleField(name, `new ${element.maker}${over}`, arrayOffers(dice, `this.${name}`, element, (bytes - offset) / bytesOf(element), FIELD));
+    if (dice.chance(0.4))
+      return simpleField(name, `new DataView${over}`, dataViewOffers(dice, `this.${name}`, bytes - offset, FIELD));
+    return simpleField(
+      name,
+      `new ${element.maker}${over}`,
+      arrayOffers(dice, `this.${name}`, element, (bytes - offset) / bytesOf(element), FIELD),
+    );
   });
-  const first = simpleField(base, contents(dice, whole, bytes), dice.chance(0.5) ? arrayOffers(dice, `this.${base}`, whole, bytes, FIELD) : []);
-  return { ...first, members: [first, ...views].flatMap(({ members }) => members), offers: [first, ...views].flatMap(({ offers }) => offers) };
+  const first = simpleField(
+    base,
+    contents(dice, whole, bytes),
+    dice.chance(0.5) ? arrayOffers(dice, `this.${base}`, whole, bytes, FIELD) : [],
+  );
+  return {
+    ...first,
+    members: [first, ...views].flatMap(({ members }) => members),
+    offers: [first, ...views].flatMap(({ offers }) => offers),
+  };
 }
 
 const WORDS = ['"idle"', '"run"', '"wait"', '""', '"done"'];
@@ -108,11 +132,22 @@ function stringField(dice: Dice): Field {
   const word = (): string => dice.pick(WORDS);
   return simpleField(name, word(), [
     valueOffer(FIELD.read, "boolean", () => boolean`(${self} ${dice.pick(["===", "!==", "<"])} ${word()})`),
-    valueOffer(FIELD.read, "number", () => number(4)`${dice.pick([`${self}.length`, `(${self} + "s").length`, `[${WORDS.join(", ")}].indexOf(${self})`])}`),
-    valueOffer(FIELD.read, "number", (scope) => number(16)`({ idle: 7, run: ${within(scope, "number", 16)}, done: -2 }[${self}] ?? 0)`),
+    valueOffer(
+      FIELD.read,
+      "number",
+      () => number(4)`${dice.pick([`${self}.length`, `(${self} + "s").length`, `[${WORDS.join(", ")}].indexOf(${self})`])}`,
+    ),
+    valueOffer(
+      FIELD.read,
+      "number",
+      (scope) => number(16)`({ idle: 7, run: ${within(scope, "number", 16)}, done: -2 }[${self}] ?? 0)`,
+    ),
     actionOffer(SHAPED_FIELD.write, (scope) => statement`${self} = ${condition(scope)} ? ${word()} : ${word()};`),
     actionOffer(SHAPED_FIELD.write, (scope) => statement`${self} = [${WORDS.join(", ")}][${below(scope, WORDS.length)}];`),
-    actionOffer(SHAPED_FIELD.write, () => statement`switch (${self}) { case ${word()}: ${self} = ${word()}; break; default: ${self} = ${word()}; }`),
+    actionOffer(
+      SHAPED_FIELD.write,
+      () => statement`switch (${self}) { case ${word()}: ${self} = ${word()}; break; default: ${self} = ${word()}; }`,
+    ),
     actionOffer(FIELD.write, () => statement`log(\`state \${${self}}\`);`),
   ]);
 }
@@ -124,13 +159,20 @@ function boundedField(dice: Dice): Field {
   const [least, most] = isSigned ? [-count / 2, count / 2 - 1] : [0, count - 1];
   const store = actionOffer(FIELD.write, (scope) => statement`this.${name} = ${below(scope, count)} + ${least};`);
   const overflow = actionOffer(ACCESS.everything, () => statement`${markIf(`this.${name} >= ${most}`)}this.${name}++;`);
-  const field = simpleField(name, 0, [plainValue(`this.${name}`, "number", 30, FIELD.read), store, dice.has("hazards") ? overflow : store]);
+  const field = simpleField(name, 0, [
+    plainValue(`this.${name}`, "number", 30, FIELD.read),
+    store,
+    dice.has("hazards") ? overflow : store,
+  ]);
   return { ...field, setUp: statement`bounded(this, { ${name}: ${isSigned ? "sint" : "uint"}(${bitsOf(count - 1)}) });` };
 }
 
 function dynamicField(dice: Dice): Field {
   const name = dice.name("f");
-  const offers = [plainValue(`this.${name}.base`, "number", 32, FIELD.read), ...placeOffers(FIELD, "number", 16, () => code`this.${name}.limit`)];
+  const offers = [
+    plainValue(`this.${name}.base`, "number", 32, FIELD.read),
+    ...placeOffers(FIELD, "number", 16, () => code`this.${name}.limit`),
+  ];
   return simpleField(name, code`dynamic({ base: ${literal(dice, "number", 32)}, limit: this.id & 255 })`, offers);
 }
 
@@ -139,5 +181,8 @@ function capturedField(dice: Dice): Field {
   const name = dice.name("f");
   const next = valueOffer(ACCESS.everything, "number", (scope) => number(16)`this.${name}.add(${within(scope, "number", 16)})`);
   const closures = "((total) => ({ add: (more) => (total = (total + more) & 65535), peek: () => total }))(this.id & 7)";
-  return { ...simpleField(name, closures, [next, next, plainValue(`this.${name}.peek()`, "number", 16, ACCESS.everything)]), shown: [] };
+  return {
+    ...simpleField(name, closures, [next, next, plainValue(`this.${name}.peek()`, "number", 16, ACCESS.everything)]),
+    shown: [],
+  };
 }

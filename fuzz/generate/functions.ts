@@ -44,9 +44,16 @@ export function defineFunction(outer: Scope, signature: Signature = pickSignatur
   const result = (scope: Scope): Code => {
     const value = within(deeper(scope), kind, bits);
     if (kind === "boolean") return code`return ${value} !== ((${checksum} & 4) === 0);`;
-    return kind === "bigint" ? code`return BigInt.asIntN(${bits}, ${value} + BigInt(${checksum}));` : code`return (${value} ^ ${checksum}) % ${2 ** bits};`;
+    return kind === "bigint"
+      ? code`return BigInt.asIntN(${bits}, ${value} + BigInt(${checksum}));`
+      : code`return (${value} ^ ${checksum}) % ${2 ** bits};`;
   };
-  const start = { ...offering(outer, plainValue(checksum, "number", 31), ...parameters), checksum, exits: [result], nesting: Math.min(outer.nesting, 1) };
+  const start = {
+    ...offering(outer, plainValue(checksum, "number", 31), ...parameters),
+    checksum,
+    exits: [result],
+    nesting: Math.min(outer.nesting, 1),
+  };
   const { body, scope } = sequence(start, 1, 2);
   return {
     ...signature,
@@ -59,7 +66,14 @@ export function defineFunction(outer: Scope, signature: Signature = pickSignatur
 }
 
 /** A field that holds `maker(function)`. Reading an arrow's `this` takes the compiler milliseconds, so most cases bind a method. */
-export function functionField(dice: Dice, name: Part, maker: string, body: Code, parameters: Part = "", firstArgument: string = ""): Code {
+export function functionField(
+  dice: Dice,
+  name: Part,
+  maker: string,
+  body: Code,
+  parameters: Part = "",
+  firstArgument: string = "",
+): Code {
   if (dice.has("arrows")) return statement`${name} = ${maker}(${firstArgument}(${parameters}) => {\n${body}});`;
   const method = dice.name("m");
   return statement`${declare(method)}(${parameters}) {\n${body}}\n${name} = ${maker}(${firstArgument}this.${method}.bind(this));`;
@@ -70,12 +84,17 @@ export function threadField(dice: Dice, name: Part, body: Code): Code {
   return statement`*${declare(method)}() {\n${body}}\n${name} = thread(${dice.has("arrows") ? `() => this.${method}()` : `this.${method}.bind(this)`});`;
 }
 
-export function callOffers({ takes, gives, needs, turns, only }: Omit<Definition, "parameters" | "body">, callee: (scope: Scope) => Code): Offer[] {
+export function callOffers(
+  { takes, gives, needs, turns, only }: Omit<Definition, "parameters" | "body">,
+  callee: (scope: Scope) => Code,
+): Offer[] {
   const call = (outer: Scope): Expression => {
     const scope = deeper(outer);
     const text = code`${callee(scope)}(${joined(takes.map(({ kind, bits }) => within(scope, kind, bits)))})`;
     return typed(gives.kind, gives.bits)`${only === "yielding" ? code`(yield* ${text})` : text}`;
   };
   const mixed = actionOffer(needs, (scope) => mix(scope, call(scope)));
-  return [valueOffer(needs, gives.kind, call), mixed, mixed, actionOffer(needs, (scope) => statement`${call(scope)};`)].map((offer) => ({ ...offer, turns, only }));
+  return [valueOffer(needs, gives.kind, call), mixed, mixed, actionOffer(needs, (scope) => statement`${call(scope)};`)].map(
+    (offer) => ({ ...offer, turns, only }),
+  );
 }

@@ -10,8 +10,10 @@ import { Dice } from "./scope.js";
 import { FOLDS } from "./statements.js";
 import { stimulusModule } from "./stimulus.js";
 
-const API = "Module, array, bigsint, biguint, bool, bounded, clocked, comb, connect, cycle, dynamic, final, input, log, output, signal, sint, stop, struct, thread, transplant, uint";
-const SHOW = 'const show = (state) => JSON.stringify(state, (_, v) => (typeof v === "bigint" ? `${v}n` : ArrayBuffer.isView(v) ? v.join() : v));';
+const API =
+  "Module, array, bigsint, biguint, bool, bounded, clocked, comb, connect, cycle, dynamic, final, input, log, output, signal, sint, stop, struct, thread, transplant, uint";
+const SHOW =
+  'const show = (state) => JSON.stringify(state, (_, v) => (typeof v === "bigint" ? `${v}n` : ArrayBuffer.isView(v) ? v.join() : v));';
 
 /** The whole of one case: how to run it, and its model. */
 export function generateCase(seed: number): Code {
@@ -22,10 +24,14 @@ export function generateCase(seed: number): Code {
   const classes = [generateModule(dice, types, child), ...(!child && dice.chance(0.2) ? [generateModule(dice, types)] : [])];
   const repeats = dice.chance(0.3) ? [dice.pick(classes)] : [];
   const instances = [stimulus, ...classes, ...repeats].map((type): Instance => ({ name: dice.name("u"), type }));
-  const fields = instances.map(({ name, type }) => statement`${declare(name)} = new ${type.name}(${type === stimulus ? "" : dice.bits(16).toString()});`);
+  const fields = instances.map(
+    ({ name, type }) => statement`${declare(name)} = new ${type.name}(${type === stimulus ? "" : dice.bits(16).toString()});`,
+  );
   const definitions = list([stimulus, ...(child ? [child] : []), ...classes].map(({ text }) => text));
   const used = render(definitions);
-  const helpers = Object.entries(FOLDS).filter(([name]) => used.includes(name)).map(([, text]) => text);
+  const helpers = Object.entries(FOLDS)
+    .filter(([name]) => used.includes(name))
+    .map(([, text]) => text);
   return code`${runSettings(dice, instances)}import { ${API} } from "graftsim";
     ${[SHOW, ...helpers].join("\n")}
     class Numbered extends Module { constructor(id) { super(); this.id = id; } }
@@ -35,7 +41,8 @@ export function generateCase(seed: number): Code {
     export default () => new Top();`;
 }
 
-const portsOf = ({ name, type }: Instance): PortPlan[] => type.ports.map((port) => ({ ...port, path: `this.${name}.${port.path}` }));
+const portsOf = ({ name, type }: Instance): PortPlan[] =>
+  type.ports.map((port) => ({ ...port, path: `this.${name}.${port.path}` }));
 
 /** Interleaves the instances' ports, and feeds each input from one before it. Processes then form loops, but signals do not. */
 function connections(dice: Dice, instances: readonly Instance[]): Code[] {
@@ -51,7 +58,8 @@ function connections(dice: Dice, instances: readonly Instance[]): Code[] {
     const alike = (ports: readonly PortPlan[]): PortPlan[] => ports.filter(({ type }) => type === port.type);
     const inner = made.length > 0 && dice.chance(0.55) ? alike(latency > 0 ? outputs : settled) : [];
     const source = dice.pick(inner.length > 0 ? inner : alike(stimuli));
-    if (made.length === 0 || dice.chance(0.97)) made.push(statement`connect(${source.path}, ${port.path}${latency > 0 ? `, { latency: ${latency} }` : ""});`);
+    if (made.length === 0 || dice.chance(0.97))
+      made.push(statement`connect(${source.path}, ${port.path}${latency > 0 ? `, { latency: ${latency} }` : ""});`);
   }
   return made;
 }

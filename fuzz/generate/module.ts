@@ -43,11 +43,18 @@ class ModuleGenerator {
   private readonly fields: Field[];
   private readonly sharesState: boolean;
 
-  constructor(private readonly dice: Dice, private readonly types: readonly PortType[], private readonly child: ModuleClass | undefined) {
+  constructor(
+    private readonly dice: Dice,
+    private readonly types: readonly PortType[],
+    private readonly child: ModuleClass | undefined,
+  ) {
     const sum = dice.name("h");
     this.checksum = `this.${sum}`;
     this.sharesState = dice.has("sharing") && !child && dice.chance(0.6);
-    this.fields = [simpleField(sum, 1, [plainValue(this.checksum, "number", 31, FIELD.read)]), ...dice.some(1, 3, () => anyField(dice))];
+    this.fields = [
+      simpleField(sum, 1, [plainValue(this.checksum, "number", 31, FIELD.read)]),
+      ...dice.some(1, 3, () => anyField(dice)),
+    ];
     if (this.sharesState) this.fields.push(sharedField(dice));
     for (const { members, offers, setUp } of this.fields) {
       this.members.push(...members);
@@ -70,7 +77,14 @@ class ModuleGenerator {
       ${list(this.setUp.length > 0 ? [code`constructor(id) {\nsuper(id);\n${list(this.setUp)}}\n`] : [])}}\n`;
     const ports = this.ports.filter(({ driver }) => driver !== "child");
     const sharesState = this.sharesState || !!this.child?.sharesState;
-    return { name, text, ports, separable: sharesState ? [] : this.separable, memories: fields.flatMap(({ memory }) => memory ?? []), sharesState };
+    return {
+      name,
+      text,
+      ports,
+      separable: sharesState ? [] : this.separable,
+      memories: fields.flatMap(({ memory }) => memory ?? []),
+      sharesState,
+    };
   }
 
   private scope(access: Access, ports: readonly PortPlan[], checksum: string = this.checksum): Scope {
@@ -82,7 +96,9 @@ class ModuleGenerator {
     const { dice } = this;
     const port = { path: dice.name("p"), type, driver };
     const preset = driver === "outside" || dice.chance(0.3) ? code`, ${valueOfType(type, (kind) => literal(dice, kind))}` : "";
-    this.members.push(statement`${declare(port.path)} = ${driver === "outside" ? "input" : dice.pick(["output", "output", "signal"])}(${type.text}${preset});`);
+    this.members.push(
+      statement`${declare(port.path)} = ${driver === "outside" ? "input" : dice.pick(["output", "output", "signal"])}(${type.text}${preset});`,
+    );
     this.ports.push(port);
     return port;
   }
@@ -106,7 +122,8 @@ class ModuleGenerator {
         this.ports.push({ path: `${name}.${path}`, type, driver: "child" });
         continue;
       }
-      const source = this.ports.findLast((port) => port.type === type) ?? this.addPort(dice.pick(["outside", "clocked"] as const), type);
+      const source =
+        this.ports.findLast((port) => port.type === type) ?? this.addPort(dice.pick(["outside", "clocked"] as const), type);
       this.setUp.push(statement`connect(this.${source.path}, this.${name}.${path});`);
     }
   }
@@ -127,7 +144,9 @@ class ModuleGenerator {
     const { kind, bits } = body.gives;
     const type = kind === "boolean" ? "bool" : `${kind === "bigint" ? "big" : ""}${dice.pick(["uint", "sint"])}(${bits})`;
     const hostOnly = "new Map().set(Math.sqrt(2), cycle());";
-    this.members.push(functionField(dice, declare(name), "transplant", code`${hostOnly}\n${body.body}`, body.parameters, `${type}, `));
+    this.members.push(
+      functionField(dice, declare(name), "transplant", code`${hostOnly}\n${body.body}`, body.parameters, `${type}, `),
+    );
     this.offers.push(...callOffers({ ...body, needs: ACCESS.everything, turns: 20 }, () => code`this.${name}`));
   }
 
@@ -137,7 +156,9 @@ class ModuleGenerator {
     const value = valueOfType(type, (kind) => {
       const plain = expression({ ...scope, depth: type.form === "scalar" ? 2 : 1 }, kind);
       if (type !== WORD && dice.chance(0.4)) return plain;
-      return kind === "boolean" ? code`${plain} !== ((${checksum} & 8) === 0)` : code`${plain} + ${kind === "bigint" ? `BigInt(${checksum})` : checksum}`;
+      return kind === "boolean"
+        ? code`${plain} !== ((${checksum} & 8) === 0)`
+        : code`${plain} + ${kind === "bigint" ? `BigInt(${checksum})` : checksum}`;
     });
     return statement`this.${path}.write(${value});`;
   }
@@ -156,7 +177,10 @@ class ModuleGenerator {
       let locals: readonly Offer[] = [];
       const sections = outputs.splice(0, dice.between(1, 3)).map((port) => {
         const earlier = ports.filter((other, i) => other.driver === "clocked" || i < ports.indexOf(port));
-        const start = { ...offering(this.scope(isStateless ? ACCESS.locals : ACCESS.readState, earlier, checksum), ...locals), nesting: 1 };
+        const start = {
+          ...offering(this.scope(isStateless ? ACCESS.locals : ACCESS.readState, earlier, checksum), ...locals),
+          nesting: 1,
+        };
         const { body, scope } = sequence(start, 0, 2);
         locals = [...locals, ...scope.offers.slice(start.offers.length)];
         const write = (): Code => this.write(scope, port);
@@ -176,7 +200,9 @@ class ModuleGenerator {
   private combFailure(scope: Scope): Code[] {
     const { dice } = this;
     if (!dice.has("earlyEnds") || !dice.chance(0.3) || !dice.once("comb failure")) return [];
-    return [statement`if (cycle() > ${dice.between(5, 30)} && ${condition(scope)}) throw new Error("failed with settled inputs");`];
+    return [
+      statement`if (cycle() > ${dice.between(5, 30)} && ${condition(scope)}) throw new Error("failed with settled inputs");`,
+    ];
   }
 
   private addClockedProcesses(): void {
@@ -187,7 +213,12 @@ class ModuleGenerator {
       const driven = registered.filter((_, i) => i % count === turn);
       const writes = driven.map((port) => actionOffer(ACCESS.everything, (scope) => this.write(scope, port)));
       const scope = offering(this.scope(ACCESS.everything, ports), ...writes);
-      const ending = (last: Scope): Code => list([mix(last, expression({ ...last, depth: 0 }, pickKind(dice))), ...this.stir(last), ...driven.map((port) => this.write(last, port))]);
+      const ending = (last: Scope): Code =>
+        list([
+          mix(last, expression({ ...last, depth: 0 }, pickKind(dice))),
+          ...this.stir(last),
+          ...driven.map((port) => this.write(last, port)),
+        ]);
       if (dice.has("threads") && dice.chance(0.7)) {
         this.addThread(scope, ending);
       } else {
@@ -199,9 +230,12 @@ class ModuleGenerator {
 
   private addThread(clocked: Scope, ending: (last: Scope) => Code): void {
     const { dice } = this;
-    const waits = this.ports.filter(({ type }) => type === BOOL).map(({ path }): Offer => ({
-      ...actionOffer(ACCESS.everything, () => statement`yield this.${path};`), only: "yielding",
-    }));
+    const waits = this.ports
+      .filter(({ type }) => type === BOOL)
+      .map(({ path }): Offer => ({
+        ...actionOffer(ACCESS.everything, () => statement`yield this.${path};`),
+        only: "yielding",
+      }));
     let scope = { ...offering(clocked, ...waits), yielding: true };
     if (dice.chance(0.5)) {
       const name = dice.name("g");
@@ -212,7 +246,13 @@ class ModuleGenerator {
     const before = sequence({ ...scope, nesting: 0 }, 0, 1);
     const { body, scope: last } = sequence(before.scope, 2, 3);
     const finish = dice.chance(0.15) ? [statement`if (cycle() > 20 && ${below(last, 4)} === 0) return;`] : [];
-    this.members.push(threadField(dice, declare(dice.name("s")), code`${before.body}for (;;) {\n${body}${ending(last)}${list(finish)}yield;\n}\n`));
+    this.members.push(
+      threadField(
+        dice,
+        declare(dice.name("s")),
+        code`${before.body}for (;;) {\n${body}${ending(last)}${list(finish)}yield;\n}\n`,
+      ),
+    );
   }
 }
 
@@ -220,5 +260,10 @@ class ModuleGenerator {
 function sharedField(dice: Dice): Field {
   const name = dice.name("o");
   const places = placeOffers(FIELD, "number", 32, () => code`${name}.total`);
-  return { preamble: [statement`const ${declare(name)} = { total: 0 };`], members: [], offers: [...places, ...places], shown: [name] };
+  return {
+    preamble: [statement`const ${declare(name)} = { total: 0 };`],
+    members: [],
+    offers: [...places, ...places],
+    shown: [name],
+  };
 }

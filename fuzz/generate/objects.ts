@@ -14,7 +14,10 @@ export function objectField(dice: Dice): Field {
   const own = [plainValue("this.step", "number", 4, FIELD.read), ...placeOffers(FIELD, "number", bits, () => code`this.wire`)];
   const signature = pickSignature(dice);
   const method = (offers: readonly Offer[]): ReturnType<typeof defineFunction> =>
-    defineFunction({ ...functionScope(dice, offers, ACCESS.changeIntegers, ""), depth: 1, nesting: dice.between(0, 1) }, signature);
+    defineFunction(
+      { ...functionScope(dice, offers, ACCESS.changeIntegers, ""), depth: 1, nesting: dice.between(0, 1) },
+      signature,
+    );
   const getter = (): Code => within(functionScope(dice, own, ACCESS.readState, ""), "number", 32);
   const first = method(own);
   const second = method([...own, ...callOffers(first, () => code`super.work`)]);
@@ -36,11 +39,23 @@ export function objectField(dice: Dice): Field {
     ...placeOffers(FIELD, "number", 32, (scope) => code`${any(scope)}.level`),
     ...callOffers({ ...second, turns: 2 * Math.max(first.turns, second.turns) }, (scope) => code`${any(scope)}.work`),
     valueOffer(FIELD.read, "number", () => number(4)`(this.${current}?.step ?? -1)`),
-    valueOffer(FIELD.read, "boolean", (scope) => (dice.chance(0.5) ? boolean`(this.${current} === ${indexed(scope)})` : boolean`(${any(scope)} instanceof ${derived})`)),
-    actionOffer(SHAPED_FIELD.write, (scope) => statement`this.${current} = ${condition(deeper(scope))} ? ${indexed(scope)} : ${dice.chance(0.5) ? "null" : indexed(scope)};`),
-    actionOffer(SHAPED_FIELD.write, () => statement`[this.${items}[0], this.${items}[1]] = [this.${items}[1], this.${items}[0]];`),
+    valueOffer(FIELD.read, "boolean", (scope) =>
+      dice.chance(0.5) ? boolean`(this.${current} === ${indexed(scope)})` : boolean`(${any(scope)} instanceof ${derived})`,
+    ),
+    actionOffer(
+      SHAPED_FIELD.write,
+      (scope) =>
+        statement`this.${current} = ${condition(deeper(scope))} ? ${indexed(scope)} : ${dice.chance(0.5) ? "null" : indexed(scope)};`,
+    ),
+    actionOffer(
+      SHAPED_FIELD.write,
+      () => statement`[this.${items}[0], this.${items}[1]] = [this.${items}[1], this.${items}[0]];`,
+    ),
   ];
-  const members = [statement`${declare(items)} = [${joined(objects)}];`, statement`${declare(current)} = ${dice.pick(["null", `this.${items}[1]`])};`];
+  const members = [
+    statement`${declare(items)} = [${joined(objects)}];`,
+    statement`${declare(current)} = ${dice.pick(["null", `this.${items}[1]`])};`,
+  ];
   return { preamble, members, offers, shown: [`this.${items}`, `this.${items}.indexOf(this.${current})`] };
 }
 
@@ -50,8 +65,10 @@ export function recordField(dice: Dice): Field {
   const bits = pickBits(dice, kind);
   const empty = dice.pick(["null", "undefined"]);
   const stage = (): string => `this.${dice.pick([front, back])}`;
-  const create = (scope: Scope): Code => code`{ begin: ${within(scope, kind, bits)}, pair: [${within(scope, "number", 8)}, ${within(scope, "number", 32)}] }`;
-  const changing = (make: (scope: Scope, held: string) => Code): Offer => actionOffer(SHAPED_FIELD.write, (scope) => make(deeper(scope), stage()));
+  const create = (scope: Scope): Code =>
+    code`{ begin: ${within(scope, kind, bits)}, pair: [${within(scope, "number", 8)}, ${within(scope, "number", 32)}] }`;
+  const changing = (make: (scope: Scope, held: string) => Code): Offer =>
+    actionOffer(SHAPED_FIELD.write, (scope) => make(deeper(scope), stage()));
   const value = (scope: Scope): Code => within(scope, kind, bits);
   const offers = [
     valueOffer(FIELD.read, kind, () => typed(kind, bits)`(${stage()}?.begin ?? ${literal(dice, kind, bits)})`),
@@ -66,5 +83,9 @@ export function recordField(dice: Dice): Field {
       return statement`{\nconst ${declare(name)} = ${value(scope)};\nif (${held}) ${held}.begin = ${name};\n}`;
     }),
   ];
-  return { members: [front, back].map((name) => statement`${declare(name)} = ${empty};`), offers, shown: [`this.${front}`, `this.${back}`] };
+  return {
+    members: [front, back].map((name) => statement`${declare(name)} = ${empty};`),
+    offers,
+    shown: [`this.${front}`, `this.${back}`],
+  };
 }

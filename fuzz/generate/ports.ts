@@ -25,26 +25,34 @@ export function anyType(dice: Dice, depth: number = 2): PortType {
     [3, () => integerType(dice)],
     [1, () => BOOL],
     [dice.has("bigints") && 3, () => integerType(dice, "bigint")],
-    [compound, () => {
-      const [element, length] = [anyType(dice, 0), dice.between(1, 3)];
-      return { form: "array", text: `array(${element.text}, ${length})`, element, length };
-    }],
-    [compound, () => {
-      const fields = ["valid", "input"].map((key) => [key, anyType(dice, depth - 1)] as const);
-      return { form: "struct", text: `struct({ ${fields.map(([key, type]) => `${key}: ${type.text}`).join(", ")} })`, fields };
-    }],
+    [
+      compound,
+      () => {
+        const [element, length] = [anyType(dice, 0), dice.between(1, 3)];
+        return { form: "array", text: `array(${element.text}, ${length})`, element, length };
+      },
+    ],
+    [
+      compound,
+      () => {
+        const fields = ["valid", "input"].map((key) => [key, anyType(dice, depth - 1)] as const);
+        return { form: "struct", text: `struct({ ${fields.map(([key, type]) => `${key}: ${type.text}`).join(", ")} })`, fields };
+      },
+    ],
   ]);
 }
 
 /** A value of the type, built from its scalars. */
 export function valueOfType(type: PortType, scalar: (kind: Kind, bits: number) => Code): Code {
   if (type.form === "scalar") return scalar(type.kind, type.bits);
-  if (type.form === "array") return code`[${joined(Array.from({ length: type.length }, () => valueOfType(type.element, scalar)))}]`;
+  if (type.form === "array")
+    return code`[${joined(Array.from({ length: type.length }, () => valueOfType(type.element, scalar)))}]`;
   return code`{ ${joined(type.fields.map(([key, field]) => code`${key}: ${valueOfType(field, scalar)}`))} }`;
 }
 
 export function readOffers(type: PortType, whole: (scope: Scope) => Code): Offer[] {
-  if (type.form === "scalar") return [valueOffer(ACCESS.locals, type.kind, (scope): Expression => typed(type.kind, type.bits)`${whole(scope)}`)];
+  if (type.form === "scalar")
+    return [valueOffer(ACCESS.locals, type.kind, (scope): Expression => typed(type.kind, type.bits)`${whole(scope)}`)];
   if (type.form === "array") return readOffers(type.element, (scope) => code`${whole(scope)}[${below(scope, type.length)}]`);
   return type.fields.flatMap(([key, field]) => readOffers(field, (scope) => code`${whole(scope)}.${key}`));
 }
@@ -52,6 +60,7 @@ export function readOffers(type: PortType, whole: (scope: Scope) => Code): Offer
 /** An expression for each scalar of a value. */
 export function scalarsOf(type: PortType, whole: string): string[] {
   if (type.form === "scalar") return [whole];
-  return type.form === "array" ? Array.from({ length: type.length }, (_, i) => scalarsOf(type.element, `${whole}[${i}]`)).flat()
+  return type.form === "array"
+    ? Array.from({ length: type.length }, (_, i) => scalarsOf(type.element, `${whole}[${i}]`)).flat()
     : type.fields.flatMap(([key, field]) => scalarsOf(field, `${whole}.${key}`));
 }

@@ -3,8 +3,30 @@ import type { Code, Expression, Kind } from "../code.js";
 
 /** Each case turns on some of these, which keeps it small and lets rare features meet. */
 export const FEATURES = [
-  "bigints", "division", "loops", "exceptions", "closures", "arrays", "memories", "views", "arrayMethods", "objects", "records", "strings",
-  "methods", "combs", "threads", "transplants", "markers", "nesting", "latency", "compoundPorts", "sharing", "hazards", "earlyEnds", "arrows",
+  "bigints",
+  "division",
+  "loops",
+  "exceptions",
+  "closures",
+  "arrays",
+  "memories",
+  "views",
+  "arrayMethods",
+  "objects",
+  "records",
+  "strings",
+  "methods",
+  "combs",
+  "threads",
+  "transplants",
+  "markers",
+  "nesting",
+  "latency",
+  "compoundPorts",
+  "sharing",
+  "hazards",
+  "earlyEnds",
+  "arrows",
 ] as const;
 export type Feature = (typeof FEATURES)[number];
 
@@ -56,7 +78,13 @@ export type Offer = {
 } & (
   | { readonly use: "value"; readonly kind: Kind; readonly make: (scope: Scope) => Expression }
   /** Something to assign to. If it `wraps`, it takes any integer. */
-  | { readonly use: "target"; readonly kind: Kind; readonly bits: number; readonly wraps?: boolean; readonly make: (scope: Scope) => Code }
+  | {
+      readonly use: "target";
+      readonly kind: Kind;
+      readonly bits: number;
+      readonly wraps?: boolean;
+      readonly make: (scope: Scope) => Code;
+    }
   | { readonly use: "action"; readonly make: (scope: Scope) => Code }
 );
 
@@ -81,7 +109,19 @@ export interface Scope {
 export const MOST_TURNS = 400;
 
 export function functionScope(dice: Dice, offers: readonly Offer[], access: Access, checksum: string): Scope {
-  return { dice, offers, access, checksum, depth: 2, nesting: 2, turns: 1, peak: { turns: 1 }, exits: [], catching: false, yielding: false };
+  return {
+    dice,
+    offers,
+    access,
+    checksum,
+    depth: 2,
+    nesting: 2,
+    turns: 1,
+    peak: { turns: 1 },
+    exits: [],
+    catching: false,
+    yielding: false,
+  };
 }
 
 export const offering = (scope: Scope, ...offers: Offer[]): Scope => ({ ...scope, offers: [...scope.offers, ...offers] });
@@ -98,15 +138,25 @@ export function repeated(scope: Scope, turns: number): Scope {
 /** Favours the latest offers, which are the innermost variables. */
 export function takeOffer<U extends Offer["use"]>(scope: Scope, use: U, kind?: Kind): (Offer & { use: U }) | undefined {
   const { dice } = scope;
-  const usable = scope.offers.filter((offer): offer is Offer & { use: U } =>
-    offer.use === use && offer.needs <= scope.access && (!kind || (offer.use !== "action" && offer.kind === kind))
-    && (!offer.only || scope[offer.only]) && (!offer.turns || (scope.depth >= 0 && offer.turns * scope.turns <= MOST_TURNS)));
+  const usable = scope.offers.filter(
+    (offer): offer is Offer & { use: U } =>
+      offer.use === use &&
+      offer.needs <= scope.access &&
+      (!kind || (offer.use !== "action" && offer.kind === kind)) &&
+      (!offer.only || scope[offer.only]) &&
+      (!offer.turns || (scope.depth >= 0 && offer.turns * scope.turns <= MOST_TURNS)),
+  );
   const offer = usable.length > 0 ? dice.pick(dice.chance(0.3) ? usable.slice(-4) : usable) : undefined;
   if (offer?.turns) repeated(scope, offer.turns);
   return offer;
 }
 
-export const valueOffer = (needs: Access, kind: Kind, make: (scope: Scope) => Expression): Offer => ({ use: "value", needs, kind, make });
+export const valueOffer = (needs: Access, kind: Kind, make: (scope: Scope) => Expression): Offer => ({
+  use: "value",
+  needs,
+  kind,
+  make,
+});
 export const actionOffer = (needs: Access, make: (scope: Scope) => Code): Offer => ({ use: "action", needs, make });
 
 /** A value that needs no further choices. */
@@ -124,7 +174,13 @@ export const FIELD: Rights = { read: ACCESS.readState, write: ACCESS.changeInteg
 /** A transplant could store a string or an object that the hardware has no encoding for, which is rightly a fault. */
 export const SHAPED_FIELD: Rights = { read: ACCESS.readState, write: ACCESS.everything };
 
-export function placeOffers(rights: Rights, kind: Kind, bits: number, make: (scope: Scope) => Code, wraps: boolean = false): Offer[] {
+export function placeOffers(
+  rights: Rights,
+  kind: Kind,
+  bits: number,
+  make: (scope: Scope) => Code,
+  wraps: boolean = false,
+): Offer[] {
   return [
     valueOffer(rights.read, kind, (scope) => ({ parts: [make(scope)], kind, bits })),
     { use: "target", needs: rights.write, kind, bits, wraps, make },

@@ -26,8 +26,14 @@ export const block = (scope: Scope): Code => sequence({ ...scope, nesting: scope
 /** Mixes every bit of a value into the checksum. */
 export function mix({ checksum }: Scope, value: Expression): Code {
   const isWide = value.bits > 32;
-  const word = value.kind === "boolean" ? code`Number(${value})`
-    : value.kind === "bigint" ? code`foldBigint(${value})` : isWide ? code`foldNumber(${value})` : value;
+  const word =
+    value.kind === "boolean"
+      ? code`Number(${value})`
+      : value.kind === "bigint"
+        ? code`foldBigint(${value})`
+        : isWide
+          ? code`foldNumber(${value})`
+          : value;
   return statement`${checksum} = (${word} + (${checksum} << 5) - ${checksum}) | 0;`;
 }
 
@@ -44,10 +50,13 @@ function anyStatement(scope: Scope): Code {
   const mayReport = access >= ACCESS.changeIntegers && scope.turns <= 20;
   return dice.weighted([
     [3, mixed],
-    [5, () => {
-      const assigned = assignment(scope);
-      return assigned ? statement`${assigned};` : mixed();
-    }],
+    [
+      5,
+      () => {
+        const assigned = assignment(scope);
+        return assigned ? statement`${assigned};` : mixed();
+      },
+    ],
     [4, () => takeOffer(scope, "action")?.make(scope) ?? mixed()],
     [nests && 3, () => branch(scope)],
     [nests && 0.8, () => switchStatement(scope)],
@@ -56,7 +65,10 @@ function anyStatement(scope: Scope): Code {
     [nests && 0.3, () => labelledBlock(scope)],
     [nests && 0.6, () => saveAndRestore(scope) ?? mixed()],
     [scope.exits.length > 0 && 1.5, () => statement`if (${seldom(scope)}) ${dice.pick(scope.exits)(scope)}`],
-    [scope.catching && 3, () => statement`if (${condition(scope)}) throw ${dice.chance(0.7) ? anyNumber(scope) : 'new RangeError("caught")'};`],
+    [
+      scope.catching && 3,
+      () => statement`if (${condition(scope)}) throw ${dice.chance(0.7) ? anyNumber(scope) : 'new RangeError("caught")'};`,
+    ],
     [scope.yielding && 4, () => wait(scope)],
     [mayReport && 1, () => report(scope)],
     [mayReport && dice.has("earlyEnds") && 1, () => earlyEnd(scope)],
@@ -80,7 +92,8 @@ function boundsTest(scope: Scope): { declaration: Code; text: Code; scope: Scope
   const { dice } = scope;
   const name = dice.name("v");
   const value = code`${below(scope, 16)} - ${dice.pick([0, 0, 3, 8])}`;
-  const compare = (): string => `${name}${dice.pick(["", "", " + 1", " - 2"])} ${dice.pick(["<", "<=", ">", ">=", "===", "!=="])} ${dice.pick([-1, 0, 1, 3, 4, 7, 8, 15])}`;
+  const compare = (): string =>
+    `${name}${dice.pick(["", "", " + 1", " - 2"])} ${dice.pick(["<", "<=", ">", ">=", "===", "!=="])} ${dice.pick([-1, 0, 1, 3, 4, 7, 8, 15])}`;
   const offer = plainValue(name, "number", 4);
   return {
     declaration: statement`const ${declare(name)} = ${value};`,
@@ -94,7 +107,8 @@ function switchStatement(scope: Scope): Code {
   const inner = { ...scope, exits: [...scope.exits, () => code`break;`] };
   const defaultAt = dice.between(0, 4);
   const cases = dice.some(2, 4, (index) => {
-    const label = index === defaultAt ? "default" : code`case ${dice.chance(0.9) ? index : below({ ...scope, yielding: false }, 5)}`;
+    const label =
+      index === defaultAt ? "default" : code`case ${dice.chance(0.9) ? index : below({ ...scope, yielding: false }, 5)}`;
     return code`${label}: {\n${sequence({ ...inner, nesting: scope.nesting - 1 }, 0, 1).body}${dice.chance(0.65) ? "break;" : ""}\n}\n`;
   });
   return statement`switch (${below(scope, 5)}) {\n${list(cases)}}`;
@@ -146,6 +160,8 @@ function report(scope: Scope): Code {
 
 function earlyEnd(scope: Scope): Code {
   const { dice } = scope;
-  const ending = dice.chance(0.5) ? code`stop(${number(7)`(${varying(scope)} & 127)`})` : code`throw new Error(\`failed with \${${varying(scope)}}\`)`;
+  const ending = dice.chance(0.5)
+    ? code`stop(${number(7)`(${varying(scope)} & 127)`})`
+    : code`throw new Error(\`failed with \${${varying(scope)}}\`)`;
   return statement`if (cycle() > ${dice.between(5, 30)} && ${condition(scope)}) ${ending};`;
 }

@@ -9,6 +9,9 @@ export function areaText({ family, total, modules }: AreaReport): string {
     ...modules.map((module) => [module.name, module.role, grouped(module.instances), ...figures(module)]),
     ["Total", "", "", ...figures(total)],
   ];
-  const caveat = modules.length > 1 ? ["", "Each row is synthesised alone and the total as a whole, so the rows need not add up to it."] : [];
-  return [`Area on ${family}. This is Yosys's estimate, before placement.`, "", ...table("llrrrrr", rows), ...caveat, ""].join("\n");
+  const caveat =
+    modules.length > 1 ? ["", "Each row is synthesised alone and the total as a whole, so the rows need not add up to it."] : [];
+  return [`Area on ${family}. This is Yosys's estimate, before placement.`, "", ...table("llrrrrr", rows), ...caveat, ""].join(
+    "\n",
+  );
 }

@@ -18,7 +18,10 @@ import { VERSION } from "./version.js";
 
 export type CommandName = "run" | "check" | "partition" | "rtl" | "area";
 
-export interface Flags extends Pick<RunOptions, "part" | "hw" | "interface" | "platform" | "cycles" | "stalls" | "vcd" | "save" | "restore" | "runAhead" | "worker"> {
+export interface Flags extends Pick<
+  RunOptions,
+  "part" | "hw" | "interface" | "platform" | "cycles" | "stalls" | "vcd" | "save" | "restore" | "runAhead" | "worker"
+> {
   readonly param?: Record<string, unknown>;
   readonly json?: string;
   readonly out?: string;
@@ -38,10 +41,16 @@ interface Outcome {
 }
 
 /** Gives the exit status. */
-export async function execute(command: CommandName, model: string, { param, json, fpgaClock, linkLatency, linkBandwidth, ...flags }: Flags): Promise<number> {
+export async function execute(
+  command: CommandName,
+  model: string,
+  { param, json, fpgaClock, linkLatency, linkBandwidth, ...flags }: Flags,
+): Promise<number> {
   if (json !== undefined) {
-    if (flags.vcd !== undefined && resolve(flags.vcd) === resolve(json)) throw new UsageError(`--json and --vcd both name ${json}`);
-    if (flags.save !== undefined && resolve(flags.save) === resolve(json)) throw new UsageError(`--json and --save both name ${json}`);
+    if (flags.vcd !== undefined && resolve(flags.vcd) === resolve(json))
+      throw new UsageError(`--json and --vcd both name ${json}`);
+    if (flags.save !== undefined && resolve(flags.save) === resolve(json))
+      throw new UsageError(`--json and --save both name ${json}`);
     checkResultFile(json, isGraftJson);
   }
   // Outside a run, standard output is the report's. What constructors print goes beside the notes.
@@ -54,7 +63,8 @@ export async function execute(command: CommandName, model: string, { param, json
 }
 
 const COMMANDS: Record<CommandName, (model: string, options: Options) => Promise<Outcome>> = {
-  run: (model, options) => simulate(run, model, options, (result) => [runText(result), ...result.devices.flatMap(hostWorkLines)].join("\n")),
+  run: (model, options) =>
+    simulate(run, model, options, (result) => [runText(result), ...result.devices.flatMap(hostWorkLines)].join("\n")),
   check: (model, options) => simulate(check, model, options, (result) => `${runText(result)}\n${agreementText(result)}`),
 
   async partition(model, options) {

@@ -17,7 +17,10 @@ function describe(error: unknown): string {
   // Thrown outside every process: by a timer or a promise of the model's, or by a bug in Graft.
   if (!(error instanceof Error)) return `Uncaught ${inspect(error)}`;
   const frames = modelFrames(error);
-  return [String(error), ...(frames.length > 0 ? frames : ["  hint: This is unexpected. GRAFT_DEBUG=1 shows where it arose."])].join("\n");
+  return [
+    String(error),
+    ...(frames.length > 0 ? frames : ["  hint: This is unexpected. GRAFT_DEBUG=1 shows where it arose."]),
+  ].join("\n");
 }
 
 /** The stack without Graft's and Node's frames. Empty unless the user's own code is on it. */

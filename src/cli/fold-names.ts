@@ -10,8 +10,12 @@ type Segment = string | readonly number[];
 const MOST_RANGES_SHOWN = 6;
 
 export function foldNames(names: readonly string[]): FoldedName[] {
-  let folded: Segment[][] = names.map((name) => name.split(".").map((key) => (/^(0|[1-9]\d{0,14})$/.test(key) ? [Number(key)] : key)));
-  const places = new Set(folded.flatMap((segments) => segments.flatMap((segment, place) => (typeof segment === "string" ? [] : [place]))));
+  let folded: Segment[][] = names.map((name) =>
+    name.split(".").map((key) => (/^(0|[1-9]\d{0,14})$/.test(key) ? [Number(key)] : key)),
+  );
+  const places = new Set(
+    folded.flatMap((segments) => segments.flatMap((segment, place) => (typeof segment === "string" ? [] : [place]))),
+  );
   for (const place of [...places].sort((a, b) => b - a)) folded = mergeAt(place, folded);
   return folded.map((segments) => ({
     text: segments.map((segment) => (typeof segment === "string" ? segment : indicesText(segment))).join("."),
@@ -33,7 +37,12 @@ function mergeAt(place: number, names: readonly Segment[][]): Segment[][] {
   const hasIndex = (segments: readonly Segment[]): boolean => typeof segments[place] === "object";
   return groupBy(names, (segments, position) => (hasIndex(segments) ? segments.with(place, []) : position)).map((group) => {
     const first = group[0]!;
-    return hasIndex(first) ? first.with(place, group.flatMap((segments) => segments[place] as number[]).sort((a, b) => a - b)) : first;
+    return hasIndex(first)
+      ? first.with(
+          place,
+          group.flatMap((segments) => segments[place] as number[]).sort((a, b) => a - b),
+        )
+      : first;
   });
 }
 

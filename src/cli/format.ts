@@ -15,7 +15,8 @@ export function counted(count: number, noun: string, plural: string = `${noun}s`
 /** Lines up rows in columns. `alignment` has an `l` or an `r` for each column. */
 export function table(alignment: string, rows: readonly (readonly string[])[]): string[] {
   const widths = [...alignment].map((_, column) => rows.reduce((widest, row) => Math.max(widest, row[column]?.length ?? 0), 0));
-  const pad = (cell: string, column: number): string => (alignment[column] === "r" ? cell.padStart(widths[column]!) : cell.padEnd(widths[column]!));
+  const pad = (cell: string, column: number): string =>
+    alignment[column] === "r" ? cell.padStart(widths[column]!) : cell.padEnd(widths[column]!);
   return rows.map((row) => row.map(pad).join("  ").trimEnd());
 }
 

@@ -45,7 +45,11 @@ function crossingLines({ crossings }: Device): string[] {
     const { direction, type, bits, latency } = group[0]!;
     const way = direction === "toHardware" ? "to hardware" : "from hardware";
     return foldNames(group.map(({ signal }) => signal)).map(({ text, count }) => [
-      text, way, count > 1 ? `${grouped(count)} × ${bits}` : String(bits), String(latency), type,
+      text,
+      way,
+      count > 1 ? `${grouped(count)} × ${bits}` : String(bits),
+      String(latency),
+      type,
     ]);
   });
   return table("llrrl", [["Crossing", "Direction", "Bits", "Latency", "Type"], ...rows]);
@@ -53,7 +57,10 @@ function crossingLines({ crossings }: Device): string[] {
 
 function interfaceLines({ interfaces, interface: chosen }: Device): string[] {
   const rows = interfaces.map(({ name, roundTripsPerCycle, bytesPerCycle }) => [
-    name, roughly(roundTripsPerCycle), grouped(Number(bytesPerCycle.toFixed(2))), name === chosen ? "chosen" : "",
+    name,
+    roughly(roundTripsPerCycle),
+    grouped(Number(bytesPerCycle.toFixed(2))),
+    name === chosen ? "chosen" : "",
   ]);
   return table("lrrl", [["Interface", "Round trips per cycle", "Bytes per cycle"], ...rows]);
 }
@@ -62,5 +69,8 @@ function pathLines({ longestPath }: Device): string[] {
   if (longestPath.length === 0) return [];
   const hidden = longestPath.length - MOST_HOPS_SHOWN;
   const hops = hidden > 1 ? longestPath.toSpliced(MOST_HOPS_SHOWN / 2, hidden, `… ${grouped(hidden)} more`) : longestPath;
-  return ["The combinational path that forces extra crossings:", ...indented(hops.map((signal, i) => `${i === 0 ? "  " : "->"} ${signal}`))];
+  return [
+    "The combinational path that forces extra crossings:",
+    ...indented(hops.map((signal, i) => `${i === 0 ? "  " : "->"} ${signal}`)),
+  ];
 }

@@ -11,6 +11,8 @@ export function progressPrinter(limit: number | undefined): (cycles: number) => 
     const seconds = (performance.now() - first.time) / 1000;
     if (seconds < QUIET_SECONDS) return;
     const share = limit ? ` (${Math.floor((100 * cycles) / limit)}%)` : "";
-    showStatus(`${counted(cycles, "cycle")}${share}, ${roughly((cycles - first.cycles) / seconds)} cycles/s. Ctrl-C ends the run.`);
+    showStatus(
+      `${counted(cycles, "cycle")}${share}, ${roughly((cycles - first.cycles) / seconds)} cycles/s. Ctrl-C ends the run.`,
+    );
   };
 }

@@ -107,7 +107,7 @@ function eraseStatus(): void {
 }
 
 function writeAll(descriptor: number, bytes: Uint8Array): NodeJS.ErrnoException | undefined {
-  for (let written = 0; written < bytes.length; ) {
+  for (let written = 0; written < bytes.length;) {
     try {
       written += writeSync(descriptor, bytes, written);
     } catch (error) {

@@ -43,8 +43,12 @@ export interface Analysed {
 
 export function resolveTarget(design: Design, options: CutOptions): Target {
   const { part, hw, report = (): void => {} } = options;
-  if ((part === undefined) === (hw === undefined)) throw new UsageError("Give the cut either as a PartLang file (--part) or as a filter (--hw)");
-  const [interfaceName, platform] = [options.interface && parseInterface(options.interface), options.platform && parsePlatform(options.platform)];
+  if ((part === undefined) === (hw === undefined))
+    throw new UsageError("Give the cut either as a PartLang file (--part) or as a filter (--hw)");
+  const [interfaceName, platform] = [
+    options.interface && parseInterface(options.interface),
+    options.platform && parsePlatform(options.platform),
+  ];
   const cut = resolveCut(design, part === undefined ? { filter: hw! } : { file: part }, platform ?? "verilator", report);
   return {
     cut,
@@ -69,27 +73,48 @@ function parseSetting<T>(setting: Setting<string> | undefined, parse: (name: str
 }
 
 /** `observed` sends every signal to the host, for waveforms and checking. */
-export function analyse(design: Design, { cut, interfaceName, megahertz }: Target, { bare = false, observed = false } = {}): Analysed {
+export function analyse(
+  design: Design,
+  { cut, interfaceName, megahertz }: Target,
+  { bare = false, observed = false } = {},
+): Analysed {
   const composesAll = compositionOf(interfaceName) === "mc";
   const composes = ({ name }: ProcessPart): boolean => cut.attributes.compose.get(name)?.value ?? true;
   const { lowered, ownership } = Reflector.use((reflector) => {
     const model = new ModelState(design, reflector, (name) => cut.attributes.memory.get(name)?.value);
     for (;;) {
-      const blocks = lowerModel(model, seedBlocks(cut.hardware, (process) => composesAll && composes(process)));
-      const settled = settleOwnership(reflector, blocks.map(({ state }) => state), cut.software);
+      const blocks = lowerModel(
+        model,
+        seedBlocks(cut.hardware, (process) => composesAll && composes(process)),
+      );
+      const settled = settleOwnership(
+        reflector,
+        blocks.map(({ state }) => state),
+        cut.software,
+      );
       if (settled.newlyShared.length === 0) return { lowered: blocks, ownership: settled };
       for (const region of settled.newlyShared) region.sharedWithSoftware = true;
     }
   });
   if (bare) refuseWorkForHost(lowered);
-  const netsOf = (table: "drives" | "reads"): Set<Design["nets"][0]> => new Set(lowered.flatMap(({ state }) => [...state[table].keys()]));
+  const netsOf = (table: "drives" | "reads"): Set<Design["nets"][0]> =>
+    new Set(lowered.flatMap(({ state }) => [...state[table].keys()]));
   const delays = composesAll ? delaysInHardware(design.delays, netsOf("drives"), netsOf("reads")) : [];
   const willSave = design.resumption?.willSave;
   // A checkpoint holds the values on every connection, even one that nothing reads.
   const keptOnHost = willSave ? design.delays.filter((delay) => !delays.includes(delay)).map(({ to }) => to) : [];
-  const compiled = compile(lowered, { megahertz, bare, delays, willSave, hasReadback: (name) => cut.attributes.readback.get(name)?.value ?? true });
+  const compiled = compile(lowered, {
+    megahertz,
+    bare,
+    delays,
+    willSave,
+    hasReadback: (name) => cut.attributes.readback.get(name)?.value ?? true,
+  });
   const plan = planChannels({
-    compiled, interfaceName, delays: design.delays, finalNets: new Set([...ownership.finalNets, ...keptOnHost]),
+    compiled,
+    interfaceName,
+    delays: design.delays,
+    finalNets: new Set([...ownership.finalNets, ...keptOnHost]),
     softwareNets: observed ? new Set(design.nets) : ownership.softwareNets,
     isComposable: ({ block }) => block.processes.every(composes),
   });
@@ -109,17 +134,29 @@ function seedBlocks(processes: readonly ProcessPart[], joins: (process: ProcessP
 function refuseWorkForHost(blocks: readonly LoweredBlock[]): void {
   const [region] = blocks.flatMap(({ state }) => [...state.regions]).filter(({ onHost, dynamic }) => onHost || dynamic);
   const [slot] = blocks.flatMap(({ state }) => [...state.slots]).filter(({ dynamic }) => dynamic);
-  if (region ?? slot) throw new GraftError({ message: `A bare design has no host to supply ${(region ?? slot)!.name}`, hint: "Leave out --bare." });
+  if (region ?? slot)
+    throw new GraftError({ message: `A bare design has no host to supply ${(region ?? slot)!.name}`, hint: "Leave out --bare." });
   const [footprint] = blocks.flatMap(({ state }) => [...state.footprints]);
   if (!footprint) return;
-  throw new GraftError({ message: `A bare design has no host to run ${footprint.name} on`, position: footprint.transplant.site.position, hint: "Leave out --bare." });
+  throw new GraftError({
+    message: `A bare design has no host to run ${footprint.name} on`,
+    position: footprint.transplant.site.position,
+    hint: "Leave out --bare.",
+  });
 }
 
 export function buildHardware(design: Design, target: Target, { stalls = false, observed = false } = {}): Hardware {
   const { cut, interfaceName } = target;
   const analysed = analyse(design, target, { observed });
   const loopLimit = cut.settings.loopLimit?.value ?? DEFAULT_LOOP_LIMIT;
-  return { design, cut, interfaceName, loopLimit, ...analysed, ...wrap(design, analysed.compiled, analysed.plan, { interfaceName, stalls, loopLimit }) };
+  return {
+    design,
+    cut,
+    interfaceName,
+    loopLimit,
+    ...analysed,
+    ...wrap(design, analysed.compiled, analysed.plan, { interfaceName, stalls, loopLimit }),
+  };
 }
 
 /** Its outputs are what software reads, and every output port that no hardware does. */

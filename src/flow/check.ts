@@ -67,12 +67,18 @@ class Lockstep {
   async advance(limit: number): Promise<void> {
     while (this.cycle < limit && this.exitCode === undefined) {
       const next = this.cycle + 1;
-      await this.step(() => this.hybrid.advance(next), () => this.reference.advance(next));
+      await this.step(
+        () => this.hybrid.advance(next),
+        () => this.reference.advance(next),
+      );
     }
   }
 
   finish(): Promise<void> {
-    return this.step(() => this.hybrid.finish(), () => (this.comparison.verify(this.cycle), this.reference.finish()));
+    return this.step(
+      () => this.hybrid.finish(),
+      () => (this.comparison.verify(this.cycle), this.reference.finish()),
+    );
   }
 
   private async step(inHybrid: () => void | Promise<void>, inSoftware: () => void): Promise<void> {
@@ -81,7 +87,8 @@ class Lockstep {
     const [actual, expected] = [await faultOf(inHybrid), await faultOf(inSoftware)];
     // A guard is hardware's own way of refusing to go on, and software has no counterpart.
     if (actual) throw actual;
-    if (expected) throw new Difference(cycle, "the outcome", expected.diagnostics[0]!.message, "no fault", expected.diagnostics[0]!.position);
+    if (expected)
+      throw new Difference(cycle, "the outcome", expected.diagnostics[0]!.message, "no fault", expected.diagnostics[0]!.position);
     if (printed.expected !== printed.actual) throw new Difference(cycle, "the output", printed.expected, printed.actual);
     if (reference.exitCode !== this.exitCode) throw new Difference(cycle, "the exit status", reference.exitCode, this.exitCode);
     printed.expected = printed.actual = "";

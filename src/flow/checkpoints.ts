@@ -19,19 +19,34 @@ export class Checkpoints {
   private readonly checkpointer: Checkpointer;
 
   /** Restores the design, if the options say so. */
-  constructor(design: Design, private readonly options: RunOptions) {
+  constructor(
+    design: Design,
+    private readonly options: RunOptions,
+  ) {
     const { save, restore, vcd, cycles = Infinity } = options;
-    if (vcd !== undefined && save !== undefined && resolve(save) === resolve(vcd)) throw new UsageError(`--save and --vcd both name ${save}`);
+    if (vcd !== undefined && save !== undefined && resolve(save) === resolve(vcd))
+      throw new UsageError(`--save and --vcd both name ${save}`);
     if (save !== undefined) checkResultFile(save, isCheckpoint);
-    this.checkpointer = new Checkpointer(design, save !== undefined, restore === undefined ? undefined : { path: restore, checkpoint: readCheckpoint(restore) });
+    this.checkpointer = new Checkpointer(
+      design,
+      save !== undefined,
+      restore === undefined ? undefined : { path: restore, checkpoint: readCheckpoint(restore) },
+    );
     this.design = this.checkpointer.design;
     const first = this.design.resumption!.cycle;
-    if (cycles < first) throw new UsageError({ message: `${restore} was saved at cycle ${first}, after the limit of ${cycles}`, hint: "--cycles counts from the model's cycle 0." });
+    if (cycles < first)
+      throw new UsageError({
+        message: `${restore} was saved at cycle ${first}, after the limit of ${cycles}`,
+        hint: "--cycles counts from the model's cycle 0.",
+      });
   }
 
   /** Has the run save itself just before `final` runs, if the options say so. */
   arrangeSaving(run: SoftwareSimulation | Hybrid): void {
-    const { checkpointer, options: { save: path, report } } = this;
+    const {
+      checkpointer,
+      options: { save: path, report },
+    } = this;
     if (path === undefined) return;
     const decline = (): void => report?.(`The model stopped, so ${path} was not written.`);
     const write = (checkpoint: Checkpoint): void => {

@@ -29,16 +29,25 @@ export class Comparison {
   private readonly twins = new Map<object, object>();
   private seen: { values: unknown[]; pairs: Pair[] } = { values: [], pairs: [] };
 
-  constructor(reference: Design, private readonly hybrid: Hybrid) {
+  constructor(
+    reference: Design,
+    private readonly hybrid: Hybrid,
+  ) {
     const { design } = hybrid.hardware;
     const byName = new Map(Array.from(reference.places.values(), ({ name, value }) => [name, value]));
     for (const { name, value } of design.places.values()) if (byName.has(name)) this.twins.set(value, byName.get(name)!);
     if (reference.nets.length !== design.nets.length || this.twins.size !== design.places.size) {
-      throw new GraftError({ message: "The model came out differently when it was built twice", hint: "Its constructors must not depend on randomness, the time, or earlier calls." });
+      throw new GraftError({
+        message: "The model came out differently when it was built twice",
+        hint: "Its constructors must not depend on randomness, the time, or earlier calls.",
+      });
     }
     const { slots, regions } = hybrid.simulation.session.mirror.readable;
     const inRegisters = slots.flatMap(({ home }) => (home.kind === "word" ? home.region : []));
-    this.fields = [...slots.flatMap((slot) => this.fieldPair(slot)), ...[...new Set(inRegisters)].flatMap((region) => this.arrayPairs(region))];
+    this.fields = [
+      ...slots.flatMap((slot) => this.fieldPair(slot)),
+      ...[...new Set(inRegisters)].flatMap((region) => this.arrayPairs(region)),
+    ];
     this.arrays = regions.flatMap((region) => this.arrayPairs(region));
     this.hostArrays = [...hybrid.simulation.session.mirror.hostMemories.keys()].flatMap((region) => this.arrayPairs(region));
     const twinNets = new Map(design.nets.map((net, i) => [net, reference.nets[i]!]));
@@ -58,35 +67,63 @@ export class Comparison {
     const { home, name } = slot;
     const twin = home.kind === "field" && this.twins.get(home.holder);
     if (!twin) return [];
-    const inReference = (value: unknown): unknown => this.twins.get(value as object) ?? (Array.isArray(value) ? value.map(inReference) : value);
+    const inReference = (value: unknown): unknown =>
+      this.twins.get(value as object) ?? (Array.isArray(value) ? value.map(inReference) : value);
     // Functions are made anew for each run, so they can only be told apart by their text.
     const comparable = (value: unknown): unknown => (value === 0 ? 0 : typeof value === "function" ? String(value) : value);
-    return [{
-      name, position: slot.writtenAt ?? slot.position,
-      expected: () => comparable(Reflect.get(twin, home.key)),
-      actual: () => comparable(inReference(Reflect.get(home.holder, home.key))),
-    }];
+    return [
+      {
+        name,
+        position: slot.writtenAt ?? slot.position,
+        expected: () => comparable(Reflect.get(twin, home.key)),
+        actual: () => comparable(inReference(Reflect.get(home.holder, home.key))),
+      },
+    ];
   }
 
   private arrayPairs(region: Region): Pair[] {
     const { design, compiled } = this.hybrid.hardware;
-    const position = region.writtenAt ?? compiled.blocks.map(({ block }) => block.state?.positions.get(region)).find((found) => found);
+    const position =
+      region.writtenAt ?? compiled.blocks.map(({ block }) => block.state?.positions.get(region)).find((found) => found);
     const copy = (view: object): unknown => {
       if (Array.isArray(view)) return view.map((value: unknown) => (value === 0 ? 0 : value));
-      return Uint8Array.prototype.slice.call(view instanceof DataView ? new Uint8Array(view.buffer, view.byteOffset, view.byteLength) : view);
+      return Uint8Array.prototype.slice.call(
+        view instanceof DataView ? new Uint8Array(view.buffer, view.byteOffset, view.byteLength) : view,
+      );
     };
-    return [...region.views].filter((view) => this.twins.has(view)).map((view) => ({
-      name: design.places.get(view)!.name, position, expected: () => copy(this.twins.get(view)!), actual: () => copy(view),
-    }));
+    return [...region.views]
+      .filter((view) => this.twins.has(view))
+      .map((view) => ({
+        name: design.places.get(view)!.name,
+        position,
+        expected: () => copy(this.twins.get(view)!),
+        actual: () => copy(view),
+      }));
   }
 
   /** A wrong value spreads, so the first in this order is the one to report: registers, then logic in the order that it is computed. */
   private causesFirst(): Net[] {
-    const { design, compiled: { drivers } } = this.hybrid.hardware;
+    const {
+      design,
+      compiled: { drivers },
+    } = this.hybrid.hardware;
     const needsOf = (net: Net): readonly Net[] => drivers.get(net)?.needs ?? [];
     const isRegister = (net: Net): boolean => !drivers.get(net)?.needs && net.driver?.kind !== "comb";
-    const hardwareLogic = postOrder(design.nets.filter((net) => drivers.get(net)?.needs), needsOf, () => { throw new Error("Internal error: a loop was not refused"); });
-    return [...new Set([...design.nets.filter((net) => drivers.has(net) && isRegister(net)), ...design.nets.filter(isRegister), ...hardwareLogic, ...design.nets])];
+    const hardwareLogic = postOrder(
+      design.nets.filter((net) => drivers.get(net)?.needs),
+      needsOf,
+      () => {
+        throw new Error("Internal error: a loop was not refused");
+      },
+    );
+    return [
+      ...new Set([
+        ...design.nets.filter((net) => drivers.has(net) && isRegister(net)),
+        ...design.nets.filter(isRegister),
+        ...hardwareLogic,
+        ...design.nets,
+      ]),
+    ];
   }
 
   /** Takes the hybrid's values, for `verify` to compare once software has got as far. */
@@ -106,13 +143,22 @@ export class Comparison {
     // Software logic only differs because an input does, so hardware takes the blame.
     const culprit = wrong.find((pair) => !this.softwareLogic.has(pair.name)) ?? wrong[0]!;
     const [expected, actual] = [culprit.expected(), values[pairs.indexOf(culprit)]];
-    const index = isList(expected) && isList(actual) ? expected.findIndex((value, i) => !isDeepStrictEqual(value, actual[i])) : -1;
+    const index =
+      isList(expected) && isList(actual) ? expected.findIndex((value, i) => !isDeepStrictEqual(value, actual[i])) : -1;
     if (index < 0) throw new Difference(cycle, culprit.name, expected, actual, culprit.position);
-    throw new Difference(cycle, `${culprit.name}.${index}`, (expected as unknown[])[index], (actual as unknown[])[index], culprit.position);
+    throw new Difference(
+      cycle,
+      `${culprit.name}.${index}`,
+      (expected as unknown[])[index],
+      (actual as unknown[])[index],
+      culprit.position,
+    );
   }
 
   private get softwareLogic(): Set<string> {
     const { design, compiled } = this.hybrid.hardware;
-    return new Set(design.nets.filter((net) => !compiled.drivers.has(net) && net.driver?.kind === "comb").map(({ name }) => name));
+    return new Set(
+      design.nets.filter((net) => !compiled.drivers.has(net) && net.driver?.kind === "comb").map(({ name }) => name),
+    );
   }
 }

@@ -19,11 +19,22 @@ export function describePartition(design: Design, options: CutOptions): Partitio
   const target = resolveTarget(design, options);
   const { cut, interfaceName, platform = "verilator", megahertz } = target;
   const builds = new Map(INTERFACES.map((name) => [name, buildHardware(design, { ...target, interfaceName: name })]));
-  const software = traceSoftwareLogic(design, cut.software.filter(({ kind }) => kind === "comb"));
-  const predictions = new Map(Array.from(builds, ([name, hardware]) => [name, predict({ ...hardware, software, transplants: mayPause(eventKinds(hardware)) })]));
+  const software = traceSoftwareLogic(
+    design,
+    cut.software.filter(({ kind }) => kind === "comb"),
+  );
+  const predictions = new Map(
+    Array.from(builds, ([name, hardware]) => [
+      name,
+      predict({ ...hardware, software, transplants: mayPause(eventKinds(hardware)) }),
+    ]),
+  );
   const chosen = builds.get(interfaceName)!;
   const device: DevicePartition = {
-    id: cut.deviceId, interface: interfaceName, platform, clock: megahertz,
+    id: cut.deviceId,
+    interface: interfaceName,
+    platform,
+    clock: megahertz,
     processes: namesOf(cut.hardware),
     blocks: chosen.compiled.blocks.filter(({ block }) => block.processes.length > 0).map(describeBlock),
     crossings: crossingsOf(chosen),
@@ -44,7 +55,13 @@ function describeBlock(block: CompiledBlock): DevicePartition["blocks"][0] {
 }
 
 function crossingsOf({ plan }: Hardware): Crossing[] {
-  const crossing = ({ name, source: { type } }: Net, direction: Crossing["direction"], latency: number): Crossing => ({ signal: name, type: type.name, bits: type.bits, direction, latency });
+  const crossing = ({ name, source: { type } }: Net, direction: Crossing["direction"], latency: number): Crossing => ({
+    signal: name,
+    type: type.name,
+    bits: type.bits,
+    direction,
+    latency,
+  });
   const latencyInto = new Map(plan.localDelays.map(({ to, connection }) => [to, connection.latency]));
   return [
     ...plan.down.map((net) => crossing(net, "toHardware", latencyInto.get(net) ?? 0)),
@@ -57,11 +74,17 @@ function describeRunAhead(hardware: Hardware): string {
   const { plan } = hardware;
   const lead = hardwareLead(hardware);
   if (softwareOnlySleeps(hardware)) return "Hardware leads whenever every software thread is waiting.";
-  if (lead > 0) return lead < Infinity ? `Hardware leads by up to ${lead} cycles, the least latency to it.` : "Hardware leads: it has no inputs, and software cannot stop the run.";
-  if (mayPause(eventKinds(hardware))) return "None: hardware may pause for a transplant or a cache miss, so the sides meet in every cycle.";
+  if (lead > 0)
+    return lead < Infinity
+      ? `Hardware leads by up to ${lead} cycles, the least latency to it.`
+      : "Hardware leads: it has no inputs, and software cannot stop the run.";
+  if (mayPause(eventKinds(hardware)))
+    return "None: hardware may pause for a transplant or a cache miss, so the sides meet in every cycle.";
   const immediate = plan.up.find(({ isImmediate }) => isImmediate);
   if (immediate) return `Little: software reads ${immediate.net.name} with no latency.`;
   if (eventKinds(hardware).has("stop")) return "Little: hardware may stop the run, so software waits to hear that it has not.";
   const latencies = plan.remoteDelays.map(({ connection }) => connection.latency);
-  return latencies.length > 0 ? `Software leads by up to ${latencies.reduce((a, b) => Math.min(a, b))} cycles, the least latency from hardware.` : "Software leads: data flows one way.";
+  return latencies.length > 0
+    ? `Software leads by up to ${latencies.reduce((a, b) => Math.min(a, b))} cycles, the least latency from hardware.`
+    : "Software leads: data flows one way.";
 }

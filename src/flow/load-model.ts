@@ -65,14 +65,18 @@ function nearestTsconfig(path: string): string | undefined {
 function redirectImports(): void {
   Reflect.set(globalThis, SHARED, entryPoints);
   const asModule = (source: string): string => `data:text/javascript,${encodeURIComponent(source)}`;
-  const urls = Object.fromEntries(Array.from(entryPoints, ([specifier, exports]) => {
-    const shared = `globalThis[Symbol.for(${JSON.stringify(SHARED.description)})].get(${JSON.stringify(specifier)})`;
-    return [specifier, asModule(`export const { ${Object.keys(exports).join(", ")} } = ${shared};`)];
-  }));
-  register(asModule(`const urls = new Map(Object.entries(${JSON.stringify(urls)}));
+  const urls = Object.fromEntries(
+    Array.from(entryPoints, ([specifier, exports]) => {
+      const shared = `globalThis[Symbol.for(${JSON.stringify(SHARED.description)})].get(${JSON.stringify(specifier)})`;
+      return [specifier, asModule(`export const { ${Object.keys(exports).join(", ")} } = ${shared};`)];
+    }),
+  );
+  register(
+    asModule(`const urls = new Map(Object.entries(${JSON.stringify(urls)}));
     export const resolve = (specifier, context, next) =>
       urls.has(specifier) ? { url: urls.get(specifier), shortCircuit: true } : next(specifier, context);
-    ${REPAIR_SOURCE_MAP}`));
+    ${REPAIR_SOURCE_MAP}`),
+  );
 }
 
 /** In a path that is not all ASCII, tsx's source map calls an .mts file .ts, so errors would name a file that does not exist. */
@@ -104,10 +108,14 @@ export async function loadModel(file: string, report?: Report): Promise<(params:
   latestLoad = loading.catch(() => undefined);
   let exported: unknown = await loading;
   // A CommonJS model's exports arrive wrapped once more.
-  for (let depth = 0; depth < 2 && typeof exported === "object"; depth++) exported = (exported as { default?: unknown } | null)?.default;
+  for (let depth = 0; depth < 2 && typeof exported === "object"; depth++)
+    exported = (exported as { default?: unknown } | null)?.default;
   if (typeof exported === "function" && !(exported.prototype instanceof Module)) return exported as (params: never) => unknown;
   const problem = typeof exported === "function" ? "a class, not a function," : "no function";
-  throw new GraftError({ message: `${file} has ${problem} as its default export`, hint: "Write: export default () => new Top();" });
+  throw new GraftError({
+    message: `${file} has ${problem} as its default export`,
+    hint: "Write: export default () => new Top();",
+  });
 }
 
 async function importModel(file: string, path: string): Promise<unknown> {

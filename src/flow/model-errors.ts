@@ -33,7 +33,8 @@ export async function explainLoadFailure(error: unknown, file: string, path: str
   }
   const position = error instanceof SyntaxError ? (positionInHeading(error) ?? (await syntaxErrorIn(path))) : undefined;
   if (position) return new GraftError({ message, position });
-  if (positionInStack(stackOf(error)) && !RESOLUTION_CODE.test(String(code))) return explainThrown(error, `while loading ${file}`);
+  if (positionInStack(stackOf(error)) && !RESOLUTION_CODE.test(String(code)))
+    return explainThrown(error, `while loading ${file}`);
   return new GraftError(`Cannot load ${file}: ${message.replace(/\nRequire stack:\n- (.*)[^]*/, ", required from $1")}`);
 }
 

@@ -22,18 +22,25 @@ export interface ModelOptions {
 
 export const writeToStandardOutput = (text: string): void => void process.stdout.write(text);
 
-export async function buildDesign(model: Model, { params = {}, output = writeToStandardOutput, report }: ModelOptions): Promise<Design> {
+export async function buildDesign(
+  model: Model,
+  { params = {}, output = writeToStandardOutput, report }: ModelOptions,
+): Promise<Design> {
   const build = typeof model === "string" ? await loadModel(model, report) : model;
-  if (typeof build !== "function") throw new UsageError("A model is the path of a file, or a function that returns the top module");
+  if (typeof build !== "function")
+    throw new UsageError("A model is the path of a file, or a function that returns the top module");
   const asked = new Set<string>();
   const ask = <Key>(key: Key): Key => {
     if (typeof key === "string") asked.add(key);
     return key;
   };
-  const watched = new Proxy({ ...params }, {
-    get: (target, key) => Reflect.get(target, ask(key)) as unknown,
-    has: (target, key) => Reflect.has(target, ask(key)),
-  });
+  const watched = new Proxy(
+    { ...params },
+    {
+      get: (target, key) => Reflect.get(target, ask(key)) as unknown,
+      has: (target, key) => Reflect.has(target, ask(key)),
+    },
+  );
   const design = elaborate(() => construct(() => whileBuilding(output, () => build(watched as never))));
   const unread = Object.keys(params).find((key) => !asked.has(key));
   if (unread === undefined) return design;

@@ -16,9 +16,16 @@ export async function choosePlatform(wanted: PlatformName | undefined, { report 
   return "wasm";
 }
 
-export async function openDevice(platform: PlatformName, top: Circuit, widths: FrameWidths, { worker, report }: RunOptions): Promise<Device> {
+export async function openDevice(
+  platform: PlatformName,
+  top: Circuit,
+  widths: FrameWidths,
+  { worker, report }: RunOptions,
+): Promise<Device> {
   if (platform === "wasm") return worker ? openOnWorker({ platform, ...compileWasm(top, widths) }) : openWasm(top, widths);
   const files = printVerilog(top);
   const options = { cache: openBuildCache(), onProgress: report };
-  return worker ? openOnWorker({ platform, library: await buildLibrary(files, options), widths }) : openVerilator(files, widths, options);
+  return worker
+    ? openOnWorker({ platform, library: await buildLibrary(files, options), widths })
+    : openVerilator(files, widths, options);
 }

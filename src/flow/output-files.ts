@@ -1,7 +1,19 @@
 // Results appear whole or not at all, and never in place of a file that the user wrote.
 import { randomUUID } from "node:crypto";
 import {
-  accessSync, closeSync, constants, fsyncSync, mkdirSync, openSync, readSync, readdirSync, realpathSync, renameSync, rmSync, statSync, writeFileSync,
+  accessSync,
+  closeSync,
+  constants,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  readSync,
+  readdirSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
 } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { GraftError } from "../reflect/diagnostics.js";
@@ -27,7 +39,10 @@ export class PendingFile {
   /** Undefined for a pipe or a device, which is written directly. */
   private move: { readonly from: string; readonly to: string } | undefined;
 
-  constructor(private readonly path: string, private readonly isOurs: Recogniser) {
+  constructor(
+    private readonly path: string,
+    private readonly isOurs: Recogniser,
+  ) {
     checkResultFile(path, isOurs);
     this.attempt(() => {
       if (isStream(path)) return void (this.descriptor = openSync(path, "a"));
@@ -118,13 +133,15 @@ export function writeVerilogFolder(folder: string, files: readonly { readonly na
 function earlierModules(folder: string): string[] {
   if (!statSync(folder, { throwIfNoEntry: false })) return [];
   const candidates = readdirSync(folder, { withFileTypes: true }).filter((entry) => entry.isFile() && entry.name.endsWith(".v"));
-  return candidates.map(({ name }) => name).filter((name) => {
-    try {
-      return generatedModuleName(startOf(join(folder, name))) === basename(name, ".v");
-    } catch {
-      return false;
-    }
-  });
+  return candidates
+    .map(({ name }) => name)
+    .filter((name) => {
+      try {
+        return generatedModuleName(startOf(join(folder, name))) === basename(name, ".v");
+      } catch {
+        return false;
+      }
+    });
 }
 
 function generatedModuleName(text: string): string | undefined {

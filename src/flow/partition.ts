@@ -19,10 +19,18 @@ export interface DevicePartition {
   readonly clock: number;
   readonly processes: readonly string[];
   /** Processes that became one piece of hardware, and the FPGA cycles that it takes in each target cycle. */
-  readonly blocks: readonly { readonly name: string; readonly processes: readonly string[]; readonly fpgaCycles: number | "varies" }[];
+  readonly blocks: readonly {
+    readonly name: string;
+    readonly processes: readonly string[];
+    readonly fpgaCycles: number | "varies";
+  }[];
   readonly crossings: readonly Crossing[];
   /** Predicted for a run without run-ahead. Bytes leave out logs and transplants. */
-  readonly interfaces: readonly { readonly name: InterfaceName; readonly roundTripsPerCycle: number; readonly bytesPerCycle: number }[];
+  readonly interfaces: readonly {
+    readonly name: InterfaceName;
+    readonly roundTripsPerCycle: number;
+    readonly bytesPerCycle: number;
+  }[];
   /** The signals on the combinational path that forces the most crossings. */
   readonly longestPath: readonly string[];
   /** How far the two sides can run apart under `nb-mc`, and why. */

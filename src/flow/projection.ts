@@ -28,12 +28,24 @@ export function checkBoard({ clock = 1, linkLatency = 0, linkBandwidth = 1 }: Bo
 }
 
 /** Adds the three parts up, as if none overlapped another. */
-export function project(usage: Usage, cycles: number, runSeconds: number, megahertz: number, options: BoardOptions = {}): Projection {
+export function project(
+  usage: Usage,
+  cycles: number,
+  runSeconds: number,
+  megahertz: number,
+  options: BoardOptions = {},
+): Projection {
   const { clock = megahertz, linkLatency = DEFAULT_LINK.linkLatency, linkBandwidth = DEFAULT_LINK.linkBandwidth } = options;
   const seconds = {
     fpga: usage.fpgaCycles / (clock * 1e6),
     link: (usage.roundTrips * linkLatency + (usage.bytesToHardware + usage.bytesFromHardware) / linkBandwidth) / 1e6,
     host: Math.max(0, runSeconds - usage.deviceSeconds),
   };
-  return { clock, linkLatency, linkBandwidth, seconds, cyclesPerSecond: cycles === 0 ? 0 : cycles / (seconds.fpga + seconds.link + seconds.host) };
+  return {
+    clock,
+    linkLatency,
+    linkBandwidth,
+    seconds,
+    cyclesPerSecond: cycles === 0 ? 0 : cycles / (seconds.fpga + seconds.link + seconds.host),
+  };
 }

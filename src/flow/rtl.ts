@@ -30,7 +30,9 @@ export interface AreaOptions extends HardwareOptions {
 async function generate(model: Model, options: HardwareOptions): Promise<{ files: VerilogFile[]; hash: string }> {
   const design = await buildDesign(model, options);
   const [{ buildBare, buildHardware, resolveTarget }, { printVerilog }, { hashCircuit }] = await Promise.all([
-    import("./build.js"), import("../hdl-gen/verilog/print.js"), import("../hdl-gen/netlist/hash.js"),
+    import("./build.js"),
+    import("../hdl-gen/verilog/print.js"),
+    import("../hdl-gen/netlist/hash.js"),
   ]);
   const target = resolveTarget(design, options);
   const { top, hash } = options.bare ? { top: buildBare(design, target), hash: undefined } : buildHardware(design, target);
@@ -47,6 +49,9 @@ export async function rtl(model: Model, options: RtlOptions): Promise<RtlResult>
 /** Yosys's estimate of the FPGA resources that the hardware takes. */
 export async function area(model: Model, options: AreaOptions): Promise<AreaReport> {
   const { files } = await generate(model, options);
-  const [{ estimateArea }, { openBuildCache }] = await Promise.all([import("../platforms/yosys/area.js"), import("../platforms/build-cache.js")]);
+  const [{ estimateArea }, { openBuildCache }] = await Promise.all([
+    import("../platforms/yosys/area.js"),
+    import("../platforms/build-cache.js"),
+  ]);
   return estimateArea(files, { family: options.family ?? "xc7", cache: openBuildCache(), onProgress: options.report });
 }

@@ -48,7 +48,10 @@ export async function runWith(model: Model, options: RunOptions, opener: DeviceO
   checkCounts(options);
   const started = performance.now();
   const built = await buildDesign(model, options);
-  const checkpoints = (options.save ?? options.restore) === undefined ? undefined : new (await import("./checkpoints.js")).Checkpoints(built, options);
+  const checkpoints =
+    (options.save ?? options.restore) === undefined
+      ? undefined
+      : new (await import("./checkpoints.js")).Checkpoints(built, options);
   const design = checkpoints?.design ?? built;
   const hybrid = hasCut(options) ? await startHybrid(design, options, options.vcd !== undefined, opener) : undefined;
   try {
@@ -61,7 +64,12 @@ export async function runWith(model: Model, options: RunOptions, opener: DeviceO
 }
 
 /** Records waveforms while `action` runs, if the options ask for them. The file is written even after a fault. */
-export async function withWaveforms<T>(simulation: Simulation, { vcd: path }: RunOptions, hybrid: Hybrid | undefined, action: () => Promise<T>): Promise<T> {
+export async function withWaveforms<T>(
+  simulation: Simulation,
+  { vcd: path }: RunOptions,
+  hybrid: Hybrid | undefined,
+  action: () => Promise<T>,
+): Promise<T> {
   if (path === undefined) return action();
   const open = (): ReturnType<typeof openVcd> => openVcd(path, simulation.design);
   const vcd = hybrid ? hybrid.simulation.withFieldsOpen(open) : open();
@@ -76,19 +84,29 @@ export async function withWaveforms<T>(simulation: Simulation, { vcd: path }: Ru
 
 export function checkCounts({ cycles, stalls, project: board = {} }: RunOptions): void {
   checkBoard(board);
-  if (cycles !== undefined && !(Number.isSafeInteger(cycles) && cycles >= 0)) throw new UsageError(`The number of cycles must be a whole number, but is ${cycles}`);
-  if (stalls !== undefined && !Number.isSafeInteger(stalls)) throw new UsageError(`The seed for stalls must be an integer, but is ${stalls}`);
+  if (cycles !== undefined && !(Number.isSafeInteger(cycles) && cycles >= 0))
+    throw new UsageError(`The number of cycles must be a whole number, but is ${cycles}`);
+  if (stalls !== undefined && !Number.isSafeInteger(stalls))
+    throw new UsageError(`The seed for stalls must be an integer, but is ${stalls}`);
 }
 
 const FIRST_BURST = 256;
 const LONGEST_BURST_MS = 100;
 
 /** Runs in bursts that grow to a tenth of a second, so that signals and progress get their turn. */
-export async function drive(simulation: Pick<Simulation, "cycle" | "exitCode" | "advance" | "finish">, options: RunOptions, started: number, hybrid?: Hybrid): Promise<RunResult> {
+export async function drive(
+  simulation: Pick<Simulation, "cycle" | "exitCode" | "advance" | "finish">,
+  options: RunOptions,
+  started: number,
+  hybrid?: Hybrid,
+): Promise<RunResult> {
   const { cycles = Infinity, signal, onProgress } = options;
   const built = performance.now();
   const isIdle = (): boolean => cycles === Infinity && simulation instanceof SoftwareSimulation && simulation.idle;
-  for (let burst = FIRST_BURST; simulation.cycle < cycles && simulation.exitCode === undefined && !signal?.aborted && !isIdle(); ) {
+  for (
+    let burst = FIRST_BURST;
+    simulation.cycle < cycles && simulation.exitCode === undefined && !signal?.aborted && !isIdle();
+  ) {
     const before = performance.now();
     await simulation.advance(Math.min(cycles, simulation.cycle + burst));
     const took = performance.now() - before;
@@ -103,17 +121,42 @@ export async function drive(simulation: Pick<Simulation, "cycle" | "exitCode" | 
   const stopped = hadStopped || hybrid?.simulation.hasStopped;
   const endedBy = stopped ? "stop" : simulation.cycle >= cycles ? "limit" : signal?.aborted ? "interrupt" : "idle";
   const devices = hybrid ? [deviceFigures(hybrid, seconds, ranFor, options)] : [];
-  const { fpgaCycles = 0, transplants = 0, link = { roundTrips: 0, bytesToHardware: 0, bytesFromHardware: 0 } } = devices[0] ?? {};
-  return { cycles: simulation.cycle, exitCode: simulation.exitCode ?? 0, endedBy, fpgaCycles, transplants, seconds, link, devices };
+  const {
+    fpgaCycles = 0,
+    transplants = 0,
+    link = { roundTrips: 0, bytesToHardware: 0, bytesFromHardware: 0 },
+  } = devices[0] ?? {};
+  return {
+    cycles: simulation.cycle,
+    exitCode: simulation.exitCode ?? 0,
+    endedBy,
+    fpgaCycles,
+    transplants,
+    seconds,
+    link,
+    devices,
+  };
 }
 
-function deviceFigures({ simulation, hardware, platform, megahertz }: Hybrid, seconds: Figures["seconds"], ranFor: number, options: RunOptions): DeviceFigures {
+function deviceFigures(
+  { simulation, hardware, platform, megahertz }: Hybrid,
+  seconds: Figures["seconds"],
+  ranFor: number,
+  options: RunOptions,
+): DeviceFigures {
   const { usage, siteCounts: sites } = simulation;
   const { fpgaCycles, roundTrips, bytesToHardware, bytesFromHardware } = usage;
-  const total = (wanted: SiteCount["kind"]): number => sites.reduce((sum, { kind, count }) => sum + (kind === wanted ? count : 0), 0);
+  const total = (wanted: SiteCount["kind"]): number =>
+    sites.reduce((sum, { kind, count }) => sum + (kind === wanted ? count : 0), 0);
   return {
-    id: hardware.cut.deviceId, platform, interface: hardware.interfaceName,
-    fpgaCycles, transplants: total("transplant"), misses: total("miss"), sites, seconds,
+    id: hardware.cut.deviceId,
+    platform,
+    interface: hardware.interfaceName,
+    fpgaCycles,
+    transplants: total("transplant"),
+    misses: total("miss"),
+    sites,
+    seconds,
     link: { roundTrips, bytesToHardware, bytesFromHardware },
     projection: project(usage, simulation.cycle, ranFor, megahertz, options.project),
   };

@@ -15,16 +15,23 @@ export function traceSoftwareLogic(design: Design, combs: readonly ProcessPart[]
     kernel.discoverDrivers();
     // Every net now looks unsettled, so each read is reported.
     board.stamp = Infinity;
-    return new Map(combs.flatMap((process) => {
-      const reads = new Set<Net>();
-      const earlierReads = new Map<Net, Net[]>();
-      const noteWrites = (): void => process.drives.forEach((net) => net.writtenIn === board.run && !earlierReads.has(net) && earlierReads.set(net, [...reads]));
-      board.supervisor = { readUnsettled: (net) => (noteWrites(), void reads.add(net)), claim() {} };
-      board.process = process;
-      board.run++;
-      process.body();
-      noteWrites();
-      return process.drives.map((net) => [net, { reads: [...reads], exact: () => oracle(process)?.get(net) ?? earlierReads.get(net) ?? [] }] as const);
-    }));
+    return new Map(
+      combs.flatMap((process) => {
+        const reads = new Set<Net>();
+        const earlierReads = new Map<Net, Net[]>();
+        const noteWrites = (): void =>
+          process.drives.forEach(
+            (net) => net.writtenIn === board.run && !earlierReads.has(net) && earlierReads.set(net, [...reads]),
+          );
+        board.supervisor = { readUnsettled: (net) => (noteWrites(), void reads.add(net)), claim() {} };
+        board.process = process;
+        board.run++;
+        process.body();
+        noteWrites();
+        return process.drives.map(
+          (net) => [net, { reads: [...reads], exact: () => oracle(process)?.get(net) ?? earlierReads.get(net) ?? [] }] as const,
+        );
+      }),
+    );
   });
 }

@@ -32,9 +32,16 @@ export async function startSoftware(design: Design, { output = writeToStandardOu
   return new SoftwareSimulation(design, output, await oracleFor(design));
 }
 
-export async function startHybrid(design: Design, options: RunOptions, observed: boolean, opener?: DeviceOpener): Promise<Hybrid> {
+export async function startHybrid(
+  design: Design,
+  options: RunOptions,
+  observed: boolean,
+  opener?: DeviceOpener,
+): Promise<Hybrid> {
   const [{ buildHardware, resolveTarget }, { choosePlatform, openDevice }, { HybridSimulation }] = await Promise.all([
-    import("./build.js"), import("./open-device.js"), import("../host-runtime/hybrid.js"),
+    import("./build.js"),
+    import("./open-device.js"),
+    import("../host-runtime/hybrid.js"),
   ]);
   const target = resolveTarget(design, options);
   const hardware = buildHardware(design, target, { stalls: options.stalls !== undefined, observed });
@@ -45,7 +52,13 @@ export async function startHybrid(design: Design, options: RunOptions, observed:
   try {
     const { output: print = writeToStandardOutput, stalls: stallSeed = 0, runAhead = true, worker: overlaps = false } = options;
     const simulation = new HybridSimulation(hardware, device, { print, oracle, stallSeed, runAhead, overlaps });
-    return { simulation, hardware, platform, megahertz: target.megahertz, close: async () => (simulation.close(), device.close()) };
+    return {
+      simulation,
+      hardware,
+      platform,
+      megahertz: target.megahertz,
+      close: async () => (simulation.close(), device.close()),
+    };
   } catch (error) {
     await device.close();
     throw error;

@@ -108,7 +108,10 @@ class Header {
   private readonly scopes: { readonly name: string; readonly place?: Place }[] = [];
   private printedScopes = 0;
 
-  constructor(private readonly design: Design, private readonly emit: (text: string) => void) {}
+  constructor(
+    private readonly design: Design,
+    private readonly emit: (text: string) => void,
+  ) {}
 
   write({ withFields }: { withFields: boolean }): Trace[] {
     this.emit(`${FIRST_LINE}$timescale 1ns $end\n`);
@@ -127,7 +130,8 @@ class Header {
   private declarePort(name: string, type: Type<unknown>, net: Net, path: Leaf["path"]): void {
     const { layout } = type;
     if (layout.kind === "bool" || layout.kind === "integer") return this.declare("wire", name, this.traceOfLeaf(net, path, type));
-    const members = layout.kind === "struct" ? layout.fields : Array.from({ length: layout.length }, (_, i) => [i, layout.element] as const);
+    const members =
+      layout.kind === "struct" ? layout.fields : Array.from({ length: layout.length }, (_, i) => [i, layout.element] as const);
     this.scopes.push({ name });
     for (const [key, member] of members) this.declarePort(String(key), member, net, [...path, key]);
     this.leaveScope();
@@ -146,7 +150,11 @@ class Header {
       const bits = FIELD_BITS[typeof readField(module, key)];
       if (bits === undefined) continue;
       const bound = boundOf(module, key);
-      this.declare("reg", key, this.addTrace(bound?.bits ?? bits, bound ? isSigned(bound) : bits > 1, () => readField(module, key)));
+      this.declare(
+        "reg",
+        key,
+        this.addTrace(bound?.bits ?? bits, bound ? isSigned(bound) : bits > 1, () => readField(module, key)),
+      );
     }
   }
 
@@ -177,5 +185,9 @@ function isSigned({ layout }: Type<unknown>): boolean {
 
 /** Percent-encodes whatever a reader could take for a keyword, a separator or a range. */
 function escapeName(name: string): string {
-  return name.replace(/[^\p{L}\p{N}_$-]|\$(?!$)/gu, (character) => Buffer.from(character).toString("hex").toUpperCase().replace(/../g, "%$&")) || "%";
+  return (
+    name.replace(/[^\p{L}\p{N}_$-]|\$(?!$)/gu, (character) =>
+      Buffer.from(character).toString("hex").toUpperCase().replace(/../g, "%$&"),
+    ) || "%"
+  );
 }

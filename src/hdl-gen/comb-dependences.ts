@@ -12,7 +12,7 @@ import { ModelState } from "./state/model-state.js";
 /** Finds, when the software kernel asks, which inputs each output of a `comb` depends on. */
 export function dependenceOracle(design: Design): DependenceOracle {
   const known = new Map<ProcessPart, ReturnType<DependenceOracle>>();
-  return (process) => known.has(process) ? known.get(process) : known.set(process, analyse(design, process)).get(process);
+  return (process) => (known.has(process) ? known.get(process) : known.set(process, analyse(design, process)).get(process));
 }
 
 function analyse(design: Design, process: ProcessPart): ReturnType<DependenceOracle> {
@@ -23,7 +23,9 @@ function analyse(design: Design, process: ProcessPart): ReturnType<DependenceOra
     // makes the code too general to compile, the previous answer stands: the kernel checks every value that it yields.
     for (let block = tryToLower(model, process); block; block = tryToLower(model, process)) {
       const dependences = new Dependences(block.tasks[0]!);
-      found = new Map([...dependences.ofOutputs()].map(([signal, mask]) => [signal as Net, dependences.signalsIn(mask) as Net[]]));
+      found = new Map(
+        [...dependences.ofOutputs()].map(([signal, mask]) => [signal as Net, dependences.signalsIn(mask) as Net[]]),
+      );
       const numbers = [...block.state.slots].filter(({ home, shape }) => home.kind === "field" && shape[0]?.kind === "scalar");
       const fixed = [...numbers, ...block.state.regions].filter(({ mutable }) => !mutable);
       if (fixed.length === 0) break;

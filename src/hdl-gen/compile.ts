@@ -41,9 +41,14 @@ export interface CompiledFamily {
 export class CompiledBlock {
   private readonly signals = new Map<object, Net>();
 
-  constructor(readonly block: ModelBlock, readonly family: CompiledFamily, readonly position: number) {
+  constructor(
+    readonly block: ModelBlock,
+    readonly family: CompiledFamily,
+    readonly position: number,
+  ) {
     const first = family.members[0]!;
-    for (const pin of [...first.inputs.flat(), ...first.tasks.flatMap(({ outputs }) => [...outputs.keys()])]) this.signals.set(pin.signal, this.own<Pin>(pin).signal as Net);
+    for (const pin of [...first.inputs.flat(), ...first.tasks.flatMap(({ outputs }) => [...outputs.keys()])])
+      this.signals.set(pin.signal, this.own<Pin>(pin).signal as Net);
   }
 
   own<S extends Subject>(subject: S): S {
@@ -89,9 +94,16 @@ export interface CompileOptions extends OptimiseOptions {
 }
 
 export function compile(lowered: readonly LoweredBlock[], options: CompileOptions): Compiled {
-  const blocks = [...lowered.map((block) => fromLowered(block, options)), ...options.delays.map((delay) => fromDelay(delay, options))];
+  const blocks = [
+    ...lowered.map((block) => fromLowered(block, options)),
+    ...options.delays.map((delay) => fromDelay(delay, options)),
+  ];
   const families = groupByStructure(blocks).map((family) => ({ members: family.members, optimised: optimise(family, options) }));
-  const byBlock = new Map(families.flatMap((family) => family.members.map((block, position) => [block, new CompiledBlock(block, family, position)] as const)));
+  const byBlock = new Map(
+    families.flatMap((family) =>
+      family.members.map((block, position) => [block, new CompiledBlock(block, family, position)] as const),
+    ),
+  );
   const compiled = blocks.map((block) => byBlock.get(block)!);
   const drivers = new Map(compiled.flatMap(driversIn));
   families.forEach(refuseLatches);
@@ -102,12 +114,22 @@ export function compile(lowered: readonly LoweredBlock[], options: CompileOption
 function fromLowered({ state, tasks }: LoweredBlock, { hasReadback, willSave }: CompileOptions): ModelBlock {
   const { processes } = state.group;
   const first = processes[0]!;
-  const registered = new Map([...state.drives].filter(([, { words }]) => words.length > 0).map(([net, { words }]) => [net, words]));
+  const registered = new Map(
+    [...state.drives].filter(([, { words }]) => words.length > 0).map(([net, { words }]) => [net, words]),
+  );
   const fieldWords = [...state.words].flatMap(([slot, words]) => (slot.home.kind === "local" && !willSave ? [] : words));
   return {
-    name: state.model.nameOf(first.module), className: first.module.constructor.name || "Module", module: first.module,
-    source: state.model.reflector.codeOf(first.body)?.start, processes, state, tasks, registered,
-    inputs: [...state.reads.values()], words: [...fieldWords, ...[...registered.values()].flat()], tables: [...state.tables.values(), ...[...state.caches.values()].flatMap(tablesOf)],
+    name: state.model.nameOf(first.module),
+    className: first.module.constructor.name || "Module",
+    module: first.module,
+    source: state.model.reflector.codeOf(first.body)?.start,
+    processes,
+    state,
+    tasks,
+    registered,
+    inputs: [...state.reads.values()],
+    words: [...fieldWords, ...[...registered.values()].flat()],
+    tables: [...state.tables.values(), ...[...state.caches.values()].flatMap(tablesOf)],
     readback: processes.some(({ name }) => hasReadback(name)),
   };
 }
@@ -126,17 +148,25 @@ function driversIn(block: CompiledBlock): [Net, HardwareDriver][] {
   return [
     ...[...block.block.registered.keys()].map((net) => entry(net, undefined, false)),
     ...block.family.optimised.tasks.flatMap(({ outputNeeds, isSequenced }) => {
-      return [...outputNeeds].map(([signal, needs]) => entry(block.net(signal), needs.map((need) => block.net(need)), isSequenced));
+      return [...outputNeeds].map(([signal, needs]) =>
+        entry(
+          block.net(signal),
+          needs.map((need) => block.net(need)),
+          isSequenced,
+        ),
+      );
     }),
   ];
 }
 
 /** A latch that no values can be found for stays as a guard. */
 function refuseLatches({ optimised }: CompiledFamily): void {
-  const latches = optimised.tasks.flatMap(({ task }) => task.steps).flatMap((step) => {
-    const latch = step.kind === "event" ? (step.site as HostSite).latch : undefined;
-    return latch && canHold(step.when) ? latch : [];
-  });
+  const latches = optimised.tasks
+    .flatMap(({ task }) => task.steps)
+    .flatMap((step) => {
+      const latch = step.kind === "event" ? (step.site as HostSite).latch : undefined;
+      return latch && canHold(step.when) ? latch : [];
+    });
   if (latches.length > 0) throw new GraftError([...new Set(latches)]);
 }
 
@@ -144,7 +174,7 @@ function refuseLoops(drivers: ReadonlyMap<Net, HardwareDriver>): void {
   const finished = new Set<Net>();
   for (const start of drivers.keys()) {
     const path = new Map([[start, 0]]);
-    for (const stack = finished.has(start) ? [] : [start]; stack.length > 0; ) {
+    for (const stack = finished.has(start) ? [] : [start]; stack.length > 0;) {
       const net = stack.at(-1)!;
       const need = drivers.get(net)?.needs?.[path.get(net)!];
       path.set(net, path.get(net)! + 1);
@@ -152,7 +182,13 @@ function refuseLoops(drivers: ReadonlyMap<Net, HardwareDriver>): void {
         path.delete(stack.pop()!);
         finished.add(net);
       } else if (path.has(need)) {
-        const hops = stack.slice(stack.indexOf(need)).map((member) => ({ net: member, process: drivers.get(member)!.process!.name, position: drivers.get(member)!.position }));
+        const hops = stack
+          .slice(stack.indexOf(need))
+          .map((member) => ({
+            net: member,
+            process: drivers.get(member)!.process!.name,
+            position: drivers.get(member)!.position,
+          }));
         throw new GraftError(combinationalLoop(hops));
       } else if (!finished.has(need)) {
         path.set(need, 0);

@@ -46,8 +46,13 @@ export function optimise({ members, subjects }: Family<Block>, { megahertz, bare
   const counterpart = <S extends Subject>(subject: S, member: number): S => subjects[member]![positions.get(subject)!] as S;
   const counterparts = <S extends Subject>(subject: S): S[] => members.map((_, member) => counterpart(subject, member));
   const lowered = members[0]!.tasks;
-  const ranges = analyseRanges(lowered, remembering((subject) => counterparts(subject).map(startingRange).reduce(union)));
-  const narrowed = narrowTasks(lowered, ranges).map((task) => pruneTask(bare ? { ...task, steps: withoutEvents(task.steps) } : task));
+  const ranges = analyseRanges(
+    lowered,
+    remembering((subject) => counterparts(subject).map(startingRange).reduce(union)),
+  );
+  const narrowed = narrowTasks(lowered, ranges).map((task) =>
+    pruneTask(bare ? { ...task, steps: withoutEvents(task.steps) } : task),
+  );
   narrowed.forEach(verifyTask);
   return { ranges, counterpart, counterparts, tasks: scheduleBlock(narrowed, megahertz) };
 }
@@ -59,11 +64,16 @@ function remembering(compute: (subject: Word | Table | Parameter) => Interval): 
 
 function startingRange(subject: Word | Table | Parameter): Interval {
   if (!("depth" in subject)) return point("value" in subject ? subject.value : subject.initial);
-  return subject.initial.reduce((range, word) => union(range, point(word)), subject.initial.length < subject.depth ? point(0n) : EMPTY);
+  return subject.initial.reduce(
+    (range, word) => union(range, point(word)),
+    subject.initial.length < subject.depth ? point(0n) : EMPTY,
+  );
 }
 
 function withoutEvents(steps: readonly Step[]): Step[] {
-  return steps.filter(({ kind }) => kind !== "event").map((step) => (step.kind === "loop" ? { ...step, body: withoutEvents(step.body) } : step));
+  return steps
+    .filter(({ kind }) => kind !== "event")
+    .map((step) => (step.kind === "loop" ? { ...step, body: withoutEvents(step.body) } : step));
 }
 
 function scheduleBlock(tasks: readonly Task[], megahertz: number): ScheduledTask[] {
@@ -74,12 +84,14 @@ function scheduleBlock(tasks: readonly Task[], megahertz: number): ScheduledTask
   const transplants = steps.some(({ kind }) => kind === "transplant");
   const storedEarly = new Set(steps.flatMap((step) => (step.kind === "store" && clockedSchedule!.stages > 1 ? step.table : [])));
   const needsLatching = (task: Task): boolean =>
-    flattenSteps(task.steps).some((step) => step.kind === "load" && (transplants || storedEarly.has(step.table) || step.table.style === "block")) ||
-    nodesUnder(rootsOf(task)).some((node) => volatile.has(node.subject as Word));
+    flattenSteps(task.steps).some(
+      (step) => step.kind === "load" && (transplants || storedEarly.has(step.table) || step.table.style === "block"),
+    ) || nodesUnder(rootsOf(task)).some((node) => volatile.has(node.subject as Word));
 
   return tasks.flatMap((task, origin) => {
     if (task === clocked) return describe(clockedSchedule!, origin, false);
-    const schedule = (part: Task): ScheduledTask => describe(scheduleTask(part, { megahertz, volatile, latched: needsLatching(part) }), origin, needsLatching(part));
+    const schedule = (part: Task): ScheduledTask =>
+      describe(scheduleTask(part, { megahertz, volatile, latched: needsLatching(part) }), origin, needsLatching(part));
     const whole = schedule(task);
     return whole.isSequenced ? sliceByOutput(task).map(schedule) : whole;
   });

@@ -2,7 +2,8 @@
 import type { TokenField } from "../interface/frames.js";
 import { leafValue } from "../sim/types.js";
 
-export const testBit = (words: Uint32Array, base: number, position: number): boolean => ((words[base + (position >>> 5)]! >>> position) & 1) !== 0;
+export const testBit = (words: Uint32Array, base: number, position: number): boolean =>
+  ((words[base + (position >>> 5)]! >>> position) & 1) !== 0;
 
 export function setBit(words: Uint32Array, base: number, position: number): void {
   words[base + (position >>> 5)]! |= 1 << position;
@@ -36,7 +37,12 @@ function readLeaf(words: Uint32Array, base: number, { position, layout }: Placed
 }
 
 /** The frame's bits there must be zero. */
-function writeLeaf(words: Uint32Array, base: number, { position, type: { bits } }: PlacedLeaf, value: boolean | number | bigint): void {
+function writeLeaf(
+  words: Uint32Array,
+  base: number,
+  { position, type: { bits } }: PlacedLeaf,
+  value: boolean | number | bigint,
+): void {
   const at = base + (position >>> 5);
   if (bits > 32) writeWide(words, at, bits, BigInt(value));
   else words[at]! |= ((Number(value) << (32 - bits)) >>> (32 - bits)) << position;

@@ -8,7 +8,8 @@ type Entry = Effect & { readonly cycle: number; readonly order: number };
 /** Combinational processes settle before any clocked one runs. */
 const COMBS_FIRST = 2 ** 40;
 
-export const orderOf = ({ kind, order }: Pick<ProcessPart, "kind" | "order">): number => (kind === "comb" ? order - COMBS_FIRST : order);
+export const orderOf = ({ kind, order }: Pick<ProcessPart, "kind" | "order">): number =>
+  kind === "comb" ? order - COMBS_FIRST : order;
 
 /** Holds back what both sides print, stop and fault, until it can be put in the order that software alone would give. */
 export class EffectQueue {

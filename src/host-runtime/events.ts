@@ -34,6 +34,8 @@ export function decodeEvent(root: Unit, data: bigint): HardwareEvent {
   const { block, emitted } = unit.leaf;
   const event = emitted.events[Number(take(addressWidth(emitted.events.length)))]!;
   const site = block.own<Site>(event.site) as HostSite;
-  const values = new Map(event.operands.map((node, i) => [site.recipe.nodes[i]!, constantOf(node) ?? fromBits(take(widthOf(node.range)), node.range)]));
+  const values = new Map(
+    event.operands.map((node, i) => [site.recipe.nodes[i]!, constantOf(node) ?? fromBits(take(widthOf(node.range)), node.range)]),
+  );
   return { block, site, value: () => site.recipe.build((node) => values.get(node)!) };
 }

@@ -25,7 +25,7 @@ export function complete(work: Waiting, slice: <T>(action: () => T) => T): void 
   const first = slice(() => work.next());
   if (first.done) return undefined;
   return (async () => {
-    for (let step: IteratorResult<Promise<number>, void> = first; !step.done; ) {
+    for (let step: IteratorResult<Promise<number>, void> = first; !step.done;) {
       const frames: number = await step.value;
       step = slice(() => work.next(frames));
     }

@@ -15,8 +15,15 @@ export class HostMemory {
   private readonly frames: Frame[];
   private readonly fills: Uint32Array;
 
-  constructor(private readonly cache: Cache, private readonly map: StateMap) {
-    this.frames = Array.from({ length: cache.sets * WAYS }, (_, number) => ({ number, line: undefined, words: new Array<bigint>(LINE_WORDS).fill(0n) }));
+  constructor(
+    private readonly cache: Cache,
+    private readonly map: StateMap,
+  ) {
+    this.frames = Array.from({ length: cache.sets * WAYS }, (_, number) => ({
+      number,
+      line: undefined,
+      words: new Array<bigint>(LINE_WORDS).fill(0n),
+    }));
     this.fills = new Uint32Array(cache.sets);
   }
 
@@ -49,8 +56,13 @@ export class HostMemory {
   }
 
   private *writeBack(frames: readonly Frame[]): Waiting {
-    const { cache: { data, dirty, region }, map } = this;
-    const contents = yield* map.read(frames.map(({ number }) => ({ table: data, start: number * LINE_WORDS, count: LINE_WORDS })));
+    const {
+      cache: { data, dirty, region },
+      map,
+    } = this;
+    const contents = yield* map.read(
+      frames.map(({ number }) => ({ table: data, start: number * LINE_WORDS, count: LINE_WORDS })),
+    );
     for (const [i, frame] of frames.entries()) {
       frame.words = contents[i]!;
       for (let at = 0; at < this.wordsIn(frame.line!); at++) region.set(frame.line! * LINE_WORDS + at, frame.words[at]!);
@@ -59,7 +71,10 @@ export class HostMemory {
   }
 
   private *update({ number, line, words }: Frame): Waiting {
-    const { cache: { data, region }, map } = this;
+    const {
+      cache: { data, region },
+      map,
+    } = this;
     for (let at = 0, count = this.wordsIn(line!); at < count; at++) {
       const word = region.get(line! * LINE_WORDS + at);
       if (word !== words[at]) yield* map.write(data, (words[at] = word), number * LINE_WORDS + at);

@@ -47,7 +47,11 @@ export class HybridSimulation implements Simulation {
   private baseline: Usage | undefined;
 
   /** Settles the first cycle in software, to find the drivers, before it puts the traps on. */
-  constructor(hardware: Hardware, private readonly device: Device, private readonly options: HybridOptions) {
+  constructor(
+    hardware: Hardware,
+    private readonly device: Device,
+    private readonly options: HybridOptions,
+  ) {
     const kernel = (this.kernel = new Kernel(hardware.design, { print: options.print, stop: () => {} }, options.oracle));
     this.design = hardware.design;
     withinRun(kernel, () => kernel.discoverDrivers());
@@ -75,7 +79,10 @@ export class HybridSimulation implements Simulation {
   /** Lets `action` see the host's copies of the fields that are in hardware. */
   withFieldsOpen<T>(action: () => T): T {
     const { traps, mirror } = this.session;
-    return traps.opened(traps.slots.filter((slot) => !mirror.isHidden(slot)), action);
+    return traps.opened(
+      traps.slots.filter((slot) => !mirror.isHidden(slot)),
+      action,
+    );
   }
 
   advance(limit: number): void | Promise<void> {
@@ -113,16 +120,23 @@ export class HybridSimulation implements Simulation {
   private *fetchForObserver(): Waiting {
     const { mirror } = this.session;
     const words = mirror.readable.regions.reduce((sum, { depth }) => sum + depth, 0);
-    this.memoriesAreCurrent = this.cycle % Math.ceil(1 + words / OBSERVED_WORDS_PER_CYCLE) === 0 || words < OBSERVED_WORDS_PER_CYCLE;
+    this.memoriesAreCurrent =
+      this.cycle % Math.ceil(1 + words / OBSERVED_WORDS_PER_CYCLE) === 0 || words < OBSERVED_WORDS_PER_CYCLE;
     yield* mirror.fetch({ slots: mirror.readable.slots, regions: this.memoriesAreCurrent ? mirror.readable.regions : [] });
   }
 
   private *runFinals(): Waiting {
-    const { kernel, session: { mirror, traps, effects }, tokens } = this;
+    const {
+      kernel,
+      session: { mirror, traps, effects },
+      tokens,
+    } = this;
     yield* this.runUntil(0);
     yield* this.pacer.catchUp();
     const [before, after] = [this.baseline!, this.measure()];
-    this.usage = Object.fromEntries(Object.entries(after).map(([key, count]) => [key, count - before[key as keyof Usage]])) as unknown as Usage;
+    this.usage = Object.fromEntries(
+      Object.entries(after).map(([key, count]) => [key, count - before[key as keyof Usage]]),
+    ) as unknown as Usage;
     yield* mirror.fetchAll();
     tokens.showDelayedValues();
     traps.remove((slot) => mirror.isHidden(slot));

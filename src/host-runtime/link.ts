@@ -34,7 +34,10 @@ export class Link {
   patience = 0;
   private readonly capacity: number;
 
-  constructor(readonly device: Device, private readonly widths: FrameWidths) {
+  constructor(
+    readonly device: Device,
+    private readonly widths: FrameWidths,
+  ) {
     this.words = device.down;
     this.capacity = Math.floor(device.down.length / widths.downWords);
   }
@@ -72,14 +75,16 @@ export class Link {
   /** Sends the batch, unless one is in flight already, and takes in the whole reply. */
   *exchange(): Waiting {
     if (!this.inFlight) this.submit();
-    for (let silence = 0; this.inFlight; ) {
+    for (let silence = 0; this.inFlight;) {
       const asked = performance.now();
       const answer = this.device.collect(CLOCKS_PER_COLLECTION);
       const frames = typeof answer === "number" ? answer : yield answer;
       this.traffic.deviceSeconds += (performance.now() - asked) / 1000;
       silence = frames > 0 ? 0 : silence + CLOCKS_PER_COLLECTION;
       if (silence > this.patience + CLOCKS_PER_COLLECTION) {
-        throw new GraftError(`The run is stuck: the device has not answered for ${silence} FPGA cycles since target cycle ${this.cycle}`);
+        throw new GraftError(
+          `The run is stuck: the device has not answered for ${silence} FPGA cycles since target cycle ${this.cycle}`,
+        );
       }
       this.receive(frames);
     }

@@ -35,16 +35,26 @@ export class Mirror {
   private readonly registered: [Net, readonly Word[]][];
   private readonly hiddenRegions = new Set<Region>();
 
-  constructor(private readonly hardware: Hardware, private readonly map: StateMap, private readonly traps: Traps) {
+  constructor(
+    private readonly hardware: Hardware,
+    private readonly map: StateMap,
+    private readonly traps: Traps,
+  ) {
     const blocks = hardware.compiled.blocks.map(({ block }) => block);
     const states = blocks.flatMap(({ state }): BlockState[] => (state ? [state] : []));
-    for (const [slot, words] of states.flatMap((state) => [...state.words])) if (slot.home.kind === "field" || slot.home.kind === "word") this.words.set(slot, words);
-    for (const [region, table] of states.flatMap((state) => [...state.tables])) if (region.mutable) this.tables.set(region, table);
-    for (const [region, cache] of states.flatMap(({ caches }) => [...caches])) if (!region.sharedWithSoftware) this.hostMemories.set(region, new HostMemory(cache, map));
+    for (const [slot, words] of states.flatMap((state) => [...state.words]))
+      if (slot.home.kind === "field" || slot.home.kind === "word") this.words.set(slot, words);
+    for (const [region, table] of states.flatMap((state) => [...state.tables]))
+      if (region.mutable) this.tables.set(region, table);
+    for (const [region, cache] of states.flatMap(({ caches }) => [...caches]))
+      if (!region.sharedWithSoftware) this.hostMemories.set(region, new HostMemory(cache, map));
     const slots = [...this.words.keys()].filter((slot) => this.isReadable(slot));
     this.readable = { slots, regions: [...this.tables].filter(([, table]) => map.has(table)).map(([region]) => region) };
-    this.registered = blocks.flatMap(({ registered }) => [...registered]).filter(([, words]) => words.every((word) => map.has(word)));
-    for (const { state, readback } of blocks) for (const region of readback ? [] : (state?.regions ?? [])) if (!region.open) this.hiddenRegions.add(region);
+    this.registered = blocks
+      .flatMap(({ registered }) => [...registered])
+      .filter(([, words]) => words.every((word) => map.has(word)));
+    for (const { state, readback } of blocks)
+      for (const region of readback ? [] : (state?.regions ?? [])) if (!region.open) this.hiddenRegions.add(region);
   }
 
   private isReadable(slot: Slot): boolean {
@@ -66,7 +76,10 @@ export class Mirror {
   *fetch({ slots, regions: arrays }: Selection): Waiting<Fetched> {
     const regions = arrays.filter(({ onHost }) => !onHost);
     for (const region of arrays) yield* this.hostMemories.get(region)?.flush() ?? [];
-    const values = yield* this.map.read([...slots.flatMap((slot) => this.words.get(slot)!), ...regions.map((region) => this.tables.get(region)!)]);
+    const values = yield* this.map.read([
+      ...slots.flatMap((slot) => this.words.get(slot)!),
+      ...regions.map((region) => this.tables.get(region)!),
+    ]);
     const fetched: Fetched = new Map();
     let next = 0;
     for (const slot of slots) {
@@ -102,7 +115,11 @@ export class Mirror {
       if (!integers) throw misfit(slot.name, value, "hardware was not built to hold that kind of value");
       for (const [i, integer] of integers.entries()) {
         // Zero also stands in for the parts of a value's other forms, which need not be written.
-        if (integer === (fetched.get(slot)?.[i] ?? 0n) || (integer === 0n && slot.shape.length > 1 && i > 0 && !this.map.fits(words[i]!, 0n))) continue;
+        if (
+          integer === (fetched.get(slot)?.[i] ?? 0n) ||
+          (integer === 0n && slot.shape.length > 1 && i > 0 && !this.map.fits(words[i]!, 0n))
+        )
+          continue;
         yield* this.write(slot.name, words[i]!, integer, 0);
       }
     }
@@ -111,7 +128,8 @@ export class Mirror {
       const before = fetched.get(region);
       for (let index = 0; index < region.depth; index++) {
         const value = wordOf(region, index);
-        if (scalarTypeOfPrimitive(value) !== region.type) throw misfit(`${region.name}.${index}`, value, `hardware holds a ${region.type} there`);
+        if (scalarTypeOfPrimitive(value) !== region.type)
+          throw misfit(`${region.name}.${index}`, value, `hardware holds a ${region.type} there`);
         const word = BigInt(value as number);
         if (word !== (before?.[index] ?? 0n)) yield* this.write(`${region.name}.${index}`, this.tables.get(region)!, word, index);
       }
@@ -120,13 +138,17 @@ export class Mirror {
 
   private *write(name: string, storage: Word | Table, value: bigint, index: number): Waiting {
     const { lo, hi } = this.map.rangeOf(storage);
-    if (!this.map.fits(storage, value)) throw misfit(name, Number.isSafeInteger(Number(value)) ? Number(value) : value, `hardware holds ${lo} to ${hi}`);
+    if (!this.map.fits(storage, value))
+      throw misfit(name, Number.isSafeInteger(Number(value)) ? Number(value) : value, `hardware holds ${lo} to ${hi}`);
     yield* this.map.write(storage, value, index);
   }
 
   /** What is loaded at start-up. */
   get dynamic(): Selection {
-    return { slots: [...this.words.keys()].filter(({ dynamic }) => dynamic), regions: [...this.tables.keys()].filter(({ dynamic }) => dynamic) };
+    return {
+      slots: [...this.words.keys()].filter(({ dynamic }) => dynamic),
+      regions: [...this.tables.keys()].filter(({ dynamic }) => dynamic),
+    };
   }
 }
 

@@ -100,7 +100,10 @@ export class Pacer {
 
   /** Waits for the device to do all that it has been asked, and lets every effect out. */
   *catchUp(): Waiting {
-    const { link, session: { effects } } = this;
+    const {
+      link,
+      session: { effects },
+    } = this;
     if (link.inFlight || link.gathered > 0) yield* this.exchange();
     effects.commit(Infinity);
     if (link.cycle < this.kernel.cycle) throw deadlock(this.hardware, this.tokens, link.cycle);
@@ -189,7 +192,11 @@ export class Pacer {
     const { options, session, hardware } = this;
     if (!this.composesAll || session.mayPause || this.observer) return true;
     if (!options.runAhead) return this.link.traffic.roundTrips === tripsBefore;
-    return options.overlaps && hardware.plan.up.some(({ isImmediate }) => isImmediate) && hardware.plan.up.every(({ waitsForBegin }) => !waitsForBegin);
+    return (
+      options.overlaps &&
+      hardware.plan.up.some(({ isImmediate }) => isImmediate) &&
+      hardware.plan.up.every(({ waitsForBegin }) => !waitsForBegin)
+    );
   }
 
   private checkConstants(thorough: boolean): void {
@@ -199,7 +206,11 @@ export class Pacer {
 
   /** Runs the hardware through the cycles whose inputs are already in the connections with latency. */
   private *sendAhead(limit: number): Waiting {
-    const { kernel: { cycle, lines }, link, hardware: { layout } } = this;
+    const {
+      kernel: { cycle, lines },
+      link,
+      hardware: { layout },
+    } = this;
     const lineInto = new Map(lines.map((line) => [line.delay.to, line]));
     for (; this.begun < Math.min(limit, cycle + this.lead) && !link.full; this.begun++) {
       const frame = link.add(Down.tokens, 1);
@@ -211,7 +222,10 @@ export class Pacer {
 
   /** For how many cycles software is sure to do nothing, unless a signal that a thread awaits becomes true. */
   private quietCycles(limit: number): number {
-    const { kernel, hardware: { plan, layout, ownership } } = this;
+    const {
+      kernel,
+      hardware: { plan, layout, ownership },
+    } = this;
     if (!kernel.onlySleeps || !this.composesAll || !this.options.runAhead || this.observer || this.begun > kernel.cycle) return 0;
     if (plan.remoteDelays.length > 0 || ownership.transplantsUsePorts) return 0;
     for (const { net } of kernel.threads.waiting.keys()) if (!layout.wakeBits.has(net) && (!net.settled || net.peek())) return 0;
@@ -225,7 +239,8 @@ export class Pacer {
     const end = kernel.cycle + cycles;
     const frame = link.add(Down.tokens, cycles);
     link.words[frame]! |= BEGIN | COMMIT | QUIET;
-    for (const { net } of kernel.threads.waiting.keys()) if (this.hardware.layout.wakeBits.has(net)) setBit(link.words, frame, this.hardware.layout.wakeBits.get(net)!);
+    for (const { net } of kernel.threads.waiting.keys())
+      if (this.hardware.layout.wakeBits.has(net)) setBit(link.words, frame, this.hardware.layout.wakeBits.get(net)!);
     tokens.clear();
     tokens.beginCycle(kernel.cycle, false);
     tokens.send(frame);
@@ -235,6 +250,7 @@ export class Pacer {
     kernel.cycle = link.woke ? (tokens.firstArrival ?? link.cycle) : link.cycle;
     this.begun = kernel.cycle + Number(link.woke);
     session.effects.commit(link.woke ? kernel.cycle : Infinity);
-    if (!link.woke && kernel.cycle < end && session.effects.lastCycle === Infinity) throw deadlock(this.hardware, tokens, kernel.cycle);
+    if (!link.woke && kernel.cycle < end && session.effects.lastCycle === Infinity)
+      throw deadlock(this.hardware, tokens, kernel.cycle);
   }
 }

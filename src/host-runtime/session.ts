@@ -39,7 +39,11 @@ export class Session {
   private readonly paused: HardwareEvent[] = [];
   private readonly misses: HardwareEvent[] = [];
 
-  constructor(private readonly hardware: Hardware, device: Device, print: (text: string) => void) {
+  constructor(
+    private readonly hardware: Hardware,
+    device: Device,
+    print: (text: string) => void,
+  ) {
     this.link = new Link(device, hardware.layout);
     this.link.cycle = hardware.design.resumption?.cycle ?? 0;
     this.effects = new EffectQueue(print);
@@ -48,11 +52,15 @@ export class Session {
     this.mirror = new Mirror(hardware, this.map, this.traps);
     this.longestCycle = longestCycle(hardware);
     const sites = hardware.compiled.blocks.flatMap((block) => {
-      return block.family.optimised.tasks.flatMap(({ task }) => flattenSteps(task.steps)).flatMap((step) => ("site" in step ? (block.own(step.site) as HostSite) : []));
+      return block.family.optimised.tasks
+        .flatMap(({ task }) => flattenSteps(task.steps))
+        .flatMap((step) => ("site" in step ? (block.own(step.site) as HostSite) : []));
     });
     this.raises = eventKinds(hardware);
     this.mayPause = mayPause(this.raises);
-    this.transplanters = [...new Set(sites.filter(({ kind }) => kind === "transplant").map(({ process }) => process.order))].sort((a, b) => a - b);
+    this.transplanters = [...new Set(sites.filter(({ kind }) => kind === "transplant").map(({ process }) => process.order))].sort(
+      (a, b) => a - b,
+    );
     this.link.receivers[Up.event] = (words, base) => {
       this.receive(decodeEvent(hardware.root, readWide(words, base + HEADER_WORDS, hardware.layout.upWords - HEADER_WORDS)));
     };
@@ -62,10 +70,14 @@ export class Session {
   *greet(stallSeed: number): Waiting {
     const { link, hardware } = this;
     let reported = "nothing";
-    link.receivers[Up.hello] = (words, base) => void (reported = readWide(words, base + HEADER_WORDS, HASH_BITS / 32).toString(16).padStart(HASH_BITS / 4, "0"));
+    link.receivers[Up.hello] = (words, base) =>
+      void (reported = readWide(words, base + HEADER_WORDS, HASH_BITS / 32)
+        .toString(16)
+        .padStart(HASH_BITS / 4, "0"));
     link.add(Down.hello, Math.imul(stallSeed + 1, 0x9e3779b1));
     yield* link.exchange();
-    if (reported !== hardware.hash) throw new GraftError(`The device holds another design: it reports ${reported}, and this model's hash is ${hardware.hash}`);
+    if (reported !== hardware.hash)
+      throw new GraftError(`The device holds another design: it reports ${reported}, and this model's hash is ${hardware.hash}`);
     yield* this.mirror.store(this.mirror.dynamic);
     // An empty token frame tells the device that its state is ready to be seen.
     if (link.full) yield* link.exchange();
@@ -117,7 +129,13 @@ export class Session {
       paused.sort((a, b) => a.site.process.order - b.site.process.order);
       const event = paused[0];
       const { cycle } = link;
-      if (!event || event.site.process.order > order || effects.faultedBefore(cycle, event.site.process.order) || (cycles > 1 && link.woke)) return;
+      if (
+        !event ||
+        event.site.process.order > order ||
+        effects.faultedBefore(cycle, event.site.process.order) ||
+        (cycles > 1 && link.woke)
+      )
+        return;
       paused.shift();
       setCycle(cycle);
       yield* this.serve(event);
@@ -138,7 +156,9 @@ export class Session {
     if ("cache" in site) this.counts.add("miss", site.cache.region.name, site);
     else this.counts.add("transplant", site.footprint.name, site);
     try {
-      yield* "cache" in site ? accessUncached(this.map, site, event) : runTransplant(this.hardware, this.map, this.mirror, this.traps, event);
+      yield* "cache" in site
+        ? accessUncached(this.map, site, event)
+        : runTransplant(this.hardware, this.map, this.mirror, this.traps, event);
     } catch (thrown) {
       if (this.link.inFlight) throw thrown;
       this.effects.add(cycle, process.order, { fault: faultFrom(thrown, cycle, { name: process.name, site: { position } }) });

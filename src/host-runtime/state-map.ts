@@ -32,7 +32,10 @@ export class StateMap {
   private readonly width: number;
   private received: bigint[] = [];
 
-  constructor({ root, stateWidth }: Hardware, private readonly link: Link) {
+  constructor(
+    { root, stateWidth }: Hardware,
+    private readonly link: Link,
+  ) {
     this.width = stateWidth;
     this.addUnit(root, 0);
     link.receivers[Up.state] = (words, base) => void this.received.push(readWide(words, base + HEADER_WORDS, stateWidth / 32));
@@ -44,12 +47,15 @@ export class StateMap {
     if (!leaf) return;
     const { block, emitted } = leaf;
     const { members, optimised } = block.family;
-    const reloaded = members[0]!.tasks.flatMap(({ steps }) => flattenSteps(steps)).flatMap((step) => (step.kind === "transplant" ? step.reloaded : []));
+    const reloaded = members[0]!.tasks
+      .flatMap(({ steps }) => flattenSteps(steps))
+      .flatMap((step) => (step.kind === "transplant" ? step.reloaded : []));
     for (const word of [...members[0]!.words, ...reloaded]) {
       const range = optimised.ranges.stored(word);
       if (range.lo === range.hi) this.entries.set(block.own(word), { range, address: undefined, parts: 0 });
     }
-    for (const [storage, { range, address, parts }] of emitted.locations) this.entries.set(block.own(storage), { range, address: base + address, parts });
+    for (const [storage, { range, address, parts }] of emitted.locations)
+      this.entries.set(block.own(storage), { range, address: base + address, parts });
     this.resumeAddresses.set(block, base + emitted.resumeAddress);
   }
 
@@ -72,7 +78,12 @@ export class StateMap {
     const spans = wanted.map((item) => {
       const { range, address, parts } = this.entries.get("table" in item ? item.table : item)!;
       const [start, count] = "table" in item ? [item.start, item.count] : [0, "depth" in item ? item.depth : parts];
-      return { range, address: address === undefined ? undefined : address + start, count, isWord: "initial" in item && !("depth" in item) };
+      return {
+        range,
+        address: address === undefined ? undefined : address + start,
+        count,
+        isWord: "initial" in item && !("depth" in item),
+      };
     });
     this.received = [];
     let [frame, end] = [-1, -1];

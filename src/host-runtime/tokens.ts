@@ -29,7 +29,10 @@ export class Tokens {
   /** The host's. */
   cycle = -1;
 
-  constructor(private readonly hardware: Hardware, private readonly link: Link) {
+  constructor(
+    private readonly hardware: Hardware,
+    private readonly link: Link,
+  ) {
     const { plan, layout } = hardware;
     const queues = new Map(plan.up.map(({ net }): [Net, DelayLine[]] => [net, []]));
     const add = (from: Net, to: Net, latency: number, inFlight?: readonly unknown[]): void => {
@@ -42,7 +45,8 @@ export class Tokens {
     const targets = layout.up.map(({ net }) => queues.get(net)!);
     this.sentIn = new Float64Array(layout.down.length).fill(-1);
     link.receivers[Up.tokens] = (words, base) => {
-      for (let i = 0; i < targets.length; i++) if (testBit(words, base, layout.up[i]!.present)) this.arrive(targets[i]!, readToken(words, base, layout.up[i]!));
+      for (let i = 0; i < targets.length; i++)
+        if (testBit(words, base, layout.up[i]!.present)) this.arrive(targets[i]!, readToken(words, base, layout.up[i]!));
     };
   }
 
@@ -56,12 +60,21 @@ export class Tokens {
   remoteNets(): Map<Net, RemoteNet> {
     const { plan, compiled } = this.hardware;
     const channels = new Map(plan.up.map((channel) => [channel.net, channel]));
-    return new Map(this.inboxes.map(({ net, queue }) => {
-      const needs = new Set(queue.delay.from === net ? channels.get(net)!.needs : []);
-      for (const need of needs) for (const further of plan.relayed.has(need) ? channels.get(need)!.needs : []) needs.add(further);
-      const { process, position } = compiled.drivers.get(queue.delay.from)!;
-      return [net, { needs: [...needs].filter((need) => need.driver?.kind === "comb" && !compiled.drivers.has(need)), hop: { net, process: process!.name, position } }];
-    }));
+    return new Map(
+      this.inboxes.map(({ net, queue }) => {
+        const needs = new Set(queue.delay.from === net ? channels.get(net)!.needs : []);
+        for (const need of needs)
+          for (const further of plan.relayed.has(need) ? channels.get(need)!.needs : []) needs.add(further);
+        const { process, position } = compiled.drivers.get(queue.delay.from)!;
+        return [
+          net,
+          {
+            needs: [...needs].filter((need) => need.driver?.kind === "comb" && !compiled.drivers.has(need)),
+            hop: { net, process: process!.name, position },
+          },
+        ];
+      }),
+    );
   }
 
   /** `alreadySent` is for a cycle that the device began with the tokens that it was holding. */

@@ -11,21 +11,33 @@ import type { StateMap } from "./state-map.js";
 import type { Traps } from "./traps.js";
 
 /** Brings a paused process's state to the host, runs the function there, and gathers the frames that send it all back. */
-export function* runTransplant({ ownership, design }: Hardware, map: StateMap, mirror: Mirror, traps: Traps, event: HardwareEvent): Waiting {
+export function* runTransplant(
+  { ownership, design }: Hardware,
+  map: StateMap,
+  mirror: Mirror,
+  traps: Traps,
+  event: HardwareEvent,
+): Waiting {
   const site = event.site as TransplantSite;
   const { body, resultType } = site.footprint.transplant;
   const fetched = yield* mirror.fetch(site);
-  const arrayFields = [...(event.block.block.state?.slots ?? [])].filter((slot) => site.footprint.touched.has(ownership.arrayFields.get(slot)!));
+  const arrayFields = [...(event.block.block.state?.slots ?? [])].filter((slot) =>
+    site.footprint.touched.has(ownership.arrayFields.get(slot)!),
+  );
   const args = event.value() as unknown[];
   design.board.process = site.process;
   const result = traps.opened([...site.slots, ...arrayFields], () => body(...args));
   if (!isDeepStrictEqual(args, event.value())) {
-    throw new GraftError({ message: "A transplant changed an object that hardware made and passed to it, and hardware keeps its own copy", hint: "Return the new values." });
+    throw new GraftError({
+      message: "A transplant changed an object that hardware made and passed to it, and hardware keeps its own copy",
+      hint: "Return the new values.",
+    });
   }
   yield* mirror.store(site, fetched);
   if (resultType) {
     const wrapped = wrapFor("The result of a transplant", resultType, result);
-    for (const [i, { path }] of leavesOf(resultType).entries()) yield* map.write(site.resultWords[i]!, BigInt(leafValue(wrapped, path)));
+    for (const [i, { path }] of leavesOf(resultType).entries())
+      yield* map.write(site.resultWords[i]!, BigInt(leafValue(wrapped, path)));
   }
 }
 

@@ -11,7 +11,12 @@ class Trap {
   value: unknown;
   private readonly original: PropertyDescriptor | undefined;
 
-  constructor(private readonly holder: object, private readonly key: string, forRead: (() => GraftError) | undefined, forWrite: (isOpen: boolean) => GraftError | undefined) {
+  constructor(
+    private readonly holder: object,
+    private readonly key: string,
+    forRead: (() => GraftError) | undefined,
+    forWrite: (isOpen: boolean) => GraftError | undefined,
+  ) {
     const original = (this.original = Object.getOwnPropertyDescriptor(holder, key));
     this.value = original?.value;
     const get = (): unknown => {
@@ -29,7 +34,8 @@ class Trap {
 
   remove(): void {
     const { holder, key, original, value } = this;
-    if (original || value !== undefined) Object.defineProperty(holder, key, { writable: true, enumerable: true, configurable: true, ...original, value });
+    if (original || value !== undefined)
+      Object.defineProperty(holder, key, { writable: true, enumerable: true, configurable: true, ...original, value });
     else Reflect.deleteProperty(holder, key);
   }
 }
@@ -50,11 +56,12 @@ export class Traps {
       const isLibrary = !mutable && !design.places.has(holder) && typeof slot.initial!.value === "function";
       if (isLibrary || isDisguised(descriptor) || !(descriptor ? descriptor.configurable : Object.isExtensible(holder))) continue;
       const owned = (): GraftError => this.ownedError(slot);
-      const folded = (): GraftError => new GraftError({
-        message: `${name} is read-only, because hardware has its value built in`,
-        notes: [{ message: "hardware reads it here", position: slot.position }],
-        hint: "Send the value through a port, or change it in a transplant that hardware calls.",
-      });
+      const folded = (): GraftError =>
+        new GraftError({
+          message: `${name} is read-only, because hardware has its value built in`,
+          notes: [{ message: "hardware reads it here", position: slot.position }],
+          hint: "Send the value through a port, or change it in a transplant that hardware calls.",
+        });
       const forRead = mutable || ownership.arrayFields.has(slot) ? owned : undefined;
       this.traps.set(slot, new Trap(holder, key, forRead, (isOpen) => (!mutable ? folded() : isOpen ? undefined : owned())));
     }
@@ -62,9 +69,13 @@ export class Traps {
 
   private ownedError({ name, position }: Slot): GraftError {
     return new GraftError({
-      message: this.inFinal ? `${name} is in hardware that was built with readback = 0, so final cannot see it` : `${name} is owned by hardware, so software cannot touch it`,
+      message: this.inFinal
+        ? `${name} is in hardware that was built with readback = 0, so final cannot see it`
+        : `${name} is owned by hardware, so software cannot touch it`,
       notes: [{ message: "hardware uses it here", position }],
-      hint: this.inFinal ? "Remove the attribute, or do not read the field." : "Send the value through a port, read it in a final process, or put both processes on one side.",
+      hint: this.inFinal
+        ? "Remove the attribute, or do not read the field."
+        : "Send the value through a port, read it in a final process, or put both processes on one side.",
     });
   }
 

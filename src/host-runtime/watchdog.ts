@@ -14,7 +14,10 @@ export function longestCycle({ compiled, loopLimit }: Hardware): number {
   for (const { members, optimised } of compiled.families) {
     for (const { task, stages } of optimised.tasks) {
       const steps = flattenSteps(task.steps);
-      const divisions = steps.reduce((sum, step) => sum + (step.kind === "divide" ? step.operands[0]!.range.hi.toString(2).length : 0), 0);
+      const divisions = steps.reduce(
+        (sum, step) => sum + (step.kind === "divide" ? step.operands[0]!.range.hi.toString(2).length : 0),
+        0,
+      );
       const straight = MARGIN * (stages + divisions * steps.filter(({ kind }) => kind === "divide").length);
       total += members.length * (straight + (steps.some(({ kind }) => kind === "loop") ? loopLimit : 0));
     }
@@ -28,23 +31,33 @@ export function deadlock(hardware: Hardware, tokens: Tokens, cycle: number): Gra
   const waits = tokens.cycle > cycle ? [] : waitsOnTheLink(hardware, tokens);
   const notes = waits.length > 0 ? waits : unfinishedUnits(hardware);
   const hint = "A correct device never does this. Check that it was built from this model, and report the case if it was.";
-  return new GraftError({ message: `The run is stuck in cycle ${cycle}: neither the host nor the device can go on`, notes: notes.slice(0, MOST_NOTES), hint });
+  return new GraftError({
+    message: `The run is stuck in cycle ${cycle}: neither the host nor the device can go on`,
+    notes: notes.slice(0, MOST_NOTES),
+    hint,
+  });
 }
 
 const listed = (things: readonly { name: string }[]): string => things.map(({ name }) => name).join(", ");
 
 function waitsOnTheLink({ compiled, plan }: Hardware, tokens: Tokens): Note[] {
   const unsent = new Set(tokens.unsentFields.map(({ net }) => net));
-  const byHost = tokens.inboxes.filter(({ net }) => !net.settled).map(({ net, queue }) => {
-    const { process, position } = compiled.drivers.get(queue.delay.from)!;
-    const { needs } = plan.up.find((channel) => channel.net === queue.delay.from)!;
-    const lacking = needs.filter((need) => unsent.has(need));
-    const reason = lacking.length > 0 ? `waits for ${listed(lacking)}` : `has not answered${needs.length > 0 ? ` to ${listed(needs)}` : ""}`;
-    return { message: `the host waits for ${net.name} from ${process!.name}, which ${reason}`, position };
-  });
+  const byHost = tokens.inboxes
+    .filter(({ net }) => !net.settled)
+    .map(({ net, queue }) => {
+      const { process, position } = compiled.drivers.get(queue.delay.from)!;
+      const { needs } = plan.up.find((channel) => channel.net === queue.delay.from)!;
+      const lacking = needs.filter((need) => unsent.has(need));
+      const reason =
+        lacking.length > 0 ? `waits for ${listed(lacking)}` : `has not answered${needs.length > 0 ? ` to ${listed(needs)}` : ""}`;
+      return { message: `the host waits for ${net.name} from ${process!.name}, which ${reason}`, position };
+    });
   const byDevice = [...unsent].slice(0, MOST_NOTES).map((net) => {
     const readers = compiled.blocks.filter(({ reads }) => reads.includes(net)).map(({ block }) => block);
-    return { message: `${listed(readers.slice(0, 3))} waits for ${net.name} from ${net.driver?.name ?? "the host"}`, position: net.driver?.site.position };
+    return {
+      message: `${listed(readers.slice(0, 3))} waits for ${net.name} from ${net.driver?.name ?? "the host"}`,
+      position: net.driver?.site.position,
+    };
   });
   return [...byHost, ...byDevice];
 }

@@ -19,11 +19,13 @@ export class Watches {
   /** Looks at all of them, or only at those that software is likely to be able to change. */
   findChange(thorough: boolean): Diagnostic | undefined {
     const changed = (thorough ? this.all : this.atRisk).find(({ isIntact }) => !isIntact())?.watched;
-    return changed && {
-      message: `Software changed ${changed.name}, which hardware has built in as a constant`,
-      position: changed.position,
-      hint: "Send the values through ports, or change the array in a transplant that hardware calls.",
-    };
+    return (
+      changed && {
+        message: `Software changed ${changed.name}, which hardware has built in as a constant`,
+        position: changed.position,
+        hint: "Send the values through ports, or change the array in a transplant that hardware calls.",
+      }
+    );
   }
 }
 

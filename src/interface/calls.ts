@@ -19,7 +19,8 @@ export class CallOrder {
   constructor({ blocks }: Compiled, { down }: ChannelPlan) {
     const sent = new Set(down);
     for (const block of blocks) {
-      const crossing = (signals: readonly object[]): Net[] => signals.map((signal) => block.net(signal)).filter((net) => sent.has(net) && !block.block.state?.drives.has(net));
+      const crossing = (signals: readonly object[]): Net[] =>
+        signals.map((signal) => block.net(signal)).filter((net) => sent.has(net) && !block.block.state?.drives.has(net));
       block.block.tasks.forEach(({ kind }, origin) => {
         const tasks = block.family.optimised.tasks.filter((task) => task.origin === origin);
         const inputs = crossing([...new Set(tasks.flatMap(({ needs }) => needs))]);
@@ -43,7 +44,9 @@ export class CallOrder {
   nextComb(isKnown: (net: Net) => boolean): readonly Net[] | undefined {
     const position = this.waiting.findIndex(({ inputs }) => inputs.every(isKnown));
     if (position >= 0) return this.waiting.splice(position, 1)[0]!.inputs;
-    const ready = this.waiting.map(({ parts }) => parts.filter((part) => !this.partsCalled.has(part) && part.every(isKnown))).find((parts) => parts.length > 0);
+    const ready = this.waiting
+      .map(({ parts }) => parts.filter((part) => !this.partsCalled.has(part) && part.every(isKnown)))
+      .find((parts) => parts.length > 0);
     for (const part of ready ?? []) this.partsCalled.add(part);
     return ready?.flat();
   }

@@ -41,9 +41,17 @@ export function delaysInHardware(delays: readonly Delay[], driven: ReadonlySet<N
   return delays.filter(({ from, to }) => driven.has(from) && read.has(to));
 }
 
-export function planChannels({ compiled: { blocks, drivers }, interfaceName, delays, softwareNets, finalNets, isComposable }: PlanInputs): ChannelPlan {
+export function planChannels({
+  compiled: { blocks, drivers },
+  interfaceName,
+  delays,
+  softwareNets,
+  finalNets,
+  isComposable,
+}: PlanInputs): ChannelPlan {
   const composition = compositionOf(interfaceName);
-  const isWired = (block: CompiledBlock): boolean => composition === "mc" || (composition === "sc" && !block.isMultiCycle && isComposable(block));
+  const isWired = (block: CompiledBlock): boolean =>
+    composition === "mc" || (composition === "sc" && !block.isMultiCycle && isComposable(block));
   const down = new Set<Net>();
   for (const block of blocks) {
     for (const net of block.reads) {
@@ -66,7 +74,9 @@ export function planChannels({ compiled: { blocks, drivers }, interfaceName, del
     return drivers.has(net) && !delayInto.has(net);
   }
   // A hardware comb that `final` runs again may read any delayed signal that comes from software.
-  const localDelays = delays.filter(({ from, to }) => !drivers.has(to) && !isComputedInHardware(from) && (wanted.has(to) || !delayInto.has(from)));
+  const localDelays = delays.filter(
+    ({ from, to }) => !drivers.has(to) && !isComputedInHardware(from) && (wanted.has(to) || !delayInto.has(from)),
+  );
   const remoteDelays = kept.filter(({ from }) => isComputedInHardware(from));
 
   const waits = new WaitFinder(drivers, down, composition !== "mc");
@@ -76,7 +86,11 @@ export function planChannels({ compiled: { blocks, drivers }, interfaceName, del
 }
 
 class WaitFinder {
-  constructor(private readonly drivers: Compiled["drivers"], private readonly down: ReadonlySet<Net>, private readonly combsWaitForBegin: boolean) {}
+  constructor(
+    private readonly drivers: Compiled["drivers"],
+    private readonly down: ReadonlySet<Net>,
+    private readonly combsWaitForBegin: boolean,
+  ) {}
 
   of(net: Net): Pick<UpChannel, "needs" | "waitsForBegin"> {
     const inside = new Set([net]);
@@ -85,7 +99,8 @@ class WaitFinder {
     for (const member of inside) {
       const { block, needs: inputs, isSequenced } = this.drivers.get(member)!;
       waitsForBegin ||= isSequenced || (this.combsWaitForBegin && inputs !== undefined);
-      for (const input of inputs ?? []) (this.down.has(input) && this.drivers.get(input)?.block !== block ? needs : inside).add(input);
+      for (const input of inputs ?? [])
+        (this.down.has(input) && this.drivers.get(input)?.block !== block ? needs : inside).add(input);
     }
     return { needs: [...needs], waitsForBegin: waitsForBegin || needs.size > 0 };
   }

@@ -26,7 +26,8 @@ export function eventRouting<C extends { circuit: Circuit }>(children: readonly 
 }
 
 export function mergeServices(b: CircuitBuilder, children: readonly Instance[]): void {
-  const outputs = (name: ServiceOutput): Wire[] => children.filter(({ circuit }) => has(circuit, name)).map((child) => b.outputOf(child, serviceLabel(name)));
+  const outputs = (name: ServiceOutput): Wire[] =>
+    children.filter(({ circuit }) => has(circuit, name)).map((child) => b.outputOf(child, serviceLabel(name)));
   children.forEach((child, position) => {
     for (const name of ["advance", "go", "cycle", "stall", "state_write_data"] as const) {
       const width = serviceWidth(child.circuit, name);
@@ -34,7 +35,10 @@ export function mergeServices(b: CircuitBuilder, children: readonly Instance[]):
       const wire = serviceInput(b, name, width);
       // Each child sees the random bits in another order.
       const turn = name === "stall" ? (3 * position + 1) % width : 0;
-      child.inputs.set(serviceLabel(name), turn === 0 ? wire : b.concat([b.slice(wire, 0, turn), b.slice(wire, turn, width - turn)]));
+      child.inputs.set(
+        serviceLabel(name),
+        turn === 0 ? wire : b.concat([b.slice(wire, 0, turn), b.slice(wire, turn, width - turn)]),
+      );
     }
   });
   if (outputs("done").length > 0) b.output(serviceLabel("done"), b.allOf(outputs("done")));
@@ -53,10 +57,17 @@ function mergeState(b: CircuitBuilder, children: readonly Instance[]): void {
     child.inputs.set(serviceLabel("state_address"), b.resize(address, serviceWidth(child.circuit, "state_address")));
     // A read takes a block RAM's port, which other blocks may be using while this one waits for a transplant.
     for (const name of ["state_read", "state_write"] as const) {
-      if (serviceWidth(child.circuit, name) > 0) child.inputs.set(serviceLabel(name), b.and(serviceInput(b, name), b.is(index, position)));
+      if (serviceWidth(child.circuit, name) > 0)
+        child.inputs.set(serviceLabel(name), b.and(serviceInput(b, name), b.is(index, position)));
     }
   });
-  b.output(serviceLabel("state_data"), b.select(index, holders.map((child) => b.outputOf(child, serviceLabel("state_data")))));
+  b.output(
+    serviceLabel("state_data"),
+    b.select(
+      index,
+      holders.map((child) => b.outputOf(child, serviceLabel("state_data"))),
+    ),
+  );
 }
 
 interface Offer {
@@ -73,7 +84,10 @@ function mergeEvents(b: CircuitBuilder, children: readonly Instance[]): void {
   const width = widest(senders, "event_data");
   const offerOf = (child: Instance, position: number): Offer => ({
     valid: b.outputOf(child, serviceLabel("event_valid")),
-    data: b.concat([b.resize(b.outputOf(child, serviceLabel("event_data")), width), ...(indexBits > 0 ? [b.constant(position, indexBits)] : [])]),
+    data: b.concat([
+      b.resize(b.outputOf(child, serviceLabel("event_data")), width),
+      ...(indexBits > 0 ? [b.constant(position, indexBits)] : []),
+    ]),
     stops: has(child.circuit, "event_stops") ? b.outputOf(child, serviceLabel("event_stops")) : b.constant(false),
     take: (taken) => child.inputs.set(serviceLabel("event_taken"), taken),
   });

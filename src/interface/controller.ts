@@ -54,10 +54,16 @@ class ControllerBuilder {
   private readonly runsAhead: boolean;
 
   constructor(private readonly spec: ControllerSpec) {
-    const b = (this.b = new CircuitBuilder("graft_controller", "controller", `The hardware's end of the ${spec.interfaceName} interface.`));
+    const b = (this.b = new CircuitBuilder(
+      "graft_controller",
+      "controller",
+      `The hardware's end of the ${spec.interfaceName} interface.`,
+    ));
     this.runsAhead = compositionOf(spec.interfaceName) === "mc";
     this.frame = b.input("down_data", 32 * spec.layout.downWords);
-    [this.accepted, this.advance, this.lastCycle, this.obeyed] = ["accepted", "advance", "last_cycle", "obeyed"].map((name) => b.forward(name)) as [Wire, Wire, Wire, Wire];
+    [this.accepted, this.advance, this.lastCycle, this.obeyed] = ["accepted", "advance", "last_cycle", "obeyed"].map((name) =>
+      b.forward(name),
+    ) as [Wire, Wire, Wire, Wire];
     const random = (this.random = spec.stalls ? this.buildRandom() : undefined);
     this.staller = new Staller(b, random && (() => ({ random, advance: this.advance })));
   }
@@ -77,7 +83,8 @@ class ControllerBuilder {
   private buildRandom(): Wire {
     const { b } = this;
     const state = b.register("random", 32, b.constant(1, 32));
-    const mix = (value: Wire, kind: "shl" | "lshr", amount: number): Wire => b.xor(value, b.shift(kind, value, b.constant(amount, 5)));
+    const mix = (value: Wire, kind: "shl" | "lshr", amount: number): Wire =>
+      b.xor(value, b.shift(kind, value, b.constant(amount, 5)));
     b.update(state, b.constant(true), mix(mix(mix(state, "shl", 13), "lshr", 17), "shl", 5));
     b.update(state, this.takes(Down.hello), b.or(this.word(1), b.constant(1, 32)));
     return b.slice(state, 0, STALL_BITS);
@@ -103,7 +110,9 @@ class ControllerBuilder {
   build(): Controller {
     const { b, spec, advance, lastCycle, obeyed, runsAhead, random } = this;
     const never = b.constant(false);
-    const [eventTaken, tokensSent, replyEnds, stuck] = ["event_taken", "tokens_sent", "reply_ends", "stuck"].map((name) => b.forward(name)) as [Wire, Wire, Wire, Wire];
+    const [eventTaken, tokensSent, replyEnds, stuck] = ["event_taken", "tokens_sent", "reply_ends", "stuck"].map((name) =>
+      b.forward(name),
+    ) as [Wire, Wire, Wire, Wire];
     const beginning = b.named("beginning", b.and(obeyed, this.flag(BEGIN)));
     const finishing = b.named("finishing", b.and(advance, lastCycle));
 
@@ -111,7 +120,10 @@ class ControllerBuilder {
     const go = b.named("go", b.nonZero(credit));
     const cycleBits = Math.max(32, Math.min(CYCLE_BITS, serviceWidth(spec.model, "cycle")));
     const cycle = b.register("cycle", cycleBits, b.constant(BigInt.asUintN(cycleBits, BigInt(spec.firstCycle ?? 0)), cycleBits));
-    const stopped = this.latch("stopped", [b.or(b.and(eventTaken, this.fromModel("event_stops", false)), b.and(obeyed, this.flag(HALT))), true]);
+    const stopped = this.latch("stopped", [
+      b.or(b.and(eventTaken, this.fromModel("event_stops", false)), b.and(obeyed, this.flag(HALT))),
+      true,
+    ]);
     // Once the run has ended, the frames that the host sent ahead are thrown away.
     const refusing = b.all(this.takes(Down.tokens), this.flag(BEGIN), stopped);
     const halted = this.latch("halted", [b.or(refusing, stuck), true]);
@@ -119,18 +131,33 @@ class ControllerBuilder {
     const started = this.latch("started", [obeyed, true]);
     const replying = this.latch("replying", [replyEnds, false], [b.and(this.accepted, this.flag(REPLY)), true]);
     const committing = b.and(obeyed, this.flag(COMMIT));
-    const closed = runsAhead ? this.latch("closed", [b.or(finishing, stuck), false], [b.and(committing, b.not(this.flag(REPLY))), true]) : never;
+    const closed = runsAhead
+      ? this.latch("closed", [b.or(finishing, stuck), false], [b.and(committing, b.not(this.flag(REPLY))), true])
+      : never;
     const committed = runsAhead ? b.constant(true) : this.latch("committed", [advance, false], [committing, true]);
 
     const quiet = runsAhead ? b.register("quiet") : never;
     const down = spec.layout.down.map((field) => this.buildDownChannel(field, finishing));
-    const up = spec.layout.up.map((field, i) => this.buildUpChannel(field, b.all(started, b.not(quiet), spec.plan.up[i]!.waitsForBegin ? go : b.constant(true)), tokensSent, beginning));
+    const up = spec.layout.up.map((field, i) =>
+      this.buildUpChannel(
+        field,
+        b.all(started, b.not(quiet), spec.plan.up[i]!.waitsForBegin ? go : b.constant(true)),
+        tokensSent,
+        beginning,
+      ),
+    );
     const awaited = up.filter(({ wakeMask }) => wakeMask);
-    const waking = b.named("waking", b.and(quiet, b.anyOf(awaited.map(({ wakeMask, valid, values }) => b.all(wakeMask!, valid, values[0]!)))));
+    const waking = b.named(
+      "waking",
+      b.and(quiet, b.anyOf(awaited.map(({ wakeMask, valid, values }) => b.all(wakeMask!, valid, values[0]!)))),
+    );
     const wakeIsKnown = b.allOf(awaited.map(({ wakeMask, valid }) => b.or(b.not(wakeMask!), valid)));
     const woke = runsAhead ? this.latch("woke", [waking, true], [beginning, false]) : never;
 
-    const isComplete = b.named("is_complete", b.all(go, committed, this.fromModel("done", true), b.allOf(down.map(({ arrived }) => arrived))));
+    const isComplete = b.named(
+      "is_complete",
+      b.all(go, committed, this.fromModel("done", true), b.allOf(down.map(({ arrived }) => arrived))),
+    );
     b.drive(advance, b.and(isComplete, b.mux(quiet, b.and(wakeIsKnown, b.not(waking)), b.allOf(up.map(({ sent }) => sent)))));
     b.drive(lastCycle, b.or(b.is(credit, 1), stopped));
     b.update(cycle, advance, b.offset(cycle, 1));
@@ -141,15 +168,23 @@ class ControllerBuilder {
     if (runsAhead) b.update(quiet, beginning, this.flag(QUIET));
 
     const upValid = b.register("up_valid");
-    const hasRoom = b.named("has_room", b.and(b.or(b.not(upValid), b.input("up_ready")), random ? b.bit(random, 7) : b.constant(true)));
+    const hasRoom = b.named(
+      "has_room",
+      b.and(b.or(b.not(upValid), b.input("up_ready")), random ? b.bit(random, 7) : b.constant(true)),
+    );
     const eventValid = this.fromModel("event_valid", false);
     const state = this.buildStateAccess(b.and(hasRoom, b.not(eventValid)));
     const greeting = this.latch("greeting", [replyEnds, false], [this.takes(Down.hello), true]);
     const anyOffer = b.named("any_offer", b.anyOf(up.map(({ offered }) => offered)));
-    const isIdle = b.named("is_idle", b.not(b.any(this.fromModel("busy", false), eventValid, advance, waking, state.busy, ...this.staller.holding)));
+    const isIdle = b.named(
+      "is_idle",
+      b.not(b.any(this.fromModel("busy", false), eventValid, advance, waking, state.busy, ...this.staller.holding)),
+    );
     const mayReply = b.and(replying, isIdle);
     // A blocking interface answers each call with one frame. The others send each token as soon as it is there.
-    const sendsTokens = isBlocking(spec.interfaceName) ? mayReply : b.or(mayReply, b.all(anyOffer, b.not(eventValid), b.not(state.busy)));
+    const sendsTokens = isBlocking(spec.interfaceName)
+      ? mayReply
+      : b.or(mayReply, b.all(anyOffer, b.not(eventValid), b.not(state.busy)));
     b.drive(eventTaken, b.and(hasRoom, eventValid));
     b.drive(tokensSent, b.and(hasRoom, sendsTokens));
     b.drive(replyEnds, b.all(hasRoom, mayReply, b.not(b.and(anyOffer, isComplete))));
@@ -158,7 +193,10 @@ class ControllerBuilder {
     const payloadBits = 32 * (spec.layout.upWords - HEADER_WORDS);
     const upData = b.register("up_data", 32 * spec.layout.upWords);
     const send = (enable: Wire, kind: number, payload: Wire): void => {
-      const header = b.resize(b.concat([woke, b.constant(kind, 2), kind === Up.event || kind === Up.state ? never : replyEnds]), 32);
+      const header = b.resize(
+        b.concat([woke, b.constant(kind, 2), kind === Up.event || kind === Up.state ? never : replyEnds]),
+        32,
+      );
       b.update(upData, enable, b.concat([b.resize(payload, payloadBits), b.slice(cycle, 0, 32), header]));
     };
     send(tokensSent, Up.tokens, this.tokenPayload(up));
@@ -173,11 +211,22 @@ class ControllerBuilder {
     b.output("down_ready", downReady);
     b.output("up_valid", upValid);
     b.output("up_data", upData);
-    for (const [name, value] of [["advance", advance], ["go", go], ["cycle", cycle], ["event_taken", eventTaken], ["stall", random ?? never]] as const) this.toModel(name, value);
+    for (const [name, value] of [
+      ["advance", advance],
+      ["go", go],
+      ["cycle", cycle],
+      ["event_taken", eventTaken],
+      ["stall", random ?? never],
+    ] as const)
+      this.toModel(name, value);
     return { circuit: b.circuit, down, up: up.map(({ labels }) => labels) };
   }
 
-  private labelsFor({ net, leaves }: TokenField, direction: string, declare: (label: string, leaf: number) => void): ChannelLabels {
+  private labelsFor(
+    { net, leaves }: TokenField,
+    direction: string,
+    declare: (label: string, leaf: number) => void,
+  ): ChannelLabels {
     const declared = (wanted: string, leaf: number): string => {
       const label = this.b.freeLabel(`${direction}.${wanted}`);
       declare(label, leaf);
@@ -190,7 +239,10 @@ class ControllerBuilder {
   private buildDownChannel(field: TokenField, finishing: Wire): ChannelLabels & { arrived: Wire } {
     const { b, frame } = this;
     const filling = b.and(this.obeyed, b.bit(frame, field.present));
-    const arrived = this.staller.delay(field.net.name, this.latch(`${field.net.name}_present`, [finishing, false], [filling, true]));
+    const arrived = this.staller.delay(
+      field.net.name,
+      this.latch(`${field.net.name}_present`, [finishing, false], [filling, true]),
+    );
     const labels = this.labelsFor(field, "to_model", (label, i) => {
       const leaf = field.leaves[i];
       const token = leaf ? b.register(`${label}_token`, leaf.type.bits) : arrived;
@@ -206,7 +258,10 @@ class ControllerBuilder {
     const labels = this.labelsFor(field, "from_model", (label, i) => wires.push(b.input(label, field.leaves[i]?.type.bits ?? 1)));
     const valid = wires.pop()!;
     const sent = b.register(`${field.net.name}_sent`);
-    const offered = b.named(`${field.net.name}_offered`, b.all(this.staller.delay(field.net.name, b.and(mayOffer, valid)), mayOffer, b.not(sent)));
+    const offered = b.named(
+      `${field.net.name}_offered`,
+      b.all(this.staller.delay(field.net.name, b.and(mayOffer, valid)), mayOffer, b.not(sent)),
+    );
     b.update(sent, b.and(tokensSent, offered), true);
     b.update(sent, b.or(this.advance, b.and(beginning, this.flag(QUIET))), false);
     const wakeBit = this.spec.layout.wakeBits.get(field.net);

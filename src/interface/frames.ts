@@ -58,9 +58,19 @@ export function layOutFrames({ down, up }: ChannelPlan, eventBits: number, mayWa
   const wakers = mayWake ? up.filter(({ net, isImmediate }) => isImmediate && net.source.type.layout.kind === "bool") : [];
   const wakeBits = new Map(wakers.map(({ net }, i) => [net, start + down.length + i]));
   const downward = place(down, start, start + down.length + wakers.length);
-  const upward = place(up.map(({ net }) => net), start, start + up.length);
+  const upward = place(
+    up.map(({ net }) => net),
+    start,
+    start + up.length,
+  );
   const wordsFor = (...ends: number[]): number => Math.ceil(Math.max(start + HASH_BITS, ...ends) / 32);
-  return { downWords: wordsFor(downward.end), upWords: wordsFor(upward.end, start + eventBits), down: downward.fields, up: upward.fields, wakeBits };
+  return {
+    downWords: wordsFor(downward.end),
+    upWords: wordsFor(upward.end, start + eventBits),
+    down: downward.fields,
+    up: upward.fields,
+    wakeBits,
+  };
 }
 
 /** No value straddles a word unless it is wider than one, so that the host needs one shift and one mask for each. */

@@ -32,12 +32,18 @@ export interface Unit {
 /** Adds an instance of the unit, and gives the wire of each link that it drives. Its inputs are left to `connectUnit`. */
 export function placeUnit(b: CircuitBuilder, name: string, unit: Unit, wires: Map<Link, Wire>): Instance {
   const instance = b.instance(name, unit.circuit);
-  for (const [label, value] of unit.parameters) instance.parameters.set(label, b.constant(value, unit.circuit.parameters.get(label)!.width));
+  for (const [label, value] of unit.parameters)
+    instance.parameters.set(label, b.constant(value, unit.circuit.parameters.get(label)!.width));
   for (const [label, link] of unit.outputs) wires.set(link, b.outputOf(instance, label));
   return instance;
 }
 
-export function connectUnit(b: CircuitBuilder, instance: Instance, unit: Unit, wireOf: (link: Link, label: string) => Wire): void {
+export function connectUnit(
+  b: CircuitBuilder,
+  instance: Instance,
+  unit: Unit,
+  wireOf: (link: Link, label: string) => Wire,
+): void {
   for (const [label, link] of unit.inputs) instance.inputs.set(label, link ? wireOf(link, label) : b.constant(true));
 }
 
@@ -73,12 +79,20 @@ export function nest({ places, top }: Design, blocks: readonly Unit[]): Unit {
   throw new Error("Internal error: the hierarchy has no root");
 }
 
-const countBlocks = ({ leaf, children }: Unit): number => (leaf ? 1 : children.reduce((sum, child) => sum + countBlocks(child), 0));
+const countBlocks = ({ leaf, children }: Unit): number =>
+  leaf ? 1 : children.reduce((sum, child) => sum + countBlocks(child), 0);
 
 function addWiring(families: Map<string, Wiring[]>, wiring: Wiring, circuitNumbers: Map<Circuit, number>): void {
-  const numberOf = (circuit: Circuit): number => circuitNumbers.get(circuit) ?? circuitNumbers.set(circuit, circuitNumbers.size).size - 1;
-  const linksOf = (links: Iterable<Link | undefined>): string[] => Array.from(links, (link) => (link ? `${wiring.numberOf(link)}${wiring.leaves(link)}` : ""));
-  const structure = wiring.children.map((child) => [wiring.nameOf(child), numberOf(child.circuit), linksOf(child.inputs.values()), linksOf(child.outputs.values())]);
+  const numberOf = (circuit: Circuit): number =>
+    circuitNumbers.get(circuit) ?? circuitNumbers.set(circuit, circuitNumbers.size).size - 1;
+  const linksOf = (links: Iterable<Link | undefined>): string[] =>
+    Array.from(links, (link) => (link ? `${wiring.numberOf(link)}${wiring.leaves(link)}` : ""));
+  const structure = wiring.children.map((child) => [
+    wiring.nameOf(child),
+    numberOf(child.circuit),
+    linksOf(child.inputs.values()),
+    linksOf(child.outputs.values()),
+  ]);
   const key = JSON.stringify([wiring.module.constructor.name, structure]);
   if (!families.get(key)?.push(wiring)) families.set(key, [wiring]);
 }
@@ -89,7 +103,11 @@ class Wiring {
   readonly links: Link[] = [];
   private readonly numbers = new Map<Link, number>();
 
-  constructor(readonly module: Module, readonly name: string, readonly children: readonly Unit[]) {
+  constructor(
+    readonly module: Module,
+    readonly name: string,
+    readonly children: readonly Unit[],
+  ) {
     for (const child of children) {
       for (const [link, count] of child.readersInside) this.readersInside.set(link, (this.readersInside.get(link) ?? 0) + count);
     }
@@ -117,7 +135,8 @@ function buildFamily(members: readonly Wiring[]): [Wiring, Unit][] {
   const wires = new Map<Link, Wire>();
   const ports = { inputs: new Map<string, number>(), outputs: new Map<string, number>() };
   const parameters = new Map<string, bigint[]>();
-  const labelFor = (child: Unit, label: string): string => b.freeLabel(child.name === first.name ? label : `${first.nameOf(child)}.${label}`);
+  const labelFor = (child: Unit, label: string): string =>
+    b.freeLabel(child.name === first.name ? label : `${first.nameOf(child)}.${label}`);
   const instances = first.children.map((child, position) => {
     const instance = placeUnit(b, first.nameOf(child), child, wires);
     for (const [label, { width }] of child.circuit.parameters) {
@@ -129,12 +148,14 @@ function buildFamily(members: readonly Wiring[]): [Wiring, Unit][] {
     }
     return instance;
   });
-  first.children.forEach((child, position) => connectUnit(b, instances[position]!, child, (link, label) => {
-    if (wires.has(link)) return wires.get(link)!;
-    const outer = labelFor(child, label);
-    ports.inputs.set(outer, first.numberOf(link));
-    return wires.set(link, b.input(outer, link.width)).get(link)!;
-  }));
+  first.children.forEach((child, position) =>
+    connectUnit(b, instances[position]!, child, (link, label) => {
+      if (wires.has(link)) return wires.get(link)!;
+      const outer = labelFor(child, label);
+      ports.inputs.set(outer, first.numberOf(link));
+      return wires.set(link, b.input(outer, link.width)).get(link)!;
+    }),
+  );
   for (const child of first.children) {
     for (const [label, link] of [...child.outputs].filter(([, driven]) => first.leaves(driven))) {
       const outer = labelFor(child, label);
@@ -144,9 +165,21 @@ function buildFamily(members: readonly Wiring[]): [Wiring, Unit][] {
   }
   mergeServices(b, instances);
   return members.map((member, position) => {
-    const linksAt = (numbers: Map<string, number>): Map<string, Link> => new Map(Array.from(numbers, ([label, number]) => [label, member.links[number]!]));
+    const linksAt = (numbers: Map<string, number>): Map<string, Link> =>
+      new Map(Array.from(numbers, ([label, number]) => [label, member.links[number]!]));
     const own = new Map(Array.from(parameters, ([label, values]) => [label, values[position]!]));
     const { name, children, readersInside } = member;
-    return [member, { name, circuit: b.circuit, parameters: own, inputs: linksAt(ports.inputs), outputs: linksAt(ports.outputs), readersInside, children }];
+    return [
+      member,
+      {
+        name,
+        circuit: b.circuit,
+        parameters: own,
+        inputs: linksAt(ports.inputs),
+        outputs: linksAt(ports.outputs),
+        readersInside,
+        children,
+      },
+    ];
   });
 }

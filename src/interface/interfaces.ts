@@ -14,10 +14,15 @@ export const compositionOf = (name: InterfaceName): "none" | "sc" | "mc" => name
 
 export function parseInterface(name: string): InterfaceName {
   if ((INTERFACES as readonly string[]).includes(name)) return name as InterfaceName;
-  if (name !== "bl-mc") throw new UsageError({ message: `There is no interface ${name}`, hint: `The nearest is ${nearestNames(name, INTERFACES, 1).join()}. All: ${INTERFACES.join(", ")}.` });
+  if (name !== "bl-mc")
+    throw new UsageError({
+      message: `There is no interface ${name}`,
+      hint: `The nearest is ${nearestNames(name, INTERFACES, 1).join()}. All: ${INTERFACES.join(", ")}.`,
+    });
   throw new UsageError({
-    message: "There is no bl-mc interface. Composed multi-cycle units give each output when its own inputs have arrived, so a blocking "
-      + "call could not know which outputs to wait for without stalling the software that must supply the other inputs",
+    message:
+      "There is no bl-mc interface. Composed multi-cycle units give each output when its own inputs have arrived, so a blocking " +
+      "call could not know which outputs to wait for without stalling the software that must supply the other inputs",
     hint: "Use nb-mc to compose everything, or bl-sc to block.",
   });
 }

@@ -57,7 +57,10 @@ class Cycle {
   private readonly sent = new Set<Net>();
   private readonly awaited: Set<Net>;
 
-  constructor(private readonly inputs: PredictionInputs, previousFinished: boolean) {
+  constructor(
+    private readonly inputs: PredictionInputs,
+    previousFinished: boolean,
+  ) {
     const { plan, compiled, interfaceName, transplants } = inputs;
     const calls = interfaceName === "bl-none" ? new CallOrder(compiled, plan) : undefined;
     this.awaited = new Set(plan.up.filter(({ isImmediate }) => isImmediate).map(({ net }) => net));
@@ -74,7 +77,8 @@ class Cycle {
       if (!call && this.known.size + this.sent.size === before) break;
     }
     const composesAll = compositionOf(interfaceName) === "mc";
-    this.isFinished = this.endsOnItsOwn = (composesAll || !!calls?.isDone) && this.trips > 0 && this.sent.size === plan.down.length;
+    this.isFinished = this.endsOnItsOwn =
+      (composesAll || !!calls?.isDone) && this.trips > 0 && this.sent.size === plan.down.length;
     if (this.isFinished || (composesAll && this.trips > 0 && !transplants)) return;
     this.trips += isBlocking(interfaceName) ? Math.max(1, calls?.clocked.length ?? 1) : 1;
     this.isFinished = true;
@@ -85,20 +89,24 @@ class Cycle {
   }
 
   private learn(net: Net, needs: readonly Net[]): void {
-    const latest = needs.reduce<Net | undefined>((best, need) => (!best || (this.arrivals.get(need) ?? -1) > (this.arrivals.get(best) ?? -1) ? need : best), undefined);
+    const latest = needs.reduce<Net | undefined>(
+      (best, need) => (!best || (this.arrivals.get(need) ?? -1) > (this.arrivals.get(best) ?? -1) ? need : best),
+      undefined,
+    );
     this.known.set(net, latest);
     this.arrivals.set(net, this.known.size);
   }
 
   private receive(hasBegun: boolean): void {
     for (const { net, needs, waitsForBegin } of this.inputs.plan.up) {
-      if (!this.known.has(net) && (hasBegun || !waitsForBegin) && needs.every((need) => this.sent.has(need))) this.learn(net, needs);
+      if (!this.known.has(net) && (hasBegun || !waitsForBegin) && needs.every((need) => this.sent.has(need)))
+        this.learn(net, needs);
     }
   }
 
   private settleSoftware(): void {
     const { software, plan } = this.inputs;
-    for (let before = -1; before !== this.known.size; ) {
+    for (let before = -1; before !== this.known.size;) {
       before = this.known.size;
       const waiting = [...software].filter(([net]) => !this.known.has(net));
       for (const [net, { reads }] of waiting) if (reads.every((read) => this.has(read))) this.learn(net, reads);
@@ -111,7 +119,8 @@ class Cycle {
 
   get longestPath(): Net[] {
     const path: Net[] = [];
-    for (let net = [...this.known.keys()].findLast((known) => this.awaited.has(known)); net; net = this.known.get(net)) path.unshift(net);
+    for (let net = [...this.known.keys()].findLast((known) => this.awaited.has(known)); net; net = this.known.get(net))
+      path.unshift(net);
     return path.length > 1 ? path : [];
   }
 }

@@ -40,23 +40,45 @@ export interface WrapOptions {
   readonly loopLimit: number;
 }
 
-export function wrap(design: Design, compiled: Compiled, plan: ChannelPlan, { interfaceName, stalls, loopLimit }: WrapOptions): Wrapped {
-  const hasWideTable = compiled.families.some(({ members, optimised }) => members[0]!.tables.some((table) => widthOf(optimised.ranges.stored(table)) > 32));
+export function wrap(
+  design: Design,
+  compiled: Compiled,
+  plan: ChannelPlan,
+  { interfaceName, stalls, loopLimit }: WrapOptions,
+): Wrapped {
+  const hasWideTable = compiled.families.some(({ members, optimised }) =>
+    members[0]!.tables.some((table) => widthOf(optimised.ranges.stored(table)) > 32),
+  );
   const stateWidth = hasWideTable ? 64 : 32;
   const units = new Units(compiled, plan.down, { hosted: true, handshakes: true, stalls, loopLimit, stateWidth });
   const exported = plan.up.map(({ net }) => units.export(net));
   const root = nest(design, units.blocks);
   if (serviceWidth(root.circuit, "state_address") > WIDEST_STATE_ADDRESS) {
-    throw new GraftError({ message: `The hardware's state needs more than ${WIDEST_STATE_ADDRESS} address bits`, hint: "Set readback = 0 for the largest memories." });
+    throw new GraftError({
+      message: `The hardware's state needs more than ${WIDEST_STATE_ADDRESS} address bits`,
+      hint: "Set readback = 0 for the largest memories.",
+    });
   }
   const layout = layOutFrames(plan, serviceWidth(root.circuit, "event_data"), compositionOf(interfaceName) === "mc");
-  const controller = buildController({ plan, layout, interfaceName, stalls, model: root.circuit, firstCycle: design.resumption?.cycle });
+  const controller = buildController({
+    plan,
+    layout,
+    interfaceName,
+    stalls,
+    model: root.circuit,
+    firstCycle: design.resumption?.cycle,
+  });
 
-  const b = new CircuitBuilder(TOP_NAME, "wrapper", `${root.name} behind the ${interfaceName} interface. Frames go down from the host, and come up from here.`);
+  const b = new CircuitBuilder(
+    TOP_NAME,
+    "wrapper",
+    `${root.name} behind the ${interfaceName} interface. Frames go down from the host, and come up from here.`,
+  );
   const link = b.instance("controller", controller.circuit);
   const wires = new Map<Link, Wire>();
   const model = placeUnit(b, "model", root, wires);
-  for (const label of ["down_valid", "down_data", "up_ready"]) link.inputs.set(label, b.input(label, controller.circuit.inputs.get(label)!.width));
+  for (const label of ["down_valid", "down_data", "up_ready"])
+    link.inputs.set(label, b.input(label, controller.circuit.inputs.get(label)!.width));
   for (const label of ["down_ready", "up_valid", "up_data"]) b.output(label, b.outputOf(link, label));
   plan.down.forEach((net, i) => {
     const [{ values, valid }, labels] = [units.fromHost.get(net)!, controller.down[i]!];
@@ -68,8 +90,12 @@ export function wrap(design: Design, compiled: Compiled, plan: ChannelPlan, { in
     values.forEach((value, leaf) => link.inputs.set(controller.up[i]!.values[leaf]!, wires.get(value)!));
     link.inputs.set(controller.up[i]!.valid, valid ? wires.get(valid)! : b.constant(true));
   });
-  for (const [to, from] of [[model, link], [link, model]] as const) {
-    for (const label of to.circuit.inputs.keys()) if (!to.inputs.has(label) && label.startsWith(".")) to.inputs.set(label, b.outputOf(from, label));
+  for (const [to, from] of [
+    [model, link],
+    [link, model],
+  ] as const) {
+    for (const label of to.circuit.inputs.keys())
+      if (!to.inputs.has(label) && label.startsWith(".")) to.inputs.set(label, b.outputOf(from, label));
   }
   link.parameters.set(HASH_PARAMETER, b.constant(0, HASH_BITS));
   verifyCircuit(b.circuit);
@@ -84,7 +110,9 @@ export function wrapBare(design: Design, compiled: Compiled, inputs: readonly Ne
   const units = new Units(compiled, inputs, { hosted: false, handshakes, stalls: false, loopLimit: 0, stateWidth: 32 });
   const exported = outputs.map((net) => units.export(net));
   const root = nest(design, units.blocks);
-  const timing = handshakes ? "Hold the inputs until cycle_done: the outputs are valid then, and that clock edge ends a target cycle." : "Each clock edge ends a target cycle.";
+  const timing = handshakes
+    ? "Hold the inputs until cycle_done: the outputs are valid then, and that clock edge ends a target cycle."
+    : "Each clock edge ends a target cycle.";
   const b = new CircuitBuilder(TOP_NAME, "wrapper", `${root.name}, with no interface to a host. ${timing}`);
   const wires = new Map<Link, Wire>();
   const model = placeUnit(b, "model", root, wires);
@@ -98,7 +126,9 @@ export function wrapBare(design: Design, compiled: Compiled, inputs: readonly Ne
     labelsOf(net).forEach((label, i) => wires.set(values[i]!, b.input(b.freeLabel(label), values[i]!.width)));
   }
   connectUnit(b, model, root, (link) => wires.get(link)!);
-  outputs.forEach((net, i) => labelsOf(net).forEach((label, leaf) => b.output(b.freeLabel(label), wires.get(exported[i]!.values[leaf]!)!)));
+  outputs.forEach((net, i) =>
+    labelsOf(net).forEach((label, leaf) => b.output(b.freeLabel(label), wires.get(exported[i]!.values[leaf]!)!)),
+  );
   const advance = handshakes ? b.outputOf(model, serviceLabel("done")) : b.constant(true);
   if (handshakes) b.output(b.freeLabel("cycle_done"), advance);
   if (serviceWidth(root.circuit, "advance") > 0) model.inputs.set(serviceLabel("advance"), advance);

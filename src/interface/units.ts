@@ -56,6 +56,15 @@ export class Units {
       readersInside.set(link, 1);
     }
     const parameters = new Map(Array.from(emitted.parameters, ([label, values]) => [label, values[block.position]!]));
-    return { name: block.block.name, circuit, parameters, inputs, outputs, readersInside, children: [], leaf: { block, emitted } };
+    return {
+      name: block.block.name,
+      circuit,
+      parameters,
+      inputs,
+      outputs,
+      readersInside,
+      children: [],
+      leaf: { block, emitted },
+    };
   }
 }

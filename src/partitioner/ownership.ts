@@ -45,37 +45,71 @@ interface Visitor {
   readonly reach: Reach;
 }
 
-const SHARING_HINT = "Pass the values through ports, put both processes on one side, use a transplant, or keep the array on the host: attrib memory = \"host\".";
+const SHARING_HINT =
+  'Pass the values through ports, put both processes on one side, use a transplant, or keep the array on the host: attrib memory = "host".';
 
-export function settleOwnership(reflector: Reflector, blocks: readonly BlockState[], software: readonly ProcessPart[]): Ownership {
+export function settleOwnership(
+  reflector: Reflector,
+  blocks: readonly BlockState[],
+  software: readonly ProcessPart[],
+): Ownership {
   const slots = [...new Set(blocks.flatMap((block) => [...block.slots]))];
   const regions = new Map(blocks.flatMap(({ positions }) => [...positions]));
   const inTransplantsReach = new Set(blocks.flatMap(({ footprints }) => [...footprints].flatMap(({ touched }) => [...touched])));
-  const changes = (data: Slot | Region): boolean => data.mutable && (!data.dynamic || data.writtenAt !== undefined || inTransplantsReach.has(data));
-  const regionOfView = new Map([...regions.keys()].filter((region) => changes(region) && !region.sharedWithSoftware).flatMap((region) => [...region.views].map((view) => [view, region])));
-  const arrayFields = new Map(slots.flatMap((slot) => {
-    const region = slot.home.kind === "field" ? regionOfView.get(slot.initial!.value as object) : undefined;
-    return region ? [[slot, region]] : [];
-  }));
-  const visitors = findVisitors(reflector, blocks, software, [...slots.filter(changes), ...[...arrayFields].flatMap(([slot, { onHost }]) => (onHost ? [] : slot))]);
+  const changes = (data: Slot | Region): boolean =>
+    data.mutable && (!data.dynamic || data.writtenAt !== undefined || inTransplantsReach.has(data));
+  const regionOfView = new Map(
+    [...regions.keys()]
+      .filter((region) => changes(region) && !region.sharedWithSoftware)
+      .flatMap((region) => [...region.views].map((view) => [view, region])),
+  );
+  const arrayFields = new Map(
+    slots.flatMap((slot) => {
+      const region = slot.home.kind === "field" ? regionOfView.get(slot.initial!.value as object) : undefined;
+      return region ? [[slot, region]] : [];
+    }),
+  );
+  const visitors = findVisitors(reflector, blocks, software, [
+    ...slots.filter(changes),
+    ...[...arrayFields].flatMap(([slot, { onHost }]) => (onHost ? [] : slot)),
+  ]);
   const running = visitors.filter(({ kind }) => kind === "process");
-  const problems = [...variableProblems(reflector, slots, visitors), ...privateProblems(slots, visitors), ...arrayProblems(regions, running, changes)];
+  const problems = [
+    ...variableProblems(reflector, slots, visitors),
+    ...privateProblems(slots, visitors),
+    ...arrayProblems(regions, running, changes),
+  ];
   if (problems.length > 0) throw new GraftError(problems.slice(0, 20));
 
   const changers = visitors.filter(({ kind, reach }) => kind !== "final" && reach.changedArrays.size > 0);
   const lengths = new Map(blocks.flatMap(({ measured }) => [...measured]));
   const watched = [
-    ...[...regions].filter(([region]) => !changes(region) && !region.onHost).map(([data, position]) => {
-      return { name: data.name, data, position, isAtRisk: changers.some(({ reach }) => viewsReached(reach, data).length > 0) };
-    }),
-    ...[...lengths].map(([data, position]) => ({ name: blocks[0]!.model.nameOf(data), data, position, isAtRisk: changers.some(({ reach }) => reach.objects.has(data)) })),
+    ...[...regions]
+      .filter(([region]) => !changes(region) && !region.onHost)
+      .map(([data, position]) => {
+        return { name: data.name, data, position, isAtRisk: changers.some(({ reach }) => viewsReached(reach, data).length > 0) };
+      }),
+    ...[...lengths].map(([data, position]) => ({
+      name: blocks[0]!.model.nameOf(data),
+      data,
+      position,
+      isAtRisk: changers.some(({ reach }) => reach.objects.has(data)),
+    })),
   ];
   const netsOf = (kind: Visitor["kind"]): Net[] =>
-    visitors.flatMap((visitor) => (visitor.kind === kind ? [...visitor.reach.objects.keys()] : [])).flatMap((object) => (object instanceof Port ? object.net : []));
+    visitors
+      .flatMap((visitor) => (visitor.kind === kind ? [...visitor.reach.objects.keys()] : []))
+      .flatMap((object) => (object instanceof Port ? object.net : []));
   const inTransplants = netsOf("transplant");
-  const newlyShared = [...regions.keys()].filter((region) => region.onHost && !region.sharedWithSoftware && running.some(({ reach }) => viewsReached(reach, region).length > 0));
+  const newlyShared = [...regions.keys()].filter(
+    (region) =>
+      region.onHost && !region.sharedWithSoftware && running.some(({ reach }) => viewsReached(reach, region).length > 0),
+  );
   return {
-    changes, arrayFields, watched, newlyShared,
+    changes,
+    arrayFields,
+    watched,
+    newlyShared,
     softwareNets: new Set([...netsOf("process"), ...inTransplants]),
     finalNets: new Set(netsOf("final")),
     transplantsUsePorts: inTransplants.length > 0,
@@ -83,19 +117,38 @@ export function settleOwnership(reflector: Reflector, blocks: readonly BlockStat
   };
 }
 
-function findVisitors(reflector: Reflector, blocks: readonly BlockState[], software: readonly ProcessPart[], owned: readonly Slot[]): Visitor[] {
+function findVisitors(
+  reflector: Reflector,
+  blocks: readonly BlockState[],
+  software: readonly ProcessPart[],
+  owned: readonly Slot[],
+): Visitor[] {
   // An owned field raises an error when software touches it, so nothing is reached through one.
   const fenced = new Map<object, Set<string>>();
-  for (const { home } of owned) if (home.kind === "field") fenced.set(home.holder, (fenced.get(home.holder) ?? new Set<string>()).add(home.key));
-  const boundary = { ...softwareBoundary, isFenced: (holder: object, key: string): boolean => fenced.get(holder)?.has(key) ?? false };
+  for (const { home } of owned)
+    if (home.kind === "field") fenced.set(home.holder, (fenced.get(home.holder) ?? new Set<string>()).add(home.key));
+  const boundary = {
+    ...softwareBoundary,
+    isFenced: (holder: object, key: string): boolean => fenced.get(holder)?.has(key) ?? false,
+  };
   const processes = software.map(({ name, site, kind, body }): Visitor => ({
-    name, kind: kind === "final" ? "final" : "process", reach: new Reach(reflector, kind === "final" ? softwareBoundary : boundary).add(body),
-    get position() { return site.position; },
+    name,
+    kind: kind === "final" ? "final" : "process",
+    reach: new Reach(reflector, kind === "final" ? softwareBoundary : boundary).add(body),
+    get position() {
+      return site.position;
+    },
   }));
-  const transplants = [...new Set(blocks.flatMap(({ footprints }) => [...footprints]))].map(({ name, reach, transplant }): Visitor => ({
-    name, kind: "transplant", reach,
-    get position() { return transplant.site.position; },
-  }));
+  const transplants = [...new Set(blocks.flatMap(({ footprints }) => [...footprints]))].map(
+    ({ name, reach, transplant }): Visitor => ({
+      name,
+      kind: "transplant",
+      reach,
+      get position() {
+        return transplant.site.position;
+      },
+    }),
+  );
   return [...processes, ...transplants];
 }
 
@@ -103,19 +156,27 @@ function conflict(slot: Slot, visitor: Visitor, position: SourcePosition | undef
   const message = slot.mutable
     ? `Hardware changes ${what}, and ${visitor.name} uses it on the host, where it cannot be written back`
     : `${visitor.name} changes ${what} on the host, but hardware has it built in`;
-  return { message, position, notes: [{ message: "hardware uses it here", position: slot.position }], hint: "Make it an ordinary field of the module." };
+  return {
+    message,
+    position,
+    notes: [{ message: "hardware uses it here", position: slot.position }],
+    hint: "Make it an ordinary field of the module.",
+  };
 }
 
 function variableProblems(reflector: Reflector, slots: readonly Slot[], visitors: readonly Visitor[]): Diagnostic[] {
   const usesByName = new Map<string, [Visitor, CapturedUse][]>();
   for (const visitor of visitors) {
-    for (const use of visitor.reach.captured) if (!usesByName.get(use.name)?.push([visitor, use])) usesByName.set(use.name, [[visitor, use]]);
+    for (const use of visitor.reach.captured)
+      if (!usesByName.get(use.name)?.push([visitor, use])) usesByName.set(use.name, [[visitor, use]]);
   }
   return slots.flatMap((slot) => {
     const { home } = slot;
     if (home.kind !== "captured") return [];
     const matters = ([{ kind }, { assigned }]: [Visitor, CapturedUse]): boolean => slot.mutable || (assigned && kind !== "final");
-    const clash = usesByName.get(home.key)?.find((entry) => matters(entry) && reflector.shareVariable(entry[1].fn, home.fn, home.key));
+    const clash = usesByName
+      .get(home.key)
+      ?.find((entry) => matters(entry) && reflector.shareVariable(entry[1].fn, home.fn, home.key));
     return clash ? conflict(slot, clash[0], clash[1].position, `the variable ${slot.name}`) : [];
   });
 }
@@ -125,23 +186,40 @@ function privateProblems(slots: readonly Slot[], visitors: readonly Visitor[]): 
     const { home } = slot;
     if (home.kind !== "private") return [];
     const uses = ({ kind, reach }: Visitor): (() => SourcePosition) | undefined =>
-      reach.objects.has(home.holder) ? (slot.mutable ? reach.properties : kind === "final" ? undefined : reach.assignedProperties)?.get(home.key) : undefined;
+      reach.objects.has(home.holder)
+        ? (slot.mutable ? reach.properties : kind === "final" ? undefined : reach.assignedProperties)?.get(home.key)
+        : undefined;
     const visitor = visitors.find(uses);
     return visitor ? conflict(slot, visitor, uses(visitor)!(), slot.name) : [];
   });
 }
 
-function arrayProblems(regions: ReadonlyMap<Region, SourcePosition | undefined>, processes: readonly Visitor[], changes: Ownership["changes"]): Diagnostic[] {
-  const holders = processes.filter(({ reach }) => [...reach.objects.keys()].some((object) => ArrayBuffer.isView(object) || Array.isArray(object) || object instanceof ArrayBuffer));
-  return [...regions].filter(([{ onHost }]) => !onHost).flatMap(([region, position]) => {
-    for (const visitor of holders) {
-      const { objects, changedArrays } = visitor.reach;
-      const names = viewsReached(visitor.reach, region).flatMap((view) => [...objects.get(view)!]);
-      const change = names.map((name) => changedArrays.get(name)).find((where) => where);
-      if (names.length === 0 || (!changes(region) && !change)) continue;
-      const message = `Both sides reach the array ${region.name}: ${changes(region) ? `hardware changes it, and ${visitor.name} uses it` : `hardware reads it, and ${visitor.name} changes it`} in software`;
-      return { message, position: change?.() ?? visitor.position, notes: [{ message: "hardware uses it here", position }], hint: SHARING_HINT };
-    }
-    return [];
-  });
+function arrayProblems(
+  regions: ReadonlyMap<Region, SourcePosition | undefined>,
+  processes: readonly Visitor[],
+  changes: Ownership["changes"],
+): Diagnostic[] {
+  const holders = processes.filter(({ reach }) =>
+    [...reach.objects.keys()].some(
+      (object) => ArrayBuffer.isView(object) || Array.isArray(object) || object instanceof ArrayBuffer,
+    ),
+  );
+  return [...regions]
+    .filter(([{ onHost }]) => !onHost)
+    .flatMap(([region, position]) => {
+      for (const visitor of holders) {
+        const { objects, changedArrays } = visitor.reach;
+        const names = viewsReached(visitor.reach, region).flatMap((view) => [...objects.get(view)!]);
+        const change = names.map((name) => changedArrays.get(name)).find((where) => where);
+        if (names.length === 0 || (!changes(region) && !change)) continue;
+        const message = `Both sides reach the array ${region.name}: ${changes(region) ? `hardware changes it, and ${visitor.name} uses it` : `hardware reads it, and ${visitor.name} changes it`} in software`;
+        return {
+          message,
+          position: change?.() ?? visitor.position,
+          notes: [{ message: "hardware uses it here", position }],
+          hint: SHARING_HINT,
+        };
+      }
+      return [];
+    });
 }

@@ -22,10 +22,11 @@ const LONGEST_BUILD_MS = 24 * 60 * 60 * 1000;
 
 /** Opens the cache in `root`, or else in `$GRAFT_CACHE`, or else in the user's cache folder. */
 export function openBuildCache(root: string | undefined = process.env.GRAFT_CACHE || undefined): BuildCache {
-  if (root !== undefined) return new FolderCache(resolve(root), (cause) => {
-    const message = `Cannot write to the build cache in ${resolve(root)} (${cause.code}).`;
-    throw new GraftError({ message, hint: "Set GRAFT_CACHE to a folder that you may write to." }, { cause });
-  });
+  if (root !== undefined)
+    return new FolderCache(resolve(root), (cause) => {
+      const message = `Cannot write to the build cache in ${resolve(root)} (${cause.code}).`;
+      throw new GraftError({ message, hint: "Set GRAFT_CACHE to a folder that you may write to." }, { cause });
+    });
   const { XDG_CACHE_HOME: chosen = "" } = process.env;
   return new FolderCache(join(isAbsolute(chosen) ? chosen : join(homedir(), ".cache"), "graft"), temporaryCache);
 }
@@ -46,7 +47,10 @@ function temporaryCache(): BuildCache {
 const underWay = new Map<string, Promise<string>>();
 
 class FolderCache implements BuildCache {
-  constructor(private readonly root: string, private readonly whenUnwritable: (cause: NodeJS.ErrnoException) => BuildCache) {}
+  constructor(
+    private readonly root: string,
+    private readonly whenUnwritable: (cause: NodeJS.ErrnoException) => BuildCache,
+  ) {}
 
   folder(kind: string, contents: readonly string[], build: (folder: string) => Promise<void>): Promise<string> {
     const entry = join(this.root, kind, digest(JSON.stringify(contents)).slice(0, 32));
@@ -63,7 +67,11 @@ class FolderCache implements BuildCache {
       await buildAndPublish(scratch, entry, build);
       return entry;
     };
-    if (!underWay.has(entry)) underWay.set(entry, findOrBuild().finally(() => underWay.delete(entry)));
+    if (!underWay.has(entry))
+      underWay.set(
+        entry,
+        findOrBuild().finally(() => underWay.delete(entry)),
+      );
     return underWay.get(entry)!;
   }
 
@@ -75,12 +83,15 @@ class FolderCache implements BuildCache {
   /** Removes what killed builds left. Another process may be doing the same, so a failure is no matter. */
   private async clearLitter(): Promise<void> {
     const names = await readdir(join(this.root, SCRATCH));
-    await Promise.allSettled(names.map(async (name) => {
-      const path = join(this.root, SCRATCH, name);
-      const [machine, pid] = name.split("-");
-      const isDead = machine === machineTag() && !isRunning(Number(pid));
-      if (isDead || Date.now() - (await stat(path)).mtimeMs > LONGEST_BUILD_MS) await rm(path, { recursive: true, force: true });
-    }));
+    await Promise.allSettled(
+      names.map(async (name) => {
+        const path = join(this.root, SCRATCH, name);
+        const [machine, pid] = name.split("-");
+        const isDead = machine === machineTag() && !isRunning(Number(pid));
+        if (isDead || Date.now() - (await stat(path)).mtimeMs > LONGEST_BUILD_MS)
+          await rm(path, { recursive: true, force: true });
+      }),
+    );
   }
 }
 
@@ -96,7 +107,8 @@ async function buildAndPublish(scratch: string, entry: string, build: (folder: s
         return await rename(built, entry);
       } catch (cause) {
         if (await isSound(entry)) return;
-        if (attempt === 3) throw new GraftError(`Cannot replace the damaged build in ${entry}. Delete it, and try again.`, { cause });
+        if (attempt === 3)
+          throw new GraftError(`Cannot replace the damaged build in ${entry}. Delete it, and try again.`, { cause });
         await Promise.allSettled([rename(entry, join(scratch, `damaged-${attempt}`))]);
       }
     }
@@ -116,7 +128,9 @@ async function manifestOf(folder: string): Promise<string> {
 async function isSound(entry: string): Promise<boolean> {
   try {
     const files = JSON.parse(await readFile(join(entry, MANIFEST), "utf8")) as [string, string][];
-    const matches = await Promise.all(files.map(async ([name, expected]) => digest(await readFile(join(entry, name))) === expected));
+    const matches = await Promise.all(
+      files.map(async ([name, expected]) => digest(await readFile(join(entry, name))) === expected),
+    );
     return matches.every(Boolean);
   } catch {
     return false;

@@ -48,18 +48,24 @@ export class Inspector {
   private post<T>(method: string, params?: object): T {
     let outcome: { error: Error | null; result: unknown } | undefined;
     this.session.post(method, params, (error, result) => (outcome = { error, result }));
-    if (!outcome || outcome.error) throw new GraftError(`Node's inspector failed at ${method}: ${outcome?.error?.message ?? "no answer"}`);
+    if (!outcome || outcome.error)
+      throw new GraftError(`Node's inspector failed at ${method}: ${outcome?.error?.message ?? "no answer"}`);
     return outcome.result as T;
   }
 
   private remote(value: unknown): Runtime.RemoteObject {
     this.box.value = [value];
-    return this.post<Runtime.EvaluateReturnType>("Runtime.evaluate", { expression: `${BOX}.value[0]`, objectGroup: GROUP }).result;
+    return this.post<Runtime.EvaluateReturnType>("Runtime.evaluate", { expression: `${BOX}.value[0]`, objectGroup: GROUP })
+      .result;
   }
 
   private local(remote: Runtime.RemoteObject): unknown {
     if (!remote.objectId && !remote.unserializableValue) return remote.value;
-    const call = { objectId: this.boxId, functionDeclaration: "function (value) { this.value = value; }", arguments: [asArgument(remote)] };
+    const call = {
+      objectId: this.boxId,
+      functionDeclaration: "function (value) { this.value = value; }",
+      arguments: [asArgument(remote)],
+    };
     this.post("Runtime.callFunctionOn", call);
     return this.box.value;
   }
@@ -85,14 +91,23 @@ export class Inspector {
     const { privateProperties = [], internalProperties = [] } = this.properties(object);
     const members = privateProperties.map(({ name, value, get, set }): [string, PropertyDescriptor] => [
       name,
-      value ? { value: this.local(value) } : { get: get && (this.local(get) as () => unknown), set: set && (this.local(set) as () => void) },
+      value
+        ? { value: this.local(value) }
+        : { get: get && (this.local(get) as () => unknown), set: set && (this.local(set) as () => void) },
     ]);
     const methods = internalProperties.find(({ name }) => name === "[[PrivateMethods]]")?.value;
-    for (const { name, value } of methods ? Array.from(this.local(methods) as { name: string; value: unknown }[]) : []) members.push([name, { value }]);
+    for (const { name, value } of methods ? Array.from(this.local(methods) as { name: string; value: unknown }[]) : [])
+      members.push([name, { value }]);
     return members;
   }
 
-  script(scriptId: string): { url: string; sourceMapUrl: string | undefined; text: string; firstLine: number; firstColumn: number } {
+  script(scriptId: string): {
+    url: string;
+    sourceMapUrl: string | undefined;
+    text: string;
+    firstLine: number;
+    firstColumn: number;
+  } {
     const { url = "", sourceMapURL, startLine = 0, startColumn = 0 } = this.scripts.get(scriptId) ?? {};
     const { scriptSource } = this.post<Debugger.GetScriptSourceReturnType>("Debugger.getScriptSource", { scriptId });
     return { url, sourceMapUrl: sourceMapURL || undefined, text: scriptSource, firstLine: startLine, firstColumn: startColumn };
@@ -105,10 +120,18 @@ export class Inspector {
 
   /** Assigns to a variable that `fn` has captured. */
   setCaptured(fn: AnyFunction, name: string, value: unknown): void {
-    const scopesOutside = this.internals(fn).scopes.toReversed().findLastIndex((scope) => name in scope) + 1;
+    const scopesOutside =
+      this.internals(fn)
+        .scopes.toReversed()
+        .findLastIndex((scope) => name in scope) + 1;
     const newValue = asArgument(this.remote(value));
     this.atEntry(fn, ({ callFrameId, scopeChain }) => {
-      this.post("Debugger.setVariableValue", { callFrameId, scopeNumber: scopeChain.length - 1 - scopesOutside, variableName: name, newValue });
+      this.post("Debugger.setVariableValue", {
+        callFrameId,
+        scopeNumber: scopeChain.length - 1 - scopesOutside,
+        variableName: name,
+        newValue,
+      });
     });
   }
 
@@ -123,7 +146,9 @@ export class Inspector {
       }
       this.session.post("Debugger.resume", { terminateOnResume: true });
     };
-    const { breakpointId } = this.post<{ breakpointId: string }>("Debugger.setBreakpointOnFunctionCall", { objectId: this.remote(fn).objectId });
+    const { breakpointId } = this.post<{ breakpointId: string }>("Debugger.setBreakpointOnFunctionCall", {
+      objectId: this.remote(fn).objectId,
+    });
     this.session.once("Debugger.paused", onPause);
     // Parameters are destructured before the breakpoint, so the arguments pause too. The timeout confines the termination.
     const call = `(0, ${BOX}.value[0])(...Array(16).fill(new Proxy({}, { get() { debugger; } })))`;

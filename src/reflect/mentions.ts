@@ -27,8 +27,13 @@ export function mentionsOf(definition: Definition): Mentions {
 
 function collect(definition: Definition): Mentions {
   const found: Mentions = {
-    variables: new Map(), properties: new Map(), assignedVariables: new Map(), assignedProperties: new Map(),
-    changedArrays: new Map(), usesThis: false, opensThis: false,
+    variables: new Map(),
+    properties: new Map(),
+    assignedVariables: new Map(),
+    assignedProperties: new Map(),
+    changedArrays: new Map(),
+    usesThis: false,
+    opensThis: false,
   };
   const note = (table: Map<string, ast.Node>, name: string | undefined, node: ast.Node): void => {
     if (name !== undefined && !table.has(name)) table.set(name, node);
@@ -42,12 +47,19 @@ function collect(definition: Definition): Mentions {
   };
   walk(definition, (node, parent) => {
     switch (node.type) {
-      case "Identifier": return note(found.variables, isVariable(node, parent) ? node.name : undefined, node);
-      case "Property": return note(found.properties, parent?.type === "ObjectPattern" ? staticKey(node.key, node.computed) : undefined, node);
-      case "AssignmentExpression": return assigned(node.left);
-      case "UpdateExpression": return assigned(node.argument as ast.Pattern);
-      case "ForOfStatement": case "ForInStatement": return node.left.type === "VariableDeclaration" ? undefined : assigned(node.left);
-      case "ThisExpression": case "Super":
+      case "Identifier":
+        return note(found.variables, isVariable(node, parent) ? node.name : undefined, node);
+      case "Property":
+        return note(found.properties, parent?.type === "ObjectPattern" ? staticKey(node.key, node.computed) : undefined, node);
+      case "AssignmentExpression":
+        return assigned(node.left);
+      case "UpdateExpression":
+        return assigned(node.argument as ast.Pattern);
+      case "ForOfStatement":
+      case "ForInStatement":
+        return node.left.type === "VariableDeclaration" ? undefined : assigned(node.left);
+      case "ThisExpression":
+      case "Super":
         found.usesThis = true;
         found.opensThis ||= parent?.type === "MemberExpression" && staticKey(parent.property, parent.computed) === undefined;
         return undefined;
@@ -56,7 +68,8 @@ function collect(definition: Definition): Mentions {
         if (parent?.type === "CallExpression" && MUTATORS.test(key ?? "")) note(found.changedArrays, lastName(node.object), node);
         return note(found.properties, key, node);
       }
-      default: return undefined;
+      default:
+        return undefined;
     }
   });
   return found;

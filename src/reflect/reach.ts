@@ -37,7 +37,10 @@ export class Reach {
   private readonly opened = new Set<object>();
   private readonly pending: object[] = [];
 
-  constructor(private readonly reflector: Reflector, private readonly boundary: Boundary) {}
+  constructor(
+    private readonly reflector: Reflector,
+    private readonly boundary: Boundary,
+  ) {}
 
   /** Adds a function that will be called, or a value that will be passed to one. */
   add(root: unknown): this {
@@ -91,7 +94,8 @@ export class Reach {
     if (code.definition.type === "ClassExpression") this.reach(Object.getPrototypeOf(fn), "");
     record(this.assignedProperties, mentions.assignedProperties, code);
     record(this.changedArrays, mentions.changedArrays, code);
-    for (const key of record(this.properties, mentions.properties, code)) for (const instance of this.instances) this.follow(instance, key);
+    for (const key of record(this.properties, mentions.properties, code))
+      for (const instance of this.instances) this.follow(instance, key);
     if (mentions.opensThis) this.openOwnerOf(fn, code);
   }
 
@@ -105,10 +109,14 @@ export class Reach {
   }
 
   private lookInto(value: object): void {
-    if (value instanceof Map || value instanceof Set) for (const member of [...value.keys(), ...value.values()]) this.reach(member, "");
+    if (value instanceof Map || value instanceof Set)
+      for (const member of [...value.keys(), ...value.values()]) this.reach(member, "");
     if (Array.isArray(value)) {
       const [name = ""] = this.objects.get(value)!;
-      value.forEach((element, index) => typeof element !== "number" && !this.boundary.isFenced?.(value, String(index)) && this.reach(element, name));
+      value.forEach(
+        (element, index) =>
+          typeof element !== "number" && !this.boundary.isFenced?.(value, String(index)) && this.reach(element, name),
+      );
     } else if (isCollection(value)) {
       for (const key of Reflect.ownKeys(value)) this.follow(value, key);
     } else {
@@ -122,7 +130,8 @@ export class Reach {
     if (this.boundary.isFenced?.(holder, name)) return;
     if (isNamespace(holder)) return this.reach(Reflect.get(holder, key), name);
     const found = name.startsWith("#") ? this.reflector.privateMembers(holder, name) : [findProperty(holder, key)];
-    for (const descriptor of found) for (const value of [descriptor?.value, descriptor?.get, descriptor?.set]) this.reach(value, name);
+    for (const descriptor of found)
+      for (const value of [descriptor?.value, descriptor?.get, descriptor?.set]) this.reach(value, name);
     // A method may reach the one that it overrides.
     if (typeof found[0]?.value !== "function") return;
     for (const level of prototypesOf(holder)) this.reach(Object.getOwnPropertyDescriptor(level, key)?.value, name);
@@ -162,7 +171,8 @@ export function disguise(getter: () => unknown, plain: PropertyDescriptor | unde
   disguised.set(getter, plain);
 }
 
-export const isDisguised = (descriptor: PropertyDescriptor | undefined): boolean => descriptor?.get !== undefined && disguised.has(descriptor.get);
+export const isDisguised = (descriptor: PropertyDescriptor | undefined): boolean =>
+  descriptor?.get !== undefined && disguised.has(descriptor.get);
 
 export function findProperty(object: object, key: PropertyKey): (PropertyDescriptor & { owner: object }) | undefined {
   for (let owner: object | null = object; owner; owner = Object.getPrototypeOf(owner) as object | null) {

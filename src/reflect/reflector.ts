@@ -10,7 +10,11 @@ import type { Definition } from "./syntax.js";
 export class Code {
   private readonly positions = new Map<number, SourcePosition>();
 
-  constructor(readonly definition: Definition, readonly script: Script, private readonly offset: number) {}
+  constructor(
+    readonly definition: Definition,
+    readonly script: Script,
+    private readonly offset: number,
+  ) {}
 
   get start(): SourcePosition {
     return this.positionOf(this.definition);
@@ -25,7 +29,10 @@ export class Code {
 
 /** A variable that functions have captured. One object stands for it, whichever function it is reached through. */
 export class Variable {
-  constructor(readonly name: string, readonly value: unknown) {}
+  constructor(
+    readonly name: string,
+    readonly value: unknown,
+  ) {}
 }
 
 /** Turns live functions into syntax and the values that they have captured. */

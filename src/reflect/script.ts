@@ -12,7 +12,8 @@ export class Script {
   private map: TraceMap | null | undefined;
 
   constructor(private readonly loaded: ReturnType<Inspector["script"]>) {
-    for (const { index, 0: ending } of loaded.text.matchAll(/\r\n|[\n\r\u2028\u2029]/g)) this.lineStarts.push(index + ending.length);
+    for (const { index, 0: ending } of loaded.text.matchAll(/\r\n|[\n\r\u2028\u2029]/g))
+      this.lineStarts.push(index + ending.length);
   }
 
   get file(): string {
@@ -29,7 +30,7 @@ export class Script {
 
   positionAt(offset: number): SourcePosition {
     let line = 0;
-    for (let beyond = this.lineStarts.length; beyond - line > 1; ) {
+    for (let beyond = this.lineStarts.length; beyond - line > 1;) {
       const middle = (line + beyond) >> 1;
       if (this.lineStarts[middle]! <= offset) line = middle;
       else beyond = middle;

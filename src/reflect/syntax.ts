@@ -1,7 +1,8 @@
 import { Parser } from "acorn";
 import type * as ast from "acorn";
 
-export type FunctionNode = ast.FunctionExpression | ast.FunctionDeclaration | ast.AnonymousFunctionDeclaration | ast.ArrowFunctionExpression;
+export type FunctionNode =
+  ast.FunctionExpression | ast.FunctionDeclaration | ast.AnonymousFunctionDeclaration | ast.ArrowFunctionExpression;
 export type Definition = FunctionNode | ast.ClassExpression;
 
 interface OperatorParser {
@@ -16,10 +17,11 @@ const LoopingParser = Parser.extend((Base) => {
 
     parseExprOp(...args: unknown[]): unknown {
       const outer = this.active;
-      if (outer && outer.start === args[1] && (args[0] as ast.Node).start >= (outer.start as number)) return void (outer.tail = args);
+      if (outer && outer.start === args[1] && (args[0] as ast.Node).start >= (outer.start as number))
+        return void (outer.tail = args);
       const call: { start: unknown; tail?: unknown[] | undefined } = { start: args[1], tail: args };
       let result: unknown;
-      for (this.active = call as typeof outer; call.tail; ) {
+      for (this.active = call as typeof outer; call.tail;) {
         const next = call.tail;
         call.tail = undefined;
         result = parseOperator.apply(this, next);
@@ -38,7 +40,11 @@ const OPTIONS: ast.Options = {
 };
 
 /** What `fn.toString()` gives may be an expression, a method, or a private method. */
-const SURROUNDINGS = [["(", "\n)"], ["({", "\n})"], ["(class {", "\n})"]] as const;
+const SURROUNDINGS = [
+  ["(", "\n)"],
+  ["({", "\n})"],
+  ["(class {", "\n})"],
+] as const;
 
 /** Offsets in the tree are `shift` more than those in `text`. Undefined for native code. */
 export function parseDefinition(text: string): { node: Definition; shift: number } | undefined {
@@ -77,12 +83,18 @@ export function walk(root: ast.AnyNode, visit: (node: ast.AnyNode, parent: ast.A
 /** What a pattern assigns to: identifiers and, in assignments, members. */
 export function patternTargets(pattern: ast.Pattern | null): (ast.Identifier | ast.MemberExpression)[] {
   switch (pattern?.type) {
-    case undefined: return [];
-    case "ArrayPattern": return pattern.elements.flatMap(patternTargets);
-    case "ObjectPattern": return pattern.properties.flatMap((entry) => patternTargets(entry.type === "Property" ? entry.value : entry));
-    case "AssignmentPattern": return patternTargets(pattern.left);
-    case "RestElement": return patternTargets(pattern.argument);
-    default: return [pattern!];
+    case undefined:
+      return [];
+    case "ArrayPattern":
+      return pattern.elements.flatMap(patternTargets);
+    case "ObjectPattern":
+      return pattern.properties.flatMap((entry) => patternTargets(entry.type === "Property" ? entry.value : entry));
+    case "AssignmentPattern":
+      return patternTargets(pattern.left);
+    case "RestElement":
+      return patternTargets(pattern.argument);
+    default:
+      return [pattern!];
   }
 }
 
@@ -100,9 +112,18 @@ export function staticKey(key: ast.Expression | ast.PrivateIdentifier, computed:
 /** Whether an identifier stands for a variable, rather than a property or a label. */
 export function isVariable(node: ast.Identifier, parent: ast.AnyNode | undefined): boolean {
   switch (parent?.type) {
-    case "MemberExpression": return parent.object === node || parent.computed;
-    case "Property": case "PropertyDefinition": case "MethodDefinition": return parent.value === node || parent.computed;
-    case "LabeledStatement": case "BreakStatement": case "ContinueStatement": case "MetaProperty": return false;
-    default: return true;
+    case "MemberExpression":
+      return parent.object === node || parent.computed;
+    case "Property":
+    case "PropertyDefinition":
+    case "MethodDefinition":
+      return parent.value === node || parent.computed;
+    case "LabeledStatement":
+    case "BreakStatement":
+    case "ContinueStatement":
+    case "MetaProperty":
+      return false;
+    default:
+      return true;
   }
 }

@@ -23,7 +23,10 @@ export function readTextFile(file: string, { maxBytes, requestedAt }: TextFileOp
   // A pipe or a device might never end.
   if (!status.isFile()) throw refusal(status.isDirectory() ? "it is a folder" : "it is not a regular file");
   if (status.size > maxBytes) throw refusal(`it has ${status.size} bytes, and the limit is ${maxBytes}`);
-  return decodeText(attempt(() => readFileSync(file)), file);
+  return decodeText(
+    attempt(() => readFileSync(file)),
+    file,
+  );
 }
 
 /** Decodes UTF-8, UTF-16 or UTF-32, marked or not, and normalises it. Code pages are refused, since they cannot be told apart. */

@@ -17,7 +17,10 @@ export class CombRunner {
   /** Whether an unsettled read gives whatever the net holds, instead of stopping the run. */
   private guessing = false;
 
-  constructor(private readonly board: Board, private readonly clock: { readonly cycle: number }) {
+  constructor(
+    private readonly board: Board,
+    private readonly clock: { readonly cycle: number },
+  ) {
     this.early = new EarlyValues(board);
   }
 
@@ -49,7 +52,8 @@ export class CombRunner {
     if (gaveEarly) early.judge(process, true);
     for (let i = 0; i < drives.length; i++) {
       const net = drives[i]!;
-      if (net.writtenIn !== run) throw new Fault(this.clock.cycle, process.name, latch(net.name, process.name, process.site.position));
+      if (net.writtenIn !== run)
+        throw new Fault(this.clock.cycle, process.name, latch(net.name, process.name, process.site.position));
       net.settledAt = board.stamp;
     }
     return true;

@@ -14,7 +14,10 @@ export abstract class Part {
 
   constructor(readonly site: CallSite = new CallSite()) {
     if (!created && isRunning()) {
-      throw new GraftError({ message: "A port or process cannot be created once its model is running", hint: "Create it in a constructor." });
+      throw new GraftError({
+        message: "A port or process cannot be created once its model is running",
+        hint: "Create it in a constructor.",
+      });
     }
     created?.push(this);
   }

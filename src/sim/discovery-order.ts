@@ -18,7 +18,9 @@ export function pickerOfUndrivenNets(allNets: readonly Net[]): (nets: Net[], blo
       for (const [, key] of body.toString().matchAll(/\.([\w$]+)\.write\b/g)) keys.add(key!);
       writtenKeys.set(module, keys);
     }
-    const unmentioned = nets.filter(({ source: { module, name } }) => !writtenKeys.get(module)?.has(name.slice(name.lastIndexOf(".") + 1)));
+    const unmentioned = nets.filter(
+      ({ source: { module, name } }) => !writtenKeys.get(module)?.has(name.slice(name.lastIndexOf(".") + 1)),
+    );
     return unmentioned.length > 0 ? unmentioned : nets;
   };
 }

@@ -97,11 +97,16 @@ export class EarlyValues {
         net.writeSlot = net.slot;
         if (isWrong) this.ruledOut.set(net, (this.ruledOut.get(net) ?? new Set<Net | undefined>()).add(blockedOn));
       }
-      this.byDriver.set(process, given.filter(({ net }) => !nets.has(net)));
+      this.byDriver.set(
+        process,
+        given.filter(({ net }) => !nets.has(net)),
+      );
     }
   }
 }
 
 function wasWrittenAlike({ board, unboxed, slot, nextSlot }: Net): boolean {
-  return unboxed ? board.numbers[slot] === board.numbers[nextSlot] : isDeepStrictEqual(board.objects[slot], board.objects[nextSlot]);
+  return unboxed
+    ? board.numbers[slot] === board.numbers[nextSlot]
+    : isDeepStrictEqual(board.objects[slot], board.objects[nextSlot]);
 }

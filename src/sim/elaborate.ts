@@ -85,11 +85,22 @@ function wiringProblems(port: Port<unknown>): Diagnostic[] {
   }
   if (second) {
     const notes = port.connections.map(({ from, site }) => ({ message: `connected from ${from.name}`, position: site.position }));
-    return [{ message: `${port.name} has two drivers: ${first.from.name} and ${second.from.name}`, position: second.site.position, notes }];
+    return [
+      {
+        message: `${port.name} has two drivers: ${first.from.name} and ${second.from.name}`,
+        position: second.site.position,
+        notes,
+      },
+    ];
   }
   const { from, site } = first;
   if (from.type.name === port.type.name) return [];
-  return [{ message: `Type mismatch: ${from.name} is ${from.type.name}, but ${port.name} is ${port.type.name}`, position: site.position }];
+  return [
+    {
+      message: `Type mismatch: ${from.name} is ${from.type.name}, but ${port.name} is ${port.type.name}`,
+      position: site.position,
+    },
+  ];
 }
 
 function refuse(problems: Diagnostic[]): void {
@@ -113,7 +124,9 @@ function buildNets(ports: readonly Port<unknown>[]): Pick<Design, "nets" | "dela
     port.net.ports.push(port);
     if (port.net.source !== port) port.target = new Net(board, port, port.net.slot);
   }
-  const delays = sources.flatMap(({ net, connections }) => connections.map((connection) => ({ from: connection.from.net, to: net, connection })));
+  const delays = sources.flatMap(({ net, connections }) =>
+    connections.map((connection) => ({ from: connection.from.net, to: net, connection })),
+  );
   return { nets, delays, board };
 }
 

@@ -9,13 +9,23 @@ import type { ProcessPart } from "./processes.js";
 export class Fault extends GraftError {
   override name = "Fault";
 
-  constructor(readonly cycle: number, readonly process: string, diagnostic: Diagnostic, options?: ErrorOptions) {
+  constructor(
+    readonly cycle: number,
+    readonly process: string,
+    diagnostic: Diagnostic,
+    options?: ErrorOptions,
+  ) {
     super({ ...diagnostic, message: `${diagnostic.message} (cycle ${cycle}, in ${process})` }, options);
   }
 }
 
 /** Adds the cycle, the process and the source line to whatever a process threw. */
-export function faultFrom(thrown: unknown, cycle: number, process: { name: string; site: Pick<ProcessPart["site"], "position"> }, at?: SourcePosition): Fault {
+export function faultFrom(
+  thrown: unknown,
+  cycle: number,
+  process: { name: string; site: Pick<ProcessPart["site"], "position"> },
+  at?: SourcePosition,
+): Fault {
   if (thrown instanceof Fault) return thrown;
   const position = at ?? (thrown instanceof Error ? positionInStack(thrown.stack) : undefined) ?? process.site.position;
   if (thrown instanceof GraftError) {

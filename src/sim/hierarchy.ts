@@ -23,7 +23,13 @@ export function placeObjects(top: Module): Map<object, Place> {
     places.set(place.value, place);
     for (const [key, value] of heldObjects(place.value).reverse()) {
       if (places.has(value)) continue;
-      pending.push({ value, name: `${place.name}.${key}`, key, parent: place, module: value instanceof Module ? value : place.module });
+      pending.push({
+        value,
+        name: `${place.name}.${key}`,
+        key,
+        parent: place,
+        module: value instanceof Module ? value : place.module,
+      });
     }
   }
   return places;

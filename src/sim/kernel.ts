@@ -47,7 +47,11 @@ export class Kernel implements RunContext, Supervisor {
   private clockedRun = 0;
   private threadsRun = 0;
 
-  constructor(readonly design: Design, public effects: Effects, private readonly oracle: DependenceOracle) {
+  constructor(
+    readonly design: Design,
+    public effects: Effects,
+    private readonly oracle: DependenceOracle,
+  ) {
     this.board = design.board;
     this.cycle = design.resumption?.cycle ?? 0;
     this.board.supervisor = this;
@@ -208,7 +212,8 @@ export class Kernel implements RunContext, Supervisor {
   readUnsettled(net: Net, port: Port<unknown>): void {
     const { process } = this.board;
     const foreign = this.share.foreignDrivers;
-    if (this.phase === "final" && process?.kind !== "comb" && (net.driver ?? foreign.get(net)?.kind === "comb")) return this.settleForFinal();
+    if (this.phase === "final" && process?.kind !== "comb" && (net.driver ?? foreign.get(net)?.kind === "comb"))
+      return this.settleForFinal();
     const outOfReach = (foreign.has(net) && !this.share.remote.has(net)) || (this.phase === "final" && !net.driver);
     if (process?.kind === "comb" && !outOfReach) return this.runner.readUnsettled(net);
     throw new GraftError({
@@ -223,7 +228,8 @@ export class Kernel implements RunContext, Supervisor {
     const writer = { message: process.name, position: undefined };
     const [connection] = port.connections;
     const other = net.driver ?? this.share.foreignDrivers.get(net);
-    if (connection) throw new GraftError(twoDrivers(port.name, { message: connection.from.name, position: connection.site.position }, writer));
+    if (connection)
+      throw new GraftError(twoDrivers(port.name, { message: connection.from.name, position: connection.site.position }, writer));
     if (port.kind === "input") throw new GraftError(`${port.name} is an input, so it cannot be written`);
     if (other) throw new GraftError(twoDrivers(port.name, { message: other.name, position: other.site.position }, writer));
     if (process.kind === "comb" && this.phase !== "discovery") throw new GraftError(latch(port.name, process.name, undefined));
@@ -247,7 +253,10 @@ export class Kernel implements RunContext, Supervisor {
 
   requireEffectsAllowed(what: string): void {
     if (this.board.process?.kind !== "comb") return;
-    throw new GraftError({ message: `${what} cannot be used in a comb`, hint: "A comb may run more than once in a cycle. Use a clocked process." });
+    throw new GraftError({
+      message: `${what} cannot be used in a comb`,
+      hint: "A comb may run more than once in a cycle. Use a clocked process.",
+    });
   }
 }
 

@@ -67,7 +67,11 @@ export class LoopOpener {
     }
     const loop = [...path].slice([...path].indexOf(net));
     const opened = loop.find((member) => candidates.has(member) && this.runner.settleBeforeBlock(member));
-    if (!opened) return { kind: "stuck", explain: loop.map((member) => candidates.get(member)).find(Boolean) ?? (() => this.loopFault(loop)) };
+    if (!opened)
+      return {
+        kind: "stuck",
+        explain: loop.map((member) => candidates.get(member)).find(Boolean) ?? (() => this.loopFault(loop)),
+      };
     this.loopsOpenedAt.set(opened, loop);
     return { kind: "opened", early: { net: opened, needs: undefined } };
   }
@@ -84,7 +88,9 @@ export class LoopOpener {
   }
 
   private loopFault(loop: readonly Net[]): Fault {
-    const hops = loop.map((net) => this.remote.get(net)?.hop ?? { net, process: net.driver!.name, position: net.driver!.site.position });
+    const hops = loop.map(
+      (net) => this.remote.get(net)?.hop ?? { net, process: net.driver!.name, position: net.driver!.site.position },
+    );
     return new Fault(this.clock.cycle, hops[0]!.process, combinationalLoop(hops));
   }
 

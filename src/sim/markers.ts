@@ -50,11 +50,17 @@ export function isDynamic(data: object): boolean {
 }
 
 /** States the range of plain fields. A type given for an array holds for each element. */
-export function bounded<T extends object>(object: T, types: { [K in keyof T]?: Type<unknown> } | Record<string, Type<unknown>>): T {
+export function bounded<T extends object>(
+  object: T,
+  types: { [K in keyof T]?: Type<unknown> } | Record<string, Type<unknown>>,
+): T {
   for (const [key, type] of Object.entries(types as Record<string, Type<unknown>>)) {
     requireType(`Field ${key} of bounded()`, type);
     if (!(key in object)) {
-      throw new GraftError({ message: `bounded() names the field ${key}, which the object lacks`, hint: "Call it after the field is set." });
+      throw new GraftError({
+        message: `bounded() names the field ${key}, which the object lacks`,
+        hint: "Call it after the field is set.",
+      });
     }
     stateBound(object, key, type);
   }

@@ -27,7 +27,11 @@ export class Board {
   /** The slots of `objects` that have a new value for the next cycle. */
   readonly changedObjects: number[] = [];
 
-  constructor(readonly numberSlots: number, readonly objectSlots: number, public supervisor: Supervisor) {
+  constructor(
+    readonly numberSlots: number,
+    readonly objectSlots: number,
+    public supervisor: Supervisor,
+  ) {
     this.numbers = new Float64Array(2 * numberSlots);
     this.objects = new Array<unknown>(2 * objectSlots).fill(undefined);
   }
@@ -61,7 +65,11 @@ export class Net {
   readonly ports: Port<unknown>[] = [];
   readonly unboxed: boolean;
 
-  constructor(readonly board: Board, readonly source: Port<unknown>, readonly slot: number) {
+  constructor(
+    readonly board: Board,
+    readonly source: Port<unknown>,
+    readonly slot: number,
+  ) {
     this.unboxed = isUnboxed(source.type);
     this.writeSlot = this.nextSlot;
   }

@@ -26,10 +26,16 @@ export interface Connection {
 
 const NOT_RUNNING = new Board(0, 0, {
   readUnsettled() {
-    throw new GraftError({ message: "A port was read outside a run of its model", hint: "Read ports in a process, not in a constructor." });
+    throw new GraftError({
+      message: "A port was read outside a run of its model",
+      hint: "Read ports in a process, not in a constructor.",
+    });
   },
   claim() {
-    throw new GraftError({ message: "A port was written outside a run of its model", hint: "Give a first value as output(type, initial)." });
+    throw new GraftError({
+      message: "A port was written outside a run of its model",
+      hint: "Give a first value as output(type, initial).",
+    });
   },
 });
 
@@ -42,7 +48,12 @@ export abstract class Port<T> extends Part implements Output<T> {
   readonly connections: Connection[] = [];
 
   /** `preset` is an input's fallback, or the initial value of anything else. */
-  constructor(readonly kind: PortKind, readonly type: Type<T>, readonly preset: T | undefined, site: CallSite) {
+  constructor(
+    readonly kind: PortKind,
+    readonly type: Type<T>,
+    readonly preset: T | undefined,
+    site: CallSite,
+  ) {
     super(site);
     this.net = this.target = new Net(NOT_RUNNING, this, 0);
     this.net.settledAt = 0;

@@ -20,12 +20,18 @@ export class ProcessPart extends Part implements Process {
   /** The nets that it has been seen to write. */
   readonly drives: Net[] = [];
 
-  constructor(readonly kind: ProcessKind, readonly body: () => unknown) {
+  constructor(
+    readonly kind: ProcessKind,
+    readonly body: () => unknown,
+  ) {
     super();
     if (typeof body !== "function") throw new GraftError(`${kind}() needs a function`);
     const tag = (body as { [Symbol.toStringTag]?: string })[Symbol.toStringTag] ?? "";
     if (tag.startsWith("Async")) {
-      throw new GraftError({ message: `${kind}() cannot run an async function`, hint: "Wait for cycles with thread() and yield." });
+      throw new GraftError({
+        message: `${kind}() cannot run an async function`,
+        hint: "Wait for cycles with thread() and yield.",
+      });
     }
     if (tag === "GeneratorFunction" && kind !== "thread") {
       throw new GraftError({ message: `${kind}() would never run the body of a generator function`, hint: "Use thread()." });

@@ -146,7 +146,7 @@ export class Settler {
 
   /** Takes the outputs of failed combs as they stand. The others can then run, and show if a wrong early value was to blame. */
   private pressOn(search: Worklist): void {
-    for (let next = 0; next < this.failures.length; ) {
+    for (let next = 0; next < this.failures.length;) {
       for (; next < this.failures.length; next++) {
         for (const net of this.failures[next]!.process.drives) {
           net.settledAt = this.board.stamp;

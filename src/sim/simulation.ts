@@ -26,7 +26,11 @@ export class SoftwareSimulation implements Simulation {
   readonly kernel: Kernel;
   private started = false;
 
-  constructor(readonly design: Design, print: (text: string) => void, oracle: DependenceOracle) {
+  constructor(
+    readonly design: Design,
+    print: (text: string) => void,
+    oracle: DependenceOracle,
+  ) {
     this.kernel = new Kernel(design, { print, stop: (code) => void (this.exitCode ??= code) }, oracle);
   }
 

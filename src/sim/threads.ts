@@ -11,7 +11,10 @@ export class Thread {
   /** The port that must also be true then. */
   awaited: Port<unknown> | undefined;
 
-  constructor(readonly process: ProcessPart, resumption?: Resumption) {
+  constructor(
+    readonly process: ProcessPart,
+    resumption?: Resumption,
+  ) {
     this.generator = resumption?.generatorFor(process);
     const state = resumption?.threads.get(process);
     if (!state) return;

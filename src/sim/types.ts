@@ -50,7 +50,12 @@ export const biguint = (bits: number): Type<bigint> => bigintType("biguint", bit
 export const bigsint = (bits: number): Type<bigint> => bigintType("bigsint", bits, true);
 
 function numberType(maker: string, bits: number, signed: boolean): Type<number> {
-  requireCount(maker, bits, WIDEST_NUMBER, bits > WIDEST_NUMBER ? `Use big${maker}(${bits}), which carries a bigint.` : undefined);
+  requireCount(
+    maker,
+    bits,
+    WIDEST_NUMBER,
+    bits > WIDEST_NUMBER ? `Use big${maker}(${bits}), which carries a bigint.` : undefined,
+  );
   const modulus = 2 ** bits;
   const limit = signed ? modulus / 2 : modulus;
   const spare = 32 - bits;
@@ -137,7 +142,8 @@ export function isType(value: unknown): value is Type<unknown> {
 }
 
 export function requireType(user: string, value: unknown): void {
-  if (!isType(value)) throw new GraftError(`${user} needs a type such as bool or uint(8), but got ${inspect(value, { depth: 0 })}`);
+  if (!isType(value))
+    throw new GraftError(`${user} needs a type such as bool or uint(8), but got ${inspect(value, { depth: 0 })}`);
 }
 
 function requireCount(maker: string, count: number, most: number, hint?: string): void {
@@ -165,7 +171,8 @@ export function leavesOf(type: Type<unknown>, path: readonly (string | number)[]
     const sorted = layout.fields.toSorted(([a], [b]) => (a < b ? -1 : 1));
     return sorted.flatMap(([key, field]) => leavesOf(field, [...path, key]));
   }
-  if (layout.kind === "array") return Array.from({ length: layout.length }, (_, i) => leavesOf(layout.element, [...path, i])).flat();
+  if (layout.kind === "array")
+    return Array.from({ length: layout.length }, (_, i) => leavesOf(layout.element, [...path, i])).flat();
   return [{ path, type, layout }];
 }
 

@@ -1,20 +1,53 @@
 // Operands and results are signed 32-bit integers. The enums give the values of `funct3`.
 
-enum Alu { Add, Sll, Slt, Sltu, Xor, Srl, Or, And }
-enum MulDiv { Mul, Mulh, Mulhsu, Mulhu, Div, Divu, Rem, Remu }
-enum Branch { Beq, Bne, Blt = 4, Bge, Bltu, Bgeu }
+enum Alu {
+  Add,
+  Sll,
+  Slt,
+  Sltu,
+  Xor,
+  Srl,
+  Or,
+  And,
+}
+enum MulDiv {
+  Mul,
+  Mulh,
+  Mulhsu,
+  Mulhu,
+  Div,
+  Divu,
+  Rem,
+  Remu,
+}
+enum Branch {
+  Beq,
+  Bne,
+  Blt = 4,
+  Bge,
+  Bltu,
+  Bgeu,
+}
 
 /** `alternate` turns ADD into SUB, and SRL into SRA. */
 export function alu(operation: Alu, alternate: boolean, a: number, b: number): number {
   switch (operation) {
-    case Alu.Add: return (alternate ? a - b : a + b) | 0;
-    case Alu.Sll: return a << b;
-    case Alu.Slt: return a < b ? 1 : 0;
-    case Alu.Sltu: return a >>> 0 < b >>> 0 ? 1 : 0;
-    case Alu.Xor: return a ^ b;
-    case Alu.Srl: return (alternate ? a >> b : a >>> b) | 0;
-    case Alu.Or: return a | b;
-    default: return a & b;
+    case Alu.Add:
+      return (alternate ? a - b : a + b) | 0;
+    case Alu.Sll:
+      return a << b;
+    case Alu.Slt:
+      return a < b ? 1 : 0;
+    case Alu.Sltu:
+      return a >>> 0 < b >>> 0 ? 1 : 0;
+    case Alu.Xor:
+      return a ^ b;
+    case Alu.Srl:
+      return (alternate ? a >> b : a >>> b) | 0;
+    case Alu.Or:
+      return a | b;
+    default:
+      return a & b;
   }
 }
 
@@ -32,11 +65,17 @@ export function multiplyOrDivide(operation: MulDiv, a: number, b: number): numbe
 
 export function isTaken(condition: Branch, a: number, b: number): boolean {
   switch (condition) {
-    case Branch.Beq: return a === b;
-    case Branch.Bne: return a !== b;
-    case Branch.Blt: return a < b;
-    case Branch.Bge: return a >= b;
-    case Branch.Bltu: return a >>> 0 < b >>> 0;
-    default: return a >>> 0 >= b >>> 0;
+    case Branch.Beq:
+      return a === b;
+    case Branch.Bne:
+      return a !== b;
+    case Branch.Blt:
+      return a < b;
+    case Branch.Bge:
+      return a >= b;
+    case Branch.Bltu:
+      return a >>> 0 < b >>> 0;
+    default:
+      return a >>> 0 >= b >>> 0;
   }
 }

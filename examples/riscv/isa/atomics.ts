@@ -23,15 +23,24 @@ export function isLegalAtomic(operation: Atomic, rs2: number): boolean {
 /** What goes back to memory. */
 export function combine(operation: Atomic, old: number, operand: number): number {
   switch (operation) {
-    case Atomic.Add: return (old + operand) | 0;
-    case Atomic.Xor: return old ^ operand;
-    case Atomic.Or: return old | operand;
-    case Atomic.And: return old & operand;
-    case Atomic.Min: return Math.min(old, operand);
-    case Atomic.Max: return Math.max(old, operand);
-    case Atomic.MinUnsigned: return old >>> 0 < operand >>> 0 ? old : operand;
-    case Atomic.MaxUnsigned: return old >>> 0 > operand >>> 0 ? old : operand;
-    default: return operand;
+    case Atomic.Add:
+      return (old + operand) | 0;
+    case Atomic.Xor:
+      return old ^ operand;
+    case Atomic.Or:
+      return old | operand;
+    case Atomic.And:
+      return old & operand;
+    case Atomic.Min:
+      return Math.min(old, operand);
+    case Atomic.Max:
+      return Math.max(old, operand);
+    case Atomic.MinUnsigned:
+      return old >>> 0 < operand >>> 0 ? old : operand;
+    case Atomic.MaxUnsigned:
+      return old >>> 0 > operand >>> 0 ? old : operand;
+    default:
+      return operand;
   }
 }
 

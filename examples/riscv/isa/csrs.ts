@@ -3,10 +3,23 @@ import type { Instruction } from "./decode.js";
 import type { Cause } from "./execute.js";
 
 enum Csr {
-  Mstatus = 0x300, Misa = 0x301, Mie = 0x304, Mtvec = 0x305,
-  Mscratch = 0x340, Mepc = 0x341, Mcause = 0x342, Mtval = 0x343, Mip = 0x344,
-  Mcycle = 0xb00, Minstret = 0xb02, Mcycleh = 0xb80, Minstreth = 0xb82,
-  Cycle = 0xc00, Instret = 0xc02, Cycleh = 0xc80, Instreth = 0xc82,
+  Mstatus = 0x300,
+  Misa = 0x301,
+  Mie = 0x304,
+  Mtvec = 0x305,
+  Mscratch = 0x340,
+  Mepc = 0x341,
+  Mcause = 0x342,
+  Mtval = 0x343,
+  Mip = 0x344,
+  Mcycle = 0xb00,
+  Minstret = 0xb02,
+  Mcycleh = 0xb80,
+  Minstreth = 0xb82,
+  Cycle = 0xc00,
+  Instret = 0xc02,
+  Cycleh = 0xc80,
+  Instreth = 0xc82,
   Mhartid = 0xf14,
 }
 
@@ -21,7 +34,12 @@ const MPIE = 0x80;
 const MPP = 0x1800;
 
 /** The low two bits of `funct3`. The third says that `rs1` is itself the operand. */
-enum Update { None, Write, Set, Clear }
+enum Update {
+  None,
+  Write,
+  Set,
+  Clear,
+}
 
 /** The cycles run and the instructions retired before the present one. */
 export interface Progress {
@@ -70,24 +88,44 @@ export class Csrs {
     const old = this.read(csr, progress);
     if (update === Update.None || old === undefined || (writes && csr >= FIRST_READ_ONLY)) return undefined;
     const operand = funct3 >= 4 ? rs1 : a;
-    if (writes) this.write(csr, update === Update.Write ? operand : update === Update.Set ? old | operand : old & ~operand, progress);
+    if (writes)
+      this.write(csr, update === Update.Write ? operand : update === Update.Set ? old | operand : old & ~operand, progress);
     return old;
   }
 
   private read(csr: Csr, { cycles, instructions }: Progress): number | undefined {
     const isHigh = (csr & HIGH_HALF) !== 0;
     switch (csr) {
-      case Csr.Mstatus: return this.mstatus;
-      case Csr.Misa: return RV32IMA;
-      case Csr.Mtvec: return this.mtvec;
-      case Csr.Mscratch: return this.mscratch;
-      case Csr.Mepc: return this.mepc;
-      case Csr.Mcause: return this.mcause;
-      case Csr.Mtval: return this.mtval;
-      case Csr.Mcycle: case Csr.Mcycleh: case Csr.Cycle: case Csr.Cycleh: return this.mcycle.read(cycles, isHigh);
-      case Csr.Minstret: case Csr.Minstreth: case Csr.Instret: case Csr.Instreth: return this.minstret.read(instructions, isHigh);
-      case Csr.Mie: case Csr.Mip: case Csr.Mhartid: return 0;
-      default: return undefined;
+      case Csr.Mstatus:
+        return this.mstatus;
+      case Csr.Misa:
+        return RV32IMA;
+      case Csr.Mtvec:
+        return this.mtvec;
+      case Csr.Mscratch:
+        return this.mscratch;
+      case Csr.Mepc:
+        return this.mepc;
+      case Csr.Mcause:
+        return this.mcause;
+      case Csr.Mtval:
+        return this.mtval;
+      case Csr.Mcycle:
+      case Csr.Mcycleh:
+      case Csr.Cycle:
+      case Csr.Cycleh:
+        return this.mcycle.read(cycles, isHigh);
+      case Csr.Minstret:
+      case Csr.Minstreth:
+      case Csr.Instret:
+      case Csr.Instreth:
+        return this.minstret.read(instructions, isHigh);
+      case Csr.Mie:
+      case Csr.Mip:
+      case Csr.Mhartid:
+        return 0;
+      default:
+        return undefined;
     }
   }
 

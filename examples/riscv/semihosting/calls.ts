@@ -44,7 +44,11 @@ export class Semihosting {
   private readonly files: Files;
   private errno = 0;
 
-  constructor(private readonly ram: Ram, private readonly commandLine: string, folder: Folder | undefined) {
+  constructor(
+    private readonly ram: Ram,
+    private readonly commandLine: string,
+    folder: Folder | undefined,
+  ) {
     this.files = new Files(this.terminal, folder);
   }
 
@@ -71,28 +75,49 @@ export class Semihosting {
     const word = (index: number): number => this.memory(argument + 4 * index, 4).readUInt32LE();
     const bytes = (address: number, length: number): Buffer => this.memory(word(address), word(length));
     switch (operation) {
-      case Operation.Open: return files.open(bytes(0, 2).toString(), word(1));
-      case Operation.Close: return files.close(word(0));
-      case Operation.WriteCharacter: return terminal.write(this.memory(argument, 1));
-      case Operation.WriteString: return terminal.write(this.stringAt(argument));
+      case Operation.Open:
+        return files.open(bytes(0, 2).toString(), word(1));
+      case Operation.Close:
+        return files.close(word(0));
+      case Operation.WriteCharacter:
+        return terminal.write(this.memory(argument, 1));
+      case Operation.WriteString:
+        return terminal.write(this.stringAt(argument));
       // These two return the number of bytes left over.
-      case Operation.Write: return word(2) - this.orElse(0, () => files.write(word(0), bytes(1, 2)));
-      case Operation.Read: return word(2) - this.orElse(0, () => files.read(word(0), bytes(1, 2)));
-      case Operation.IsError: return word(0) >>> 31;
-      case Operation.IsTerminal: return this.orElse(0, () => Number(files.isTerminal(word(0))));
-      case Operation.Seek: return files.seek(word(0), word(1));
-      case Operation.FileLength: return files.length(word(0));
-      case Operation.Remove: return files.remove(bytes(0, 1).toString());
-      case Operation.Rename: return files.rename(bytes(0, 1).toString(), bytes(2, 3).toString());
-      case Operation.Clock: return Math.floor((100 * cycle()) / CYCLES_PER_SECOND);
-      case Operation.Time: return Math.floor(cycle() / CYCLES_PER_SECOND);
-      case Operation.Errno: return this.errno;
-      case Operation.GetCommandLine: return this.getCommandLine(word(0), word(1), argument + 4);
-      case Operation.Exit: return exit(argument, 0);
-      case Operation.ExitExtended: return exit(word(0), word(1));
-      case Operation.Elapsed: return void this.memory(argument, 8).writeBigUInt64LE(BigInt(cycle()));
-      case Operation.TickFrequency: return CYCLES_PER_SECOND;
-      default: throw new GraftError(`operation ${hex(operation)} is not supported`);
+      case Operation.Write:
+        return word(2) - this.orElse(0, () => files.write(word(0), bytes(1, 2)));
+      case Operation.Read:
+        return word(2) - this.orElse(0, () => files.read(word(0), bytes(1, 2)));
+      case Operation.IsError:
+        return word(0) >>> 31;
+      case Operation.IsTerminal:
+        return this.orElse(0, () => Number(files.isTerminal(word(0))));
+      case Operation.Seek:
+        return files.seek(word(0), word(1));
+      case Operation.FileLength:
+        return files.length(word(0));
+      case Operation.Remove:
+        return files.remove(bytes(0, 1).toString());
+      case Operation.Rename:
+        return files.rename(bytes(0, 1).toString(), bytes(2, 3).toString());
+      case Operation.Clock:
+        return Math.floor((100 * cycle()) / CYCLES_PER_SECOND);
+      case Operation.Time:
+        return Math.floor(cycle() / CYCLES_PER_SECOND);
+      case Operation.Errno:
+        return this.errno;
+      case Operation.GetCommandLine:
+        return this.getCommandLine(word(0), word(1), argument + 4);
+      case Operation.Exit:
+        return exit(argument, 0);
+      case Operation.ExitExtended:
+        return exit(word(0), word(1));
+      case Operation.Elapsed:
+        return void this.memory(argument, 8).writeBigUInt64LE(BigInt(cycle()));
+      case Operation.TickFrequency:
+        return CYCLES_PER_SECOND;
+      default:
+        throw new GraftError(`operation ${hex(operation)} is not supported`);
     }
   }
 
@@ -124,7 +149,8 @@ export class Semihosting {
   /** A window on the program's memory. An empty one may be at any address. */
   private memory(address: number, length: number): Buffer {
     if (length === 0) return Buffer.alloc(0);
-    if (!this.ram.contains(address, length)) throw new GraftError(`the data at ${hex(address)} is outside ${this.ram.describe()}`);
+    if (!this.ram.contains(address, length))
+      throw new GraftError(`the data at ${hex(address)} is outside ${this.ram.describe()}`);
     return this.ram.bytes(address, length);
   }
 }

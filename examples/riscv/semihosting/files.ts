@@ -8,9 +8,12 @@ const { O_APPEND, O_CREAT, O_RDONLY, O_RDWR, O_TRUNC, O_WRONLY } = constants;
 
 /** `fopen`'s r, r+, w, w+, a and a+. A mode is twice the index, plus one for a "b" that changes nothing. */
 const FLAGS_BY_MODE = [
-  O_RDONLY, O_RDWR,
-  O_WRONLY | O_CREAT | O_TRUNC, O_RDWR | O_CREAT | O_TRUNC,
-  O_WRONLY | O_CREAT | O_APPEND, O_RDWR | O_CREAT | O_APPEND,
+  O_RDONLY,
+  O_RDWR,
+  O_WRONLY | O_CREAT | O_TRUNC,
+  O_RDWR | O_CREAT | O_TRUNC,
+  O_WRONLY | O_CREAT | O_APPEND,
+  O_RDWR | O_CREAT | O_APPEND,
 ];
 
 const TERMINAL_FILE = ":tt";
@@ -29,7 +32,10 @@ interface OpenFile {
 export class Files {
   private readonly byHandle = new Map<number, OpenFile>();
 
-  constructor(private readonly terminal: Terminal, private readonly allowed: Folder | undefined) {}
+  constructor(
+    private readonly terminal: Terminal,
+    private readonly allowed: Folder | undefined,
+  ) {}
 
   open(name: string, mode: number): number {
     const flags = FLAGS_BY_MODE[mode >>> 1];
@@ -51,9 +57,10 @@ export class Files {
   read(handle: number, destination: Buffer): number {
     const file = this.file(handle);
     if (file.name === TERMINAL_FILE) throw new GraftError("reading standard input is not supported");
-    const count = file.name === FEATURES_FILE
-      ? FEATURES.subarray(file.position).copy(destination)
-      : this.onHost(file, (descriptor) => readSync(descriptor, destination, 0, destination.length, file.position));
+    const count =
+      file.name === FEATURES_FILE
+        ? FEATURES.subarray(file.position).copy(destination)
+        : this.onHost(file, (descriptor) => readSync(descriptor, destination, 0, destination.length, file.position));
     file.position += count;
     return count;
   }
@@ -108,6 +115,8 @@ export class Files {
 
   private folderFor(name: string): Folder {
     if (this.allowed) return this.allowed;
-    throw new GraftError(`the host file ${JSON.stringify(name)} is out of reach; --param files=FOLDER gives the program a folder`);
+    throw new GraftError(
+      `the host file ${JSON.stringify(name)} is out of reach; --param files=FOLDER gives the program a folder`,
+    );
   }
 }

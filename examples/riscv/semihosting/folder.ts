@@ -8,7 +8,8 @@ export class Folder {
   private readonly root: string;
 
   constructor(path: string) {
-    if (!existsSync(path) || !statSync(path).isDirectory()) throw new GraftError(`files must name a folder, and ${JSON.stringify(path)} is not one`);
+    if (!existsSync(path) || !statSync(path).isDirectory())
+      throw new GraftError(`files must name a folder, and ${JSON.stringify(path)} is not one`);
     this.root = realpathSync(path);
   }
 

@@ -59,15 +59,31 @@ class BlockEmitter implements Surroundings {
   private readonly staller: Staller;
   private resumed: Wire | undefined;
 
-  constructor(private readonly block: Block, private readonly optimised: Optimised, private readonly options: EmitOptions) {
+  constructor(
+    private readonly block: Block,
+    private readonly optimised: Optimised,
+    private readonly options: EmitOptions,
+  ) {
     const file = block.source && basename(block.source.file);
-    const b = (this.builder = new CircuitBuilder(block.className, "model", `${block.className}${file ? `, from ${file}` : ""}: ${block.tasks.map(({ name }) => name).join(", ")}.`));
+    const b = (this.builder = new CircuitBuilder(
+      block.className,
+      "model",
+      `${block.className}${file ? `, from ${file}` : ""}: ${block.tasks.map(({ name }) => name).join(", ")}.`,
+    ));
     this.loopLimit = options.hosted ? options.loopLimit : undefined;
-    this.staller = new Staller(b, options.stalls ? () => ({ random: serviceInput(b, "stall", STALL_BITS), advance: this.advance() }) : undefined);
+    this.staller = new Staller(
+      b,
+      options.stalls ? () => ({ random: serviceInput(b, "stall", STALL_BITS), advance: this.advance() }) : undefined,
+    );
     for (const pins of block.inputs) this.inputPins.set(pins[0]!.signal, [...pins]);
     for (const { kind, outputs } of block.tasks) {
       for (const pin of outputs.keys()) {
-        if (!this.driven.has(pin.signal)) this.driven.set(pin.signal, { pins: [], values: [], valid: kind === "comb" ? b.forward(`${pin.name}_valid`) : undefined });
+        if (!this.driven.has(pin.signal))
+          this.driven.set(pin.signal, {
+            pins: [],
+            values: [],
+            valid: kind === "comb" ? b.forward(`${pin.name}_valid`) : undefined,
+          });
         this.driven.get(pin.signal)!.pins.push(pin);
         this.driven.get(pin.signal)!.values.push(b.forward(pin.name, widthOf(pin.range)));
       }
@@ -79,13 +95,17 @@ class BlockEmitter implements Surroundings {
     for (const word of block.words) this.registerOf(word);
     const sequencers = this.buildTasks();
     const hosted = this.hostedStorage();
-    const layout = buildStatePort(b, {
-      registers: new Map([...this.registers].filter(([word]) => hosted.has(word))),
-      tables: new Map(block.tables.filter((table) => hosted.has(table)).map((table) => [table, this.accessesOf(table)])),
-      rangeOf: (storage) => this.optimised.ranges.stored(storage),
-      isWritable: (storage) => hosted.get(storage)!,
-      resume: this.resumed,
-    }, options.stateWidth);
+    const layout = buildStatePort(
+      b,
+      {
+        registers: new Map([...this.registers].filter(([word]) => hosted.has(word))),
+        tables: new Map(block.tables.filter((table) => hosted.has(table)).map((table) => [table, this.accessesOf(table)])),
+        rangeOf: (storage) => this.optimised.ranges.stored(storage),
+        isWritable: (storage) => hosted.get(storage)!,
+        resume: this.resumed,
+      },
+      options.stateWidth,
+    );
     for (const table of this.tables.keys()) this.buildMemory(table);
     this.buildEvents();
     for (const { pins, values, valid } of this.driven.values()) {
@@ -130,14 +150,21 @@ class BlockEmitter implements Surroundings {
     const { builder: b } = this;
     if (values.every((value) => value === values[0])) return b.constant(values[0]!, width);
     const label = b.freeLabel(name.toUpperCase());
-    this.parameters.set(label, values.map((value) => BigInt.asUintN(width, value)));
+    this.parameters.set(
+      label,
+      values.map((value) => BigInt.asUintN(width, value)),
+    );
     return b.parameter(label, width);
   }
 
   registerOf(word: Word): Wire | undefined {
     const range = this.optimised.ranges.stored(word);
     if (range.lo !== range.hi && !this.registers.has(word)) {
-      const initial = this.perMember(`${word.name}_init`, this.optimised.counterparts(word).map((own) => own.initial), widthOf(range));
+      const initial = this.perMember(
+        `${word.name}_init`,
+        this.optimised.counterparts(word).map((own) => own.initial),
+        widthOf(range),
+      );
       this.registers.set(word, this.builder.register(word.name, widthOf(range), initial));
     }
     return this.registers.get(word);
@@ -166,15 +193,18 @@ class BlockEmitter implements Surroundings {
 
   private arrived(signals: readonly object[]): Wire {
     const { builder: b } = this;
-    return b.allOf(signals.flatMap((signal) => {
-      if (!this.options.handshakes || this.driven.has(signal)) return this.driven.get(signal)?.valid ?? [];
-      if (!this.wires.has(signal)) this.wires.set(signal, b.input(this.port(this.inputPins.get(signal)![0]!, true)));
-      return this.wires.get(signal)!;
-    }));
+    return b.allOf(
+      signals.flatMap((signal) => {
+        if (!this.options.handshakes || this.driven.has(signal)) return this.driven.get(signal)?.valid ?? [];
+        if (!this.wires.has(signal)) this.wires.set(signal, b.input(this.port(this.inputPins.get(signal)![0]!, true)));
+        return this.wires.get(signal)!;
+      }),
+    );
   }
 
   accessesOf(table: Table): ReturnType<Surroundings["accessesOf"]> {
-    if (!this.tables.has(table)) this.tables.set(table, { loads: [], stores: [], width: widthOf(this.optimised.ranges.stored(table)) });
+    if (!this.tables.has(table))
+      this.tables.set(table, { loads: [], stores: [], width: widthOf(this.optimised.ranges.stored(table)) });
     return this.tables.get(table)!;
   }
 
@@ -182,7 +212,9 @@ class BlockEmitter implements Surroundings {
     const { builder: b } = this;
     const { loads, stores, width } = this.accessesOf(table);
     const contents = this.optimised.counterparts(table).map(({ initial }) => initial.map((word) => BigInt.asUintN(width, word)));
-    const isShared = contents.every((words) => words.length === contents[0]!.length && words.every((word, i) => word === contents[0]![i]));
+    const isShared = contents.every(
+      (words) => words.length === contents[0]!.length && words.every((word, i) => word === contents[0]![i]),
+    );
     const joined = (words: bigint[]): bigint => words.reduceRight((high, word) => (high << BigInt(width)) | word, 0n);
     const initial = isShared ? contents[0]! : this.perMember(`${table.name}_init`, contents.map(joined), width * table.depth);
     const memory = b.memory({ name: table.name, width, depth: table.depth, style: table.style, initial });
@@ -198,9 +230,15 @@ class BlockEmitter implements Surroundings {
     const anyLatchedUnderway = b.forward("memories_in_use");
     for (const task of this.optimised.tasks) {
       const { name, kind } = task.task;
-      let start = task.isSequenced ? this.staller.delay(name, b.and(this.options.hosted ? serviceInput(b, "go") : b.constant(true), this.arrived(task.needs))) : b.constant(true);
+      let start = task.isSequenced
+        ? this.staller.delay(
+            name,
+            b.and(this.options.hosted ? serviceInput(b, "go") : b.constant(true), this.arrived(task.needs)),
+          )
+        : b.constant(true);
       // Tasks that use the memories take turns, and the clocked one, which changes them, goes last.
-      if (task.isLatched) start = b.all(start, b.not(anyLatchedUnderway), b.not(b.anyOf(latched.map(({ starting }) => starting))));
+      if (task.isLatched)
+        start = b.all(start, b.not(anyLatchedUnderway), b.not(b.anyOf(latched.map(({ starting }) => starting))));
       if (kind === "clocked" && task.stages > 1) start = b.all(start, ...latched.map((sequencer) => sequencer.done));
       const sequencer = new Sequencer(this, task, b.named(`${name}_start`, start));
       if (task.isSequenced) sequenced.push(sequencer);
@@ -249,7 +287,12 @@ class BlockEmitter implements Surroundings {
       return isFirst;
     });
     b.output(serviceLabel("event_valid"), b.anyOf(events.map(({ request }) => request)));
-    b.output(serviceLabel("event_data"), data.slice(0, -1).reduceRight((rest, wire, i) => b.mux(events[i]!.request, b.resize(wire, width), rest), b.resize(data.at(-1)!, width)));
+    b.output(
+      serviceLabel("event_data"),
+      data
+        .slice(0, -1)
+        .reduceRight((rest, wire, i) => b.mux(events[i]!.request, b.resize(wire, width), rest), b.resize(data.at(-1)!, width)),
+    );
     const stops = chosen.filter((_, i) => events[i]!.site.kind === "stop");
     if (stops.length > 0) b.output(serviceLabel("event_stops"), b.anyOf(stops));
   }

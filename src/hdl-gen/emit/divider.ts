@@ -12,7 +12,11 @@ export interface DividerInputs {
 }
 
 /** Long division of unsigned values, one bit of the quotient in each FPGA cycle. */
-export function buildDivider(b: CircuitBuilder, name: string, { wanted, release, dividend, divisor }: DividerInputs): { finished: Wire; quotient: Wire; remainder: Wire } {
+export function buildDivider(
+  b: CircuitBuilder,
+  name: string,
+  { wanted, release, dividend, divisor }: DividerInputs,
+): { finished: Wire; quotient: Wire; remainder: Wire } {
   const quotient = b.register(`${name}_quotient`, dividend.width);
   const remainder = b.register(`${name}_remainder`, divisor.width);
   const left = b.register(`${name}_bits_left`, addressWidth(dividend.width + 1));

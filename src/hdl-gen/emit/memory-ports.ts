@@ -28,8 +28,14 @@ export interface Store extends Access {
 }
 
 /** Whichever of the values belongs to the selected access. The last needs no test. */
-export function pick<A extends Pick<Access, "selected">>(b: CircuitBuilder, accesses: readonly A[], valueOf: (access: A) => Wire): Wire {
-  return accesses.slice(0, -1).reduceRight((rest, access) => b.mux(access.selected, valueOf(access), rest), valueOf(accesses.at(-1)!));
+export function pick<A extends Pick<Access, "selected">>(
+  b: CircuitBuilder,
+  accesses: readonly A[],
+  valueOf: (access: A) => Wire,
+): Wire {
+  return accesses
+    .slice(0, -1)
+    .reduceRight((rest, access) => b.mux(access.selected, valueOf(access), rest), valueOf(accesses.at(-1)!));
 }
 
 function excludes(a: Access, other: Access): boolean {
@@ -44,18 +50,27 @@ export function buildWritePorts(b: CircuitBuilder, memory: Memory, stores: reado
   const ports: Store[][] = [];
   for (const store of stores) {
     // Later ports win, so a store goes after every one that it may coincide with.
-    const position = memory.style === "block" ? 0 : ports.findLastIndex((port) => !port.every((other) => excludes(store, other))) + 1;
+    const position =
+      memory.style === "block" ? 0 : ports.findLastIndex((port) => !port.every((other) => excludes(store, other))) + 1;
     (ports[position] ??= []).push(store);
   }
   for (const port of ports) {
-    b.write(memory, b.anyOf(port.map(({ enable }) => enable)), pick(b, port, ({ address }) => address), pick(b, port, ({ data }) => data));
+    b.write(
+      memory,
+      b.anyOf(port.map(({ enable }) => enable)),
+      pick(b, port, ({ address }) => address),
+      pick(b, port, ({ data }) => data),
+    );
   }
 }
 
 export function buildReadPorts(b: CircuitBuilder, memory: Memory, loads: readonly Load[]): void {
   for (const port of memory.style === "block" ? (loads.length > 0 ? [loads] : []) : groupReads(loads)) {
     const address = pick(b, port, (load) => load.address);
-    const word = memory.style === "block" ? b.named(`${memory.name}_data`, b.clockedRead(memory, b.anyOf(port.map(({ enable }) => enable)), address)) : b.read(memory, address);
+    const word =
+      memory.style === "block"
+        ? b.named(`${memory.name}_data`, b.clockedRead(memory, b.anyOf(port.map(({ enable }) => enable)), address))
+        : b.read(memory, address);
     for (const load of port) load.deliver(word);
   }
 }
@@ -64,7 +79,8 @@ export function buildReadPorts(b: CircuitBuilder, memory: Memory, loads: readonl
 function groupReads(loads: readonly Load[]): Load[][] {
   const ports: Load[][] = [];
   for (const load of loads) {
-    const suits = (other: Load): boolean => load.depth === other.depth && !!load.when === !!other.when && (other.address === load.address || excludes(load, other));
+    const suits = (other: Load): boolean =>
+      load.depth === other.depth && !!load.when === !!other.when && (other.address === load.address || excludes(load, other));
     const open = ports.filter((sharers) => sharers.length < MOST_SHARERS && sharers.every(suits));
     const port = open.find((sharers) => sharers[0]!.address === load.address) ?? open[0];
     if (port) port.push(load);

@@ -16,20 +16,37 @@ export function buildOperation(logic: Logic, node: Node, width: number, bits: Op
       const amount = constantOf(b) ?? 0n;
       return amount < 0n ? logic.sub(bits(a, width), logic.constant(-amount, width)) : logic.add(bits(a, width), bits(b, width));
     }
-    case "sub": case "and": case "or": case "xor": return logic[op](bits(a, width), bits(b, width));
-    case "mul": return logic.mul(bits(a, width), bits(b, width), isSigned(a.range) || isSigned(b.range));
-    case "not": return logic.not(bits(a, 1));
-    case "wrap": case "assume": return bits(a, width);
-    case "mux": return logic.mux(bits(a, 1), bits(b, width), bits(node.operands[2]!, width));
-    case "select": return logic.select(bits(a), node.operands.slice(1).map((option) => bits(option, width)));
-    case "shl": return shiftLeft(logic, a, b, width, bits);
-    case "shr": return shiftRight(logic, a, b, width, bits);
-    case "lt": return lessThan(logic, a, b, bits);
+    case "sub":
+    case "and":
+    case "or":
+    case "xor":
+      return logic[op](bits(a, width), bits(b, width));
+    case "mul":
+      return logic.mul(bits(a, width), bits(b, width), isSigned(a.range) || isSigned(b.range));
+    case "not":
+      return logic.not(bits(a, 1));
+    case "wrap":
+    case "assume":
+      return bits(a, width);
+    case "mux":
+      return logic.mux(bits(a, 1), bits(b, width), bits(node.operands[2]!, width));
+    case "select":
+      return logic.select(
+        bits(a),
+        node.operands.slice(1).map((option) => bits(option, width)),
+      );
+    case "shl":
+      return shiftLeft(logic, a, b, width, bits);
+    case "shr":
+      return shiftRight(logic, a, b, width, bits);
+    case "lt":
+      return lessThan(logic, a, b, bits);
     case "eq": {
       const common = widthOf(union(a.range, b.range));
       return logic.eq(bits(a, common), bits(b, common));
     }
-    case "bitLength": return bitLength(logic, bits(a), width);
+    case "bitLength":
+      return bitLength(logic, bits(a), width);
   }
 }
 
@@ -48,7 +65,12 @@ function shiftRight(logic: Logic, value: Node, amount: Node, width: number, bits
 
 function lessThan(logic: Logic, a: Node, b: Node, bits: Operand): Wire {
   const [left, right] = [constantOf(a), constantOf(b)];
-  const byHighBits = right !== undefined ? belowPowerOfTwo(logic, a, right, bits) : left === undefined ? undefined : belowPowerOfTwo(logic, b, left + 1n, bits);
+  const byHighBits =
+    right !== undefined
+      ? belowPowerOfTwo(logic, a, right, bits)
+      : left === undefined
+        ? undefined
+        : belowPowerOfTwo(logic, b, left + 1n, bits);
   if (byHighBits) return right === undefined ? logic.not(byHighBits) : byHighBits;
   const both = union(a.range, b.range);
   return logic.less(bits(a, widthOf(both)), bits(b, widthOf(both)), isSigned(both));
@@ -67,7 +89,11 @@ function bitLength(logic: Logic, value: Wire, width: number): Wire {
   const lengthFrom = (low: number, count: number): Wire => {
     if (count === 1) return logic.mux(logic.bit(value, low), logic.constant(low + 1, width), logic.constant(low, width));
     const half = count >> 1;
-    return logic.mux(logic.nonZero(logic.slice(value, low + half, count - half)), lengthFrom(low + half, count - half), lengthFrom(low, half));
+    return logic.mux(
+      logic.nonZero(logic.slice(value, low + half, count - half)),
+      lengthFrom(low + half, count - half),
+      lengthFrom(low, half),
+    );
   };
   return lengthFrom(0, value.width);
 }

@@ -62,21 +62,38 @@ export class Sequencer {
   private deepestRead = 0;
 
   /** `start` stays set from when the task may begin until it is under way, or else until the target cycle ends. */
-  constructor(private readonly around: Surroundings, private readonly schedule: ScheduledTask, start: Wire) {
+  constructor(
+    private readonly around: Surroundings,
+    private readonly schedule: ScheduledTask,
+    start: Wire,
+  ) {
     const b = (this.b = around.builder);
     const name = (this.name = schedule.task.name);
     const last = schedule.stages - 1;
     const steps = flattenSteps(schedule.task.steps);
-    const mayFault = steps.some((step) => (step.kind === "loop" ? around.loopLimit !== undefined : step.kind === "event" && step.site.kind === "fault"));
+    const mayFault = steps.some((step) =>
+      step.kind === "loop" ? around.loopLimit !== undefined : step.kind === "event" && step.site.kind === "fault",
+    );
     const faulted = mayFault ? b.register(`${name}_faulted`) : b.constant(false);
     const position = (this.position = last > 0 ? b.register(`${name}_stage`, addressWidth(schedule.stages)) : undefined);
-    const isAt = (stage: number): Wire => (position ? b.named(`${name}_in_stage_${stage}`, b.is(position, stage)) : b.constant(true));
+    const isAt = (stage: number): Wire =>
+      position ? b.named(`${name}_in_stage_${stage}`, b.is(position, stage)) : b.constant(true);
     this.stages = Array.from({ length: schedule.stages }, (_, stage) => ({
       active: b.named(`${name}_runs_${stage}`, b.all(b.not(faulted), stage === 0 ? start : b.constant(true), isAt(stage))),
-      ends: stage < last ? b.forward(`${name}_ends_${stage}`) : schedule.task.kind === "clocked" || schedule.isSequenced ? around.advance() : b.constant(true),
+      ends:
+        stage < last
+          ? b.forward(`${name}_ends_${stage}`)
+          : schedule.task.kind === "clocked" || schedule.isSequenced
+            ? around.advance()
+            : b.constant(true),
       waits: [],
     }));
-    this.datapath = new Datapath(b, schedule, (node) => around.leaf(node), (stage) => this.stages[stage]!.ends);
+    this.datapath = new Datapath(
+      b,
+      schedule,
+      (node) => around.leaf(node),
+      (stage) => this.stages[stage]!.ends,
+    );
     this.stages.forEach(({ ends }, stage) => position && b.update(position, ends, stage < last ? stage + 1 : 0));
 
     for (const step of steps) this.buildStep(step);
@@ -89,7 +106,9 @@ export class Sequencer {
     this.done = b.named(`${name}_done`, isFree(this.stages[last]!));
     this.starting = this.stages[0]!.active;
     this.underway = position ? b.all(b.nonZero(position), b.not(b.is(position, last))) : b.constant(false);
-    this.busy = position ? b.all(b.or(this.stages[0]!.active, this.underway), b.not(faulted), b.not(b.anyOf(this.pauses))) : b.constant(false);
+    this.busy = position
+      ? b.all(b.or(this.stages[0]!.active, this.underway), b.not(faulted), b.not(b.anyOf(this.pauses)))
+      : b.constant(false);
   }
 
   private sticky(name: string, set: Wire, clear?: Wire): Wire {
@@ -122,22 +141,41 @@ export class Sequencer {
     const { loads, stores, width } = this.around.accessesOf(step.table);
     if (step.kind === "store") {
       // A guard that has failed lets any address through, and memories are not to be written past their end.
-      const isInside = step.table.depth === 2 ** access.address.width ? b.constant(true) : b.less(access.address, b.constant(step.table.depth, access.address.width));
-      return void stores.push({ ...access, enable: b.and(access.enable, isInside), data: datapath.at(number, step.operands[1]!, width) });
+      const isInside =
+        step.table.depth === 2 ** access.address.width
+          ? b.constant(true)
+          : b.less(access.address, b.constant(step.table.depth, access.address.width));
+      return void stores.push({
+        ...access,
+        enable: b.and(access.enable, isInside),
+        data: datapath.at(number, step.operands[1]!, width),
+      });
     }
     const earlier = step.table.style === "block" ? [] : stores.filter((store) => store.stage === access.stage);
     const sources = [step.when, step.operands[0]!];
     const depth = this.readDepth(sources, number);
-    this.readDepths.set(step.results[0]!, step.table.style === "block" ? 0 : 1 + Math.max(depth, earlier.length > 0 ? this.deepestRead : 0));
+    this.readDepths.set(
+      step.results[0]!,
+      step.table.style === "block" ? 0 : 1 + Math.max(depth, earlier.length > 0 ? this.deepestRead : 0),
+    );
     this.deepestRead = Math.max(this.deepestRead, this.readDepths.get(step.results[0]!)!);
-    const forward = (word: Wire, store: Store): Wire => b.mux(b.and(store.selected, b.eq(store.address, access.address)), store.data, word);
-    return void loads.push({ ...access, depth, deliver: (word) => datapath.give(step.results[0]!, earlier.reduce(forward, word)) });
+    const forward = (word: Wire, store: Store): Wire =>
+      b.mux(b.and(store.selected, b.eq(store.address, access.address)), store.data, word);
+    return void loads.push({
+      ...access,
+      depth,
+      deliver: (word) => datapath.give(step.results[0]!, earlier.reduce(forward, word)),
+    });
   }
 
   private readDepth(roots: readonly Node[], stage: number): number {
     const within = (nodes: readonly Node[], at: number): number =>
-      nodes.reduce((most, node) => (this.schedule.timings.get(node)!.stage === at ? Math.max(most, this.readDepths.get(node) ?? 0) : most), 0);
-    for (const node of nodesUnder(roots, this.depthsSeen)) if (node.op !== "result") this.readDepths.set(node, within(node.operands, this.schedule.timings.get(node)!.stage));
+      nodes.reduce(
+        (most, node) => (this.schedule.timings.get(node)!.stage === at ? Math.max(most, this.readDepths.get(node) ?? 0) : most),
+        0,
+      );
+    for (const node of nodesUnder(roots, this.depthsSeen))
+      if (node.op !== "result") this.readDepths.set(node, within(node.operands, this.schedule.timings.get(node)!.stage));
     return within(roots, stage);
   }
 
@@ -148,7 +186,10 @@ export class Sequencer {
     const taken = b.forward(`${this.name}_${site.kind}_taken`);
     const sent = site.kind === "fault" ? b.constant(false) : this.sticky(`${this.name}_${site.kind}_sent`, taken, stage.ends);
     if (site.kind === "fault") this.faults.push(taken);
-    const pending = b.named(`${this.name}_${site.kind}${site.position ? `_line_${site.position.line}` : ""}`, b.and(when, b.not(sent)));
+    const pending = b.named(
+      `${this.name}_${site.kind}${site.position ? `_line_${site.position.line}` : ""}`,
+      b.and(when, b.not(sent)),
+    );
     stage.waits.push(pending);
     const wires = operands.filter(({ op }) => op !== "constant").map((node) => this.datapath.at(number, node));
     this.around.events.push({ site, operands, wires, request: b.and(stage.active, pending), taken });
@@ -221,7 +262,9 @@ export class Sequencer {
       const last = this.schedule.lastStageOf.get(loop)!;
       const entered = this.stages[this.schedule.stageOf.get(loop)!]!.ends;
       const isOutermost = this.schedule.task.steps.includes(loop);
-      const isOld = isOutermost ? b.constant(true) : this.sticky(`${this.name}_loop_is_old`, b.or(b.is(spent, Math.floor(around.loopLimit! / 2)), expired), entered);
+      const isOld = isOutermost
+        ? b.constant(true)
+        : this.sticky(`${this.name}_loop_is_old`, b.or(b.is(spent, Math.floor(around.loopLimit! / 2)), expired), entered);
       return { loop, last, when: b.all(expired, isOld, this.datapath.at(last, loop.again, 1)) };
     });
     b.update(spent, b.and(isCounted, b.not(expired)), b.offset(spent, 1));

@@ -11,7 +11,8 @@ import type { Wire } from "../netlist/netlist.js";
  *     event_taken       the controller takes the offered event at this edge
  *     state_*           reads and writes state by address, between cycles or during a transplant
  */
-export type ServiceInput = "advance" | "go" | "cycle" | "stall" | "event_taken" | "state_address" | "state_read" | "state_write" | "state_write_data";
+export type ServiceInput =
+  "advance" | "go" | "cycle" | "stall" | "event_taken" | "state_address" | "state_read" | "state_write" | "state_write_data";
 
 /**
  *     done              every task has finished this target cycle
@@ -36,7 +37,10 @@ export class Staller {
   /** Set while something is only being held back. */
   readonly holding: Wire[] = [];
 
-  constructor(private readonly b: CircuitBuilder, private readonly signals: (() => { random: Wire; advance: Wire }) | undefined) {}
+  constructor(
+    private readonly b: CircuitBuilder,
+    private readonly signals: (() => { random: Wire; advance: Wire }) | undefined,
+  ) {}
 
   delay(name: string, condition: Wire): Wire {
     const { b, signals, holding } = this;

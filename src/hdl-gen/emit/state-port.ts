@@ -75,7 +75,10 @@ class StatePort {
     let data = parts.length > 0 ? b.select(b.resize(address, registerBits), parts) : b.constant(0, dataWidth);
     for (const table of entries.tables.keys()) {
       const low = Math.max(addressWidth(table.depth), registerBits);
-      const isMeant = low < address.width ? b.is(b.slice(address, low, address.width - low), this.locations.get(table)!.address / 2 ** low) : b.constant(true);
+      const isMeant =
+        low < address.width
+          ? b.is(b.slice(address, low, address.width - low), this.locations.get(table)!.address / 2 ** low)
+          : b.constant(true);
       data = b.mux(isMeant, b.resize(this.tableWord(table, isMeant), dataWidth), data);
     }
     if (entries.resume) b.drive(entries.resume, b.and(this.writing, b.is(address, resumeAddress)));
@@ -85,10 +88,16 @@ class StatePort {
   private registerParts(word: Word, register: Wire): Wire[] {
     const { b, dataWidth } = this;
     const { address, parts } = this.locations.get(word)!;
-    const pieces = Array.from({ length: parts }, (_, i) => b.slice(register, i * dataWidth, Math.min(dataWidth, register.width - i * dataWidth)));
+    const pieces = Array.from({ length: parts }, (_, i) =>
+      b.slice(register, i * dataWidth, Math.min(dataWidth, register.width - i * dataWidth)),
+    );
     pieces.forEach((piece, i) => {
       if (!this.entries.isWritable(word)) return;
-      b.update(register, b.and(this.writing, b.is(this.address, address + i)), b.concat(pieces.with(i, b.resize(this.written, piece.width)).reverse()));
+      b.update(
+        register,
+        b.and(this.writing, b.is(this.address, address + i)),
+        b.concat(pieces.with(i, b.resize(this.written, piece.width)).reverse()),
+      );
     });
     return pieces.map((piece) => b.resize(piece, dataWidth));
   }

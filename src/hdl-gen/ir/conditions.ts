@@ -14,7 +14,8 @@ export function literalsOf(condition: Node, truth: boolean = true): Map<Node, bo
     if (literals.has(node)) continue;
     literals.set(node, value);
     if (node.op === "not") pending.push([node.operands[0]!, !value]);
-    else if (node.op === (value ? "and" : "or") && node.operands.every(isBoolean)) for (const operand of node.operands) pending.push([operand, value]);
+    else if (node.op === (value ? "and" : "or") && node.operands.every(isBoolean))
+      for (const operand of node.operands) pending.push([operand, value]);
   }
   return literals;
 }
@@ -24,7 +25,8 @@ export function decide(literals: ReadonlyMap<Node, boolean>, condition: Node): b
   if (condition.op === "not") return negation(decide(literals, condition.operands[0]!));
   const known = literals.get(condition);
   if (known !== undefined || !testsConstant(condition)) return known;
-  for (const [other, value] of literals) if (value && testsConstant(other) && other.operands[0] === condition.operands[0]) return false;
+  for (const [other, value] of literals)
+    if (value && testsConstant(other) && other.operands[0] === condition.operands[0]) return false;
   return undefined;
 }
 

@@ -45,7 +45,11 @@ export class Graph {
 
   apply(op: Operation, given: readonly Node[], bounds?: Interval): Node {
     const operands = COMMUTATIVE.has(op) && given[0]!.op === "constant" ? given.toReversed() : given;
-    const range = transfer(op, operands.map((operand) => operand.range), bounds);
+    const range = transfer(
+      op,
+      operands.map((operand) => operand.range),
+      bounds,
+    );
     if (range.lo === range.hi) return this.constant(range.lo);
     const simpler = this.simplify(op, operands, bounds);
     if (simpler) return simpler;
@@ -59,23 +63,42 @@ export class Graph {
     const [a, b] = operands as [Node, Node];
     const right = b && constantOf(b);
     switch (op) {
-      case "add": return right === 0n ? a : right !== undefined && a.op === "add" && a.operands[1]!.op === "constant" ? this.add(a.operands[0]!, this.add(a.operands[1]!, b)) : undefined;
-      case "sub": return a === b ? this.false : right === undefined ? undefined : this.add(a, this.constant(-right));
-      case "mul": return right !== undefined && exactLog2(right) !== undefined ? this.shl(a, this.constant(exactLog2(right)!)) : undefined;
-      case "and": return a === b || (right !== undefined && keepsAllBits(right, a.range)) ? a : opposite(a, b) ? this.false : undefined;
-      case "or": return a === b || right === 0n ? a : opposite(a, b) ? this.true : undefined;
-      case "xor": return a === b ? this.false : right === 0n ? a : right === 1n && isBoolean(a) ? this.not(a) : undefined;
-      case "not": return a.op === "not" ? a.operands[0] : undefined;
-      case "shl": case "shr": return right === 0n ? a : undefined;
-      case "lt": return a === b ? this.false : undefined;
-      case "eq": return a === b ? this.true : right === undefined ? undefined : this.simplifyEquality(a, b);
-      case "mux": return this.simplifyMux(a, b, operands[2]!);
-      case "select": return this.simplifySelect(a, operands.slice(1));
-      case "assume": return contains(bounds!, a.range) ? a : undefined;
+      case "add":
+        return right === 0n
+          ? a
+          : right !== undefined && a.op === "add" && a.operands[1]!.op === "constant"
+            ? this.add(a.operands[0]!, this.add(a.operands[1]!, b))
+            : undefined;
+      case "sub":
+        return a === b ? this.false : right === undefined ? undefined : this.add(a, this.constant(-right));
+      case "mul":
+        return right !== undefined && exactLog2(right) !== undefined ? this.shl(a, this.constant(exactLog2(right)!)) : undefined;
+      case "and":
+        return a === b || (right !== undefined && keepsAllBits(right, a.range)) ? a : opposite(a, b) ? this.false : undefined;
+      case "or":
+        return a === b || right === 0n ? a : opposite(a, b) ? this.true : undefined;
+      case "xor":
+        return a === b ? this.false : right === 0n ? a : right === 1n && isBoolean(a) ? this.not(a) : undefined;
+      case "not":
+        return a.op === "not" ? a.operands[0] : undefined;
+      case "shl":
+      case "shr":
+        return right === 0n ? a : undefined;
+      case "lt":
+        return a === b ? this.false : undefined;
+      case "eq":
+        return a === b ? this.true : right === undefined ? undefined : this.simplifyEquality(a, b);
+      case "mux":
+        return this.simplifyMux(a, b, operands[2]!);
+      case "select":
+        return this.simplifySelect(a, operands.slice(1));
+      case "assume":
+        return contains(bounds!, a.range) ? a : undefined;
       case "wrap":
         if (contains(bounds!, a.range)) return a;
         return a.op === "wrap" && widthOf(a.bounds!) >= widthOf(bounds!) ? this.apply("wrap", a.operands, bounds) : undefined;
-      case "bitLength": return undefined;
+      case "bitLength":
+        return undefined;
     }
   }
 
@@ -106,36 +129,75 @@ export class Graph {
       if (inner === condition) return this.mux(condition, first, whenFalse);
       if (second === whenFalse) return this.mux(this.and(condition, inner), first, whenFalse);
     }
-    return whenFalse.op === "mux" && whenFalse.operands[0] === condition ? this.mux(condition, whenTrue, whenFalse.operands[2]!) : undefined;
+    return whenFalse.op === "mux" && whenFalse.operands[0] === condition
+      ? this.mux(condition, whenTrue, whenFalse.operands[2]!)
+      : undefined;
   }
 
   private simplifySelect(index: Node, options: readonly Node[]): Node | undefined {
     const reachable = selectable(index.range, options);
     if (reachable.every((option) => option === reachable[0])) return reachable[0];
     if (isBoolean(index)) return this.mux(index, options[1]!, options[0]!);
-    if (options.every((option, i) => constantOf(option) === BigInt(i))) return this.assume(index, { lo: 0n, hi: BigInt(options.length - 1) });
+    if (options.every((option, i) => constantOf(option) === BigInt(i)))
+      return this.assume(index, { lo: 0n, hi: BigInt(options.length - 1) });
     if (isChoiceOfConstants(index)) return this.mapChoice(index, (value) => selectable(point(value), options)[0]!);
     return index.range.hi + 1n < options.length ? this.select(index, options.slice(0, Number(index.range.hi) + 1)) : undefined;
   }
 
-  add(a: Node, b: Node): Node { return this.apply("add", [a, b]); }
-  sub(a: Node, b: Node): Node { return this.apply("sub", [a, b]); }
-  mul(a: Node, b: Node): Node { return this.apply("mul", [a, b]); }
-  and(a: Node, b: Node): Node { return this.apply("and", [a, b]); }
-  or(a: Node, b: Node): Node { return this.apply("or", [a, b]); }
-  xor(a: Node, b: Node): Node { return this.apply("xor", [a, b]); }
-  not(a: Node): Node { return this.apply("not", [a]); }
-  shl(a: Node, amount: Node): Node { return this.apply("shl", [a, amount]); }
-  shr(a: Node, amount: Node): Node { return this.apply("shr", [a, amount]); }
-  lt(a: Node, b: Node): Node { return this.apply("lt", [a, b]); }
-  eq(a: Node, b: Node): Node { return this.apply("eq", [a, b]); }
-  mux(condition: Node, whenTrue: Node, whenFalse: Node): Node { return this.apply("mux", [condition, whenTrue, whenFalse]); }
-  select(index: Node, options: readonly Node[]): Node { return this.apply("select", [index, ...options]); }
-  assume(a: Node, bounds: Interval): Node { return this.apply("assume", [a], bounds); }
-  wrap(a: Node, bits: number, signed: boolean): Node { return this.apply("wrap", [a], rangeOfBits(bits, signed)); }
-  is(a: Node, value: bigint | number): Node { return this.eq(a, this.constant(value)); }
-  negate(a: Node): Node { return this.sub(this.false, a); }
-  isNegative(a: Node): Node { return this.lt(a, this.false); }
+  add(a: Node, b: Node): Node {
+    return this.apply("add", [a, b]);
+  }
+  sub(a: Node, b: Node): Node {
+    return this.apply("sub", [a, b]);
+  }
+  mul(a: Node, b: Node): Node {
+    return this.apply("mul", [a, b]);
+  }
+  and(a: Node, b: Node): Node {
+    return this.apply("and", [a, b]);
+  }
+  or(a: Node, b: Node): Node {
+    return this.apply("or", [a, b]);
+  }
+  xor(a: Node, b: Node): Node {
+    return this.apply("xor", [a, b]);
+  }
+  not(a: Node): Node {
+    return this.apply("not", [a]);
+  }
+  shl(a: Node, amount: Node): Node {
+    return this.apply("shl", [a, amount]);
+  }
+  shr(a: Node, amount: Node): Node {
+    return this.apply("shr", [a, amount]);
+  }
+  lt(a: Node, b: Node): Node {
+    return this.apply("lt", [a, b]);
+  }
+  eq(a: Node, b: Node): Node {
+    return this.apply("eq", [a, b]);
+  }
+  mux(condition: Node, whenTrue: Node, whenFalse: Node): Node {
+    return this.apply("mux", [condition, whenTrue, whenFalse]);
+  }
+  select(index: Node, options: readonly Node[]): Node {
+    return this.apply("select", [index, ...options]);
+  }
+  assume(a: Node, bounds: Interval): Node {
+    return this.apply("assume", [a], bounds);
+  }
+  wrap(a: Node, bits: number, signed: boolean): Node {
+    return this.apply("wrap", [a], rangeOfBits(bits, signed));
+  }
+  is(a: Node, value: bigint | number): Node {
+    return this.eq(a, this.constant(value));
+  }
+  negate(a: Node): Node {
+    return this.sub(this.false, a);
+  }
+  isNegative(a: Node): Node {
+    return this.lt(a, this.false);
+  }
 
   abs(a: Node): Node {
     const { lo, hi } = a.range;

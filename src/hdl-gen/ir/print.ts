@@ -34,8 +34,17 @@ export function printTasks(tasks: readonly Task[], labels: Labels = FOR_READERS)
   const printSteps = (steps: readonly Step[], indent: string): void => {
     for (const step of steps) {
       define([step.when, ...step.operands], indent);
-      const subjects = step.kind === "transplant" ? [step.site, ...step.spilled, ...step.reloaded] : "site" in step ? [step.site] : "table" in step ? [step.table] : [];
-      lines.push(`${indent}[${list(step.results)}] = ${step.kind} ${subjects.map(labels.subject).join(" ")} (${list(step.operands)}) when ${refer(step.when)}`);
+      const subjects =
+        step.kind === "transplant"
+          ? [step.site, ...step.spilled, ...step.reloaded]
+          : "site" in step
+            ? [step.site]
+            : "table" in step
+              ? [step.table]
+              : [];
+      lines.push(
+        `${indent}[${list(step.results)}] = ${step.kind} ${subjects.map(labels.subject).join(" ")} (${list(step.operands)}) when ${refer(step.when)}`,
+      );
       if (step.kind !== "loop") continue;
       lines.push(`${indent}  carries ${list(step.carried)}`);
       printSteps(step.body, `${indent}  `);

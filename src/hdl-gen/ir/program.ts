@@ -4,14 +4,20 @@ import type { SourcePosition } from "../../reflect/diagnostics.js";
 import type { Interval } from "./interval.js";
 
 export type Operation =
-  | "add" | "sub" | "mul"
+  | "add"
+  | "sub"
+  | "mul"
   /** On two's complement of unlimited width. */
-  | "and" | "or" | "xor"
+  | "and"
+  | "or"
+  | "xor"
   /** Of a boolean. */
   | "not"
   /** By an amount that is not negative. `shr` rounds down. */
-  | "shl" | "shr"
-  | "lt" | "eq"
+  | "shl"
+  | "shr"
+  | "lt"
+  | "eq"
   /** [condition, whenTrue, whenFalse] */
   | "mux"
   /** [index, ...options]. An index out of range gives any of them. */
@@ -97,19 +103,20 @@ interface StepBase {
   readonly position: SourcePosition | undefined;
 }
 
-export type Step = StepBase & (
+export type Step = StepBase &
   /** [address] → [word] */
-  | { readonly kind: "load"; readonly table: Table }
-  /** [address, word] */
-  | { readonly kind: "store"; readonly table: Table }
-  /** [dividend, divisor] → [quotient, remainder]. Neither operand is negative, and the divisor is not zero. */
-  | { readonly kind: "divide" }
-  /** Sends its operands to the host. A fault ends the run. */
-  | { readonly kind: "event"; readonly site: Site }
-  /** Stores its last operands in `spilled`, sends the rest, waits for the host, and gives the values of `reloaded`. */
-  | { readonly kind: "transplant"; readonly site: Site; readonly spilled: readonly Word[]; readonly reloaded: readonly Word[] }
-  | LoopParts
-);
+  (
+    | { readonly kind: "load"; readonly table: Table }
+    /** [address, word] */
+    | { readonly kind: "store"; readonly table: Table }
+    /** [dividend, divisor] → [quotient, remainder]. Neither operand is negative, and the divisor is not zero. */
+    | { readonly kind: "divide" }
+    /** Sends its operands to the host. A fault ends the run. */
+    | { readonly kind: "event"; readonly site: Site }
+    /** Stores its last operands in `spilled`, sends the rest, waits for the host, and gives the values of `reloaded`. */
+    | { readonly kind: "transplant"; readonly site: Site; readonly spilled: readonly Word[]; readonly reloaded: readonly Word[] }
+    | LoopParts
+  );
 
 /**
  * `carried` starts as the operands. The body runs, `carried` becomes `next`, and that repeats while `again` holds.

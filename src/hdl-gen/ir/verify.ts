@@ -22,9 +22,11 @@ export function verifyTask(task: Task): void {
     for (const step of steps) {
       use([step.when, ...step.operands]);
       require(isBoolean(step.when), "a step's condition is not boolean");
-      require(task.kind === "clocked" || (step.kind !== "store" && (step.kind !== "transplant" || step.site.kind === "miss")), "a comb changes state");
+      require(task.kind === "clocked" ||
+        (step.kind !== "store" && (step.kind !== "transplant" || step.site.kind === "miss")), "a comb changes state");
       if (step.kind === "loop") {
-        require(step.carried.length === step.next.length && step.next.length === step.results.length, "a loop's lists differ in length");
+        require(step.carried.length === step.next.length &&
+          step.next.length === step.results.length, "a loop's lists differ in length");
         for (const node of step.carried) given.add(node);
         visit(step.body);
         use([...step.next, step.again]);

@@ -36,7 +36,15 @@ export function accessTo(l: Lowering, value: Value): ArrayAccess | undefined {
   if (value.kind === "temporary") return value.isArray ? temporaryAccess(l, value) : undefined;
   if (value.kind === "known" && typeof value.value === "string") {
     const text = value.value;
-    return { ...byElement(l, l.graph.constant(text.length), (i) => known(text[i]), () => l.fail("TypeError: a string cannot be changed")), name: "the string" };
+    return {
+      ...byElement(
+        l,
+        l.graph.constant(text.length),
+        (i) => known(text[i]),
+        () => l.fail("TypeError: a string cannot be changed"),
+      ),
+      name: "the string",
+    };
   }
   if (!isLiveObject(value)) return undefined;
   const object = value.value;
@@ -45,27 +53,46 @@ export function accessTo(l: Lowering, value: Value): ArrayAccess | undefined {
   const name = l.block.model.nameOf(object);
   const element = elementTypeOf(object) ?? l.refuse(`${name} holds floating-point numbers, and hardware has only integers`);
   return {
-    length: object.byteLength / element.bytes, count: l.graph.constant(object.byteLength / element.bytes), element, name,
+    length: object.byteLength / element.bytes,
+    count: l.graph.constant(object.byteLength / element.bytes),
+    element,
+    name,
     load: (index) => scalar(element.type, loadElement(l, object, element, index)),
     store: (index, stored) => storeElement(l, object, element, index, nodeOf(l.graph, stored)),
   };
 }
 
 /** An array whose elements are separate values. */
-function byElement(l: Lowering, count: Node, get: (index: number) => Value, set: (index: number, value: Value) => void): Omit<ArrayAccess, "name"> {
+function byElement(
+  l: Lowering,
+  count: Node,
+  get: (index: number) => Value,
+  set: (index: number, value: Value) => void,
+): Omit<ArrayAccess, "name"> {
   const { graph } = l;
   const length = Number(count.range.hi);
   const reachable = (index: Node): number[] => {
     const fixed = constantOf(index);
     if (fixed !== undefined) return [Number(fixed)];
-    if (length > MOST_ELEMENTS_IN_REGISTERS) l.refuse(`This array has ${length} elements, and registers can hold ${MOST_ELEMENTS_IN_REGISTERS}`, "Use typed arrays, one for each field.");
-    return selectable(index.range, Array.from({ length }, (_, i) => i));
+    if (length > MOST_ELEMENTS_IN_REGISTERS)
+      l.refuse(
+        `This array has ${length} elements, and registers can hold ${MOST_ELEMENTS_IN_REGISTERS}`,
+        "Use typed arrays, one for each field.",
+      );
+    return selectable(
+      index.range,
+      Array.from({ length }, (_, i) => i),
+    );
   };
   return {
-    length, count, element: undefined,
+    length,
+    count,
+    element: undefined,
     load(index) {
       const indices = reachable(index);
-      return indices.length === 1 ? get(indices[0]!) : choose(graph, index, [...new Array<Value>(indices[0]!).fill(ABSENT), ...indices.map(get)]);
+      return indices.length === 1
+        ? get(indices[0]!)
+        : choose(graph, index, [...new Array<Value>(indices[0]!).fill(ABSENT), ...indices.map(get)]);
     },
     store(index, value) {
       const indices = reachable(index);
@@ -76,7 +103,11 @@ function byElement(l: Lowering, count: Node, get: (index: number) => Value, set:
 
 function temporaryAccess(l: Lowering, array: Temporary): ArrayAccess {
   const get = (index: number): Value => l.read(array.properties.get(String(index))!);
-  const access = { ...byElement(l, countOf(l, array), get, (index, value) => setOwn(l, array, String(index), value)), element: array.element, name: "the array" };
+  const access = {
+    ...byElement(l, countOf(l, array), get, (index, value) => setOwn(l, array, String(index), value)),
+    element: array.element,
+    name: "the array",
+  };
   if (!array.window) return array.element ? access : { ...access, setCount: (count) => setCount(l, array, count) };
   const whole = accessTo(l, array.window.target)!;
   const place = (index: Node): Node => l.graph.assume(l.graph.add(array.window!.offset, index), boundsOf(whole));
@@ -88,9 +119,11 @@ function plainAccess(l: Lowering, array: unknown[]): ArrayAccess {
   if (!measured.has(array)) measured.set(array, l.position);
   const slotAt = (index: number): ReturnType<typeof model.field> => model.field(array, String(index), array[index]);
   const separate = byElement(
-    l, l.resized.countOf(array),
+    l,
+    l.resized.countOf(array),
     (index) => (index < array.length ? l.slots.read(slotAt(index)) : l.read(l.resized.extraElement(array, index))),
-    (index, value) => (index < array.length ? l.slots.write(slotAt(index), value) : l.write(l.resized.extraElement(array, index), value)),
+    (index, value) =>
+      index < array.length ? l.slots.write(slotAt(index), value) : l.write(l.resized.extraElement(array, index), value),
   );
   const regionFor = (index: Node): ArrayRegion | undefined => {
     const region = model.arrayRegion(array, index.op !== "constant");
@@ -127,7 +160,13 @@ function isInside({ graph }: Lowering, { count }: ArrayAccess, index: Node): Nod
 
 /** Runs `inside` on the paths where the index is in bounds, and gives `outside` on the others. */
 function ifInside(l: Lowering, access: ArrayAccess, index: Node, inside: (index: Node) => Value | void, outside: Value): Value {
-  return access.length === 0 ? outside : l.branch(isInside(l, access, index), () => inside(l.graph.assume(index, boundsOf(access))), () => outside);
+  return access.length === 0
+    ? outside
+    : l.branch(
+        isInside(l, access, index),
+        () => inside(l.graph.assume(index, boundsOf(access))),
+        () => outside,
+      );
 }
 
 function keepInside(l: Lowering, access: ArrayAccess, index: Node, verb: string, hint: string): Node {
@@ -141,11 +180,23 @@ function keepInside(l: Lowering, access: ArrayAccess, index: Node, verb: string,
 export function readElement(l: Lowering, access: ArrayAccess, index: Node, hasFallback: boolean = false): Value {
   const load = (position: Node): Value => fillHole(l.graph, access.load(position));
   if (hasFallback || index.op === "constant" || access.length === 0) return ifInside(l, access, index, load, UNDEFINED);
-  return load(keepInside(l, access, index, "read", "Software gets undefined here. Test or mask the index first, or add a fallback with ??."));
+  return load(
+    keepInside(
+      l,
+      access,
+      index,
+      "read",
+      "Software gets undefined here. Test or mask the index first, or add a fallback with ??.",
+    ),
+  );
 }
 
 export function hasElement(l: Lowering, access: ArrayAccess, index: Node): Value {
-  const isSet = (position: Node): Value => scalar("boolean", test(l, access.load(position), (option) => option !== HOLE));
+  const isSet = (position: Node): Value =>
+    scalar(
+      "boolean",
+      test(l, access.load(position), (option) => option !== HOLE),
+    );
   return ifInside(l, access, index, access.element ? () => known(true) : isSet, known(false));
 }
 
@@ -177,7 +228,9 @@ export function append(l: Lowering, array: Value, value: Value): void {
 
 export function resizable(l: Lowering, array: Value): Required<ArrayAccess> {
   const access = accessTo(l, array);
-  return access?.setCount ? (access as Required<ArrayAccess>) : l.refuseValue(array, "Only a plain array can change its length", GROWTH_HINT);
+  return access?.setCount
+    ? (access as Required<ArrayAccess>)
+    : l.refuseValue(array, "Only a plain array can change its length", GROWTH_HINT);
 }
 
 /** `array.length = length`. */
@@ -189,13 +242,21 @@ export function setLength(l: Lowering, array: Value, length: number): void {
   const access = accessTo(l, array)!;
   for (let i = Number(count.range.lo); i < length; i++) {
     const index = graph.constant(i);
-    l.branch(graph.lt(index, count), () => {}, () => access.store(index, HOLE));
+    l.branch(
+      graph.lt(index, count),
+      () => {},
+      () => access.store(index, HOLE),
+    );
   }
 }
 
 /** Every element that the array may have, holes included. */
 export function possibleElements(l: Lowering, access: ArrayAccess): Value[] {
-  if (access.length > LONGEST_TEMPORARY) l.refuse(`This uses all ${access.length} elements of ${access.name} at once, and the limit is ${LONGEST_TEMPORARY}`, "Use a loop.");
+  if (access.length > LONGEST_TEMPORARY)
+    l.refuse(
+      `This uses all ${access.length} elements of ${access.name} at once, and the limit is ${LONGEST_TEMPORARY}`,
+      "Use a loop.",
+    );
   return Array.from({ length: access.length }, (_, index) => access.load(l.graph.constant(index)));
 }
 

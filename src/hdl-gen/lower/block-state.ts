@@ -40,7 +40,11 @@ export class BlockState {
   private readonly parameters = new Map<Slot, Parameter>();
 
   /** `isRepeated`: whether other instances may share this hardware, so that its constants should stay parameters. */
-  constructor(readonly model: ModelState, readonly group: Group, private readonly isRepeated: boolean) {}
+  constructor(
+    readonly model: ModelState,
+    readonly group: Group,
+    private readonly isRepeated: boolean,
+  ) {}
 
   use<T extends Tracked>(data: T): T {
     data.users.add(this.group);
@@ -55,9 +59,11 @@ export class BlockState {
 
   parameterFor(slot: Slot): Parameter | undefined {
     const { home, initial } = slot;
-    const belongsToInstance = home.kind === "captured" || (home.kind !== "local" && home.kind !== "word" && this.model.design.places.has(home.holder));
+    const belongsToInstance =
+      home.kind === "captured" || (home.kind !== "local" && home.kind !== "word" && this.model.design.places.has(home.holder));
     if (!this.isRepeated || !belongsToInstance || !Number.isSafeInteger(initial?.value)) return undefined;
-    if (!this.parameters.has(slot)) this.parameters.set(slot, { name: this.localName(slot.name), value: BigInt(initial!.value as number) });
+    if (!this.parameters.has(slot))
+      this.parameters.set(slot, { name: this.localName(slot.name), value: BigInt(initial!.value as number) });
     return this.parameters.get(slot);
   }
 
@@ -65,7 +71,10 @@ export class BlockState {
     if (!this.words.has(slot)) {
       const initial = slot.initial && !slot.dynamic ? encode(slot.shape, slot.initial.value) : undefined;
       const layout = layoutOf(slot.shape, this.localName(slot.name));
-      this.words.set(slot, layout.map(({ name, limit }, i) => ({ name, limit, open: slot.open, initial: initial?.[i] ?? 0n })));
+      this.words.set(
+        slot,
+        layout.map(({ name, limit }, i) => ({ name, limit, open: slot.open, initial: initial?.[i] ?? 0n })),
+      );
     }
     return this.words.get(slot)!;
   }
@@ -75,7 +84,11 @@ export class BlockState {
       const { depth, limit, open } = region;
       let contents: bigint[] | undefined;
       this.tables.set(region, {
-        name: this.localName(region.name), depth, limit, open, style: region.style(Math.min(32, widthOf(limit))),
+        name: this.localName(region.name),
+        depth,
+        limit,
+        open,
+        style: region.style(Math.min(32, widthOf(limit))),
         get initial() {
           return (contents ??= region.dynamic ? [] : region.contents());
         },
@@ -91,7 +104,13 @@ export class BlockState {
 
   private pinsFor(net: Net, portName: string): Pin[] {
     const name = this.localName(portName);
-    return leavesOf(net.source.type).map(({ path, type }, position) => ({ position, name: [name, ...path].join("."), range: rangeOfType(type)!, signal: net, signalName: name }));
+    return leavesOf(net.source.type).map(({ path, type }, position) => ({
+      position,
+      name: [name, ...path].join("."),
+      range: rangeOfType(type)!,
+      signal: net,
+      signalName: name,
+    }));
   }
 
   inputPins(net: Net, portName: string): readonly Pin[] {
@@ -112,6 +131,7 @@ export class BlockState {
   }
 
   requireClocked(l: Lowering, what: string): void {
-    if (l.process.kind === "comb") l.refuse(`A comb changes no state, but this one changes ${what}`, "Change state in a clocked process.");
+    if (l.process.kind === "comb")
+      l.refuse(`A comb changes no state, but this one changes ${what}`, "Change state in a clocked process.");
   }
 }

@@ -28,7 +28,10 @@ export function callThrough(l: Lowering, callee: Value, receiver: Value, key: Va
   return l.each(callee, (method) => {
     const mayInherit = (option: Value): boolean => {
       if (callee.kind !== "choice" || key.kind !== "known" || method.kind !== "known") return true;
-      const isOwn = option.kind === "temporary" ? option.properties.has(key.value as string) : isLiveObject(option) && Object.hasOwn(option.value, key.value as string);
+      const isOwn =
+        option.kind === "temporary"
+          ? option.properties.has(key.value as string)
+          : isLiveObject(option) && Object.hasOwn(option.value, key.value as string);
       const inherited = methodOf(option, key.value as string);
       return isOwn || typeof inherited !== "function" || inherited === method.value;
     };
@@ -40,10 +43,13 @@ export function callValue(l: Lowering, callee: Value, self: Value, args: readonl
   return l.each(callee, (option) => {
     if (option.kind === "closure") return callClosure(l, option, self, args);
     if (option.kind === "absent" || option.kind === "host") l.refuseValue(option, "");
-    if (option.kind !== "known" || typeof option.value !== "function") return l.fail(`TypeError: ${describe(option)} is not a function`);
+    if (option.kind !== "known" || typeof option.value !== "function")
+      return l.fail(`TypeError: ${describe(option)} is not a function`);
     const fn = option.value as AnyFunction;
     const transplant = transplantOf(fn);
-    return transplant ? callTransplant(l, fn, transplant, args) : (callBuiltin(l, fn, self, args) ?? callFunction(l, fn, self, args));
+    return transplant
+      ? callTransplant(l, fn, transplant, args)
+      : (callBuiltin(l, fn, self, args) ?? callFunction(l, fn, self, args));
   });
 }
 
@@ -52,16 +58,21 @@ export function callFunction(l: Lowering, fn: AnyFunction, self: Value, args: re
   const { reflector } = l.block.model;
   const bound = reflector.boundCall(fn);
   const code = reflector.codeOf(fn);
-  if (bound && reflector.codeOf(bound.target)) return callValue(l, known(bound.target), known(bound.self), [...bound.args.map(known), ...args]);
+  if (bound && reflector.codeOf(bound.target))
+    return callValue(l, known(bound.target), known(bound.self), [...bound.args.map(known), ...args]);
   if (!code && self.kind === "known" && isKeyedCollection(self.value)) refuseCollection(l, self.value);
-  if (!code || code.script.file.startsWith("node:")) return l.refuse(`${fn.name.replace(/^bound /, "") || "This function"}() is part of Node, and does not compile to hardware`);
-  if (code.definition.type === "ClassExpression") return l.fail(`TypeError: Class constructor ${fn.name} cannot be invoked without 'new'`);
+  if (!code || code.script.file.startsWith("node:"))
+    return l.refuse(`${fn.name.replace(/^bound /, "") || "This function"}() is part of Node, and does not compile to hardware`);
+  if (code.definition.type === "ClassExpression")
+    return l.fail(`TypeError: Class constructor ${fn.name} cannot be invoked without 'new'`);
   return callClosure(l, { kind: "closure", node: code.definition, code, origin: fn, scope: undefined, birth: 0 }, self, args);
 }
 
 function callClosure(l: Lowering, callee: Closure, self: Value, args: readonly Value[]): Value {
   if (callee.node.async) l.refuse("async code does not compile to hardware");
-  return callee.node.generator ? { kind: "iteration", callee, self, args, used: new Cell("", known(false)) } : runFunction(l, callee, self, args);
+  return callee.node.generator
+    ? { kind: "iteration", callee, self, args, used: new Cell("", known(false)) }
+    : runFunction(l, callee, self, args);
 }
 
 type CallOptions = Pick<Frame, "onYield" | "activation"> & { readonly scope?: Scope; readonly prologue?: () => void };
@@ -76,26 +87,46 @@ export function runFunction(l: Lowering, callee: Closure, self: Value, args: rea
     options.prologue?.();
     if (node.body.type !== "BlockStatement") return evaluate(l, node.body);
     const { body } = node.body;
-    declare(l, declarationsOf(node.body, () => body));
+    declare(
+      l,
+      declarationsOf(node.body, () => body),
+    );
     executeAll(l, body);
     return UNDEFINED;
   });
 }
 
 /** Runs `body` as a call. Its result counts on the paths that do not `return`. */
-export function inFrame(l: Lowering, what: Pick<Frame, "name" | "code" | "origin" | "onYield" | "activation">, scope: Scope, body: () => Value): Value {
+export function inFrame(
+  l: Lowering,
+  what: Pick<Frame, "name" | "code" | "origin" | "onYield" | "activation">,
+  scope: Scope,
+  body: () => Value,
+): Value {
   const { frame: caller, position: calledFrom } = l;
   const depth = (caller?.depth ?? 0) + 1;
   l.spend();
   if (depth > DEEPEST_CALL) {
-    throw new Refusal(l.diagnose(`Calls are nested more than ${DEEPEST_CALL} deep: recursion must end at compile time`, "Use a loop, or a transplant."), "fatal");
+    throw new Refusal(
+      l.diagnose(
+        `Calls are nested more than ${DEEPEST_CALL} deep: recursion must end at compile time`,
+        "Use a loop, or a transplant.",
+      ),
+      "fatal",
+    );
   }
   const result = new Cell("");
-  l.withTarget((exit) => l.within(scope, () => {
-    const value = body();
-    if (exit.arrivals.length === 0) result.initial = value;
-    else l.write(result, value);
-  }, { ...what, caller, calledFrom, depth, exit, result, breakables: [] }));
+  l.withTarget((exit) =>
+    l.within(
+      scope,
+      () => {
+        const value = body();
+        if (exit.arrivals.length === 0) result.initial = value;
+        else l.write(result, value);
+      },
+      { ...what, caller, calledFrom, depth, exit, result, breakables: [] },
+    ),
+  );
   l.graph.position = calledFrom;
   return l.read(result);
 }

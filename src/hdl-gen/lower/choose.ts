@@ -23,7 +23,10 @@ function groupOf(value: Value): unknown {
 /** `nodes[index]`, where nothing depends on the result for an index whose node is missing. */
 export function selectPresent(graph: Graph, index: Node, nodes: readonly (Node | undefined)[]): Node {
   let latest = nodes.find((node) => node)!;
-  return graph.select(index, nodes.map((node) => (latest = node ?? latest)));
+  return graph.select(
+    index,
+    nodes.map((node) => (latest = node ?? latest)),
+  );
 }
 
 /** `values[index]`. An absent value belongs to a path on which it is never used. */
@@ -45,7 +48,8 @@ export function choose(graph: Graph, index: Node, values: readonly Value[]): Val
   });
   if (merged.length === 1) return merged[0]!;
 
-  const positionOf = (option: Value): Node | undefined => (positions.has(groupOf(option)) ? graph.constant(positions.get(groupOf(option))!) : undefined);
+  const positionOf = (option: Value): Node | undefined =>
+    positions.has(groupOf(option)) ? graph.constant(positions.get(groupOf(option))!) : undefined;
   const indices = values.map((value) => {
     if (value.kind !== "choice") return positionOf(value);
     return present.includes(value) ? selectPresent(graph, value.index, value.options.map(positionOf)) : undefined;
@@ -69,5 +73,11 @@ export function either(graph: Graph, condition: Node, whenTrue: Value, whenFalse
 /** What reading an element or a property gives. */
 export function fillHole(graph: Graph, stored: Value): Value {
   if (!optionsOf(stored).includes(HOLE)) return stored;
-  return stored.kind === "choice" ? choose(graph, stored.index, stored.options.map((option) => (option === HOLE ? UNDEFINED : option))) : UNDEFINED;
+  return stored.kind === "choice"
+    ? choose(
+        graph,
+        stored.index,
+        stored.options.map((option) => (option === HOLE ? UNDEFINED : option)),
+      )
+    : UNDEFINED;
 }

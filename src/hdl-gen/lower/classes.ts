@@ -23,13 +23,23 @@ interface LiveClass {
 
 function classOf(l: Lowering, maker: unknown): LiveClass | undefined {
   const code = typeof maker === "function" ? l.block.model.reflector.codeOf(maker as AnyFunction) : undefined;
-  return code?.definition.type === "ClassExpression" ? { maker: maker as AnyFunction, code, members: code.definition.body.body } : undefined;
+  return code?.definition.type === "ClassExpression"
+    ? { maker: maker as AnyFunction, code, members: code.definition.body.body }
+    : undefined;
 }
 
-const closureOf = ({ maker, code }: LiveClass, node: ast.FunctionExpression): Closure => ({ kind: "closure", node, code, origin: maker, scope: undefined, birth: 0 });
+const closureOf = ({ maker, code }: LiveClass, node: ast.FunctionExpression): Closure => ({
+  kind: "closure",
+  node,
+  code,
+  origin: maker,
+  scope: undefined,
+  birth: 0,
+});
 
 export function construct(l: Lowering, maker: Value, args: readonly Value[]): Value {
-  if (!isLiveObject(maker) || typeof maker.value !== "function") return l.refuseValue(maker, `new cannot be used on ${describe(maker)}`, "Use a class.");
+  if (!isLiveObject(maker) || typeof maker.value !== "function")
+    return l.refuseValue(maker, `new cannot be used on ${describe(maker)}`, "Use a class.");
   const fn = maker.value as AnyFunction;
   return constructBuiltin(l, fn, args) ?? initialise(l, fn, newObject(fn.prototype as object), args);
 }
@@ -38,22 +48,32 @@ function initialise(l: Lowering, maker: AnyFunction, object: Temporary, args: re
   if (isBuiltInError(l, maker)) return initialiseError(l, object, args);
   const found = classOf(l, maker);
   const isDerived = !!(found?.code.definition as ast.ClassExpression | undefined)?.superClass;
-  const body = found?.members.find((member) => member.type === "MethodDefinition" && member.kind === "constructor") as ast.MethodDefinition | undefined;
+  const body = found?.members.find((member) => member.type === "MethodDefinition" && member.kind === "constructor") as
+    ast.MethodDefinition | undefined;
   if (found && !body) {
     if (isDerived) initialise(l, Object.getPrototypeOf(maker) as AnyFunction, object, args);
     defineFields(l, found, object);
     return object;
   }
   const result = found
-    ? runFunction(l, closureOf(found, body!.value), object, args, { prologue: () => void (isDerived || defineFields(l, found, object)) })
+    ? runFunction(l, closureOf(found, body!.value), object, args, {
+        prologue: () => void (isDerived || defineFields(l, found, object)),
+      })
     : callFunction(l, maker, object, args);
-  const isReplaced = optionsOf(result).some((option) => option !== object && (option.kind === "temporary" || isLiveObject(option)));
+  const isReplaced = optionsOf(result).some(
+    (option) => option !== object && (option.kind === "temporary" || isLiveObject(option)),
+  );
   return isReplaced ? l.refuse("A constructor that returns another object does not compile") : object;
 }
 
 /** `super(message, options)` in a class that extends `Error`. */
 function initialiseError(l: Lowering, error: Temporary, [message = UNDEFINED, options = UNDEFINED]: readonly Value[]): Value {
-  const parts = new Map([["message", l.each(message, (option) => (option.kind === "known" && option.value === undefined ? HOLE : join(l, known(""), option)))]]);
+  const parts = new Map([
+    [
+      "message",
+      l.each(message, (option) => (option.kind === "known" && option.value === undefined ? HOLE : join(l, known(""), option))),
+    ],
+  ]);
   if (!isNullish(options) && keysOf(l, options).includes("cause")) parts.set("cause", getProperty(l, options, known("cause")));
   for (const [key, value] of parts) if (value !== HOLE) setOwn(l, error, key, value);
   error.hiddenKeys = new Set([...parts].flatMap(([key, value]) => (value === HOLE ? [] : key)));
@@ -87,14 +107,19 @@ export function callSuper(l: Lowering, args: readonly Value[]): Value {
 export function superOf(l: Lowering, self: Value): object | null {
   const { origin } = l.frame!;
   const text = Function.prototype.toString.call(origin);
-  const holdsOrigin = (level: object): boolean => Object.values(Object.getOwnPropertyDescriptors(level)).some(({ value, get, set }) => [value, get, set].includes(origin));
+  const holdsOrigin = (level: object): boolean =>
+    Object.values(Object.getOwnPropertyDescriptors(level)).some(({ value, get, set }) => [value, get, set].includes(origin));
   // An arrow function in a field or a constructor is on no prototype, but its text is in its class's.
-  const definesOrigin = (level: object): boolean => Object.hasOwn(level, "constructor") && Function.prototype.toString.call(level.constructor).includes(text);
+  const definesOrigin = (level: object): boolean =>
+    Object.hasOwn(level, "constructor") && Function.prototype.toString.call(level.constructor).includes(text);
   const levels = optionsOf(self).flatMap((option) => {
     return option.kind === "temporary" ? prototypesOf(option.prototype!) : isLiveObject(option) ? prototypesOf(option.value) : [];
   });
   const isArrow = l.frame!.code.definition.type === "ArrowFunctionExpression";
-  const home = (isArrow ? undefined : levels.find(holdsOrigin)) ?? levels.find(definesOrigin) ?? l.refuse("The class that this super belongs to cannot be found");
+  const home =
+    (isArrow ? undefined : levels.find(holdsOrigin)) ??
+    levels.find(definesOrigin) ??
+    l.refuse("The class that this super belongs to cannot be found");
   return Object.getPrototypeOf(home) as object | null;
 }
 
@@ -102,8 +127,11 @@ export function superOf(l: Lowering, self: Value): object | null {
 export function privateMethodOf(l: Lowering, object: Temporary, key: string): Value {
   for (const level of object.prototype ? prototypesOf(object.prototype) : []) {
     const found = classOf(l, level.constructor);
-    const member = found?.members.find((each) => each.type === "MethodDefinition" && each.kind !== "set" && staticKey(each.key, each.computed) === key);
-    if (member?.type === "MethodDefinition") return member.kind === "get" ? callValue(l, closureOf(found!, member.value), object, []) : closureOf(found!, member.value);
+    const member = found?.members.find(
+      (each) => each.type === "MethodDefinition" && each.kind !== "set" && staticKey(each.key, each.computed) === key,
+    );
+    if (member?.type === "MethodDefinition")
+      return member.kind === "get" ? callValue(l, closureOf(found!, member.value), object, []) : closureOf(found!, member.value);
   }
   return l.fail(`TypeError: Cannot read private member ${key} from an object whose class did not declare it`);
 }

@@ -15,7 +15,10 @@ export function test(l: Lowering, value: Value, holds: (option: Value) => Node |
   if (value.kind !== "choice") return asNode(value);
   const results = value.options.map(asNode);
   // Written as a comparison of the index where it can be, since later branches on the same choice recognise those.
-  for (const [odd, usual] of [[graph.true, graph.false], [graph.false, graph.true]] as const) {
+  for (const [odd, usual] of [
+    [graph.true, graph.false],
+    [graph.false, graph.true],
+  ] as const) {
     if (results.filter((result) => result !== usual).length !== 1 || !results.includes(odd)) continue;
     const isOdd = graph.is(value.index, results.indexOf(odd));
     return odd === graph.true ? isOdd : graph.not(isOdd);
@@ -32,7 +35,9 @@ export function truthy(l: Lowering, value: Value): Node {
 }
 
 export function nullish(l: Lowering, value: Value): Node {
-  return test(l, value, (option) => (option.kind === "absent" || (option.kind === "host" && !option.type) ? l.refuseValue(option, "") : isNullish(option)));
+  return test(l, value, (option) =>
+    option.kind === "absent" || (option.kind === "host" && !option.type) ? l.refuseValue(option, "") : isNullish(option),
+  );
 }
 
 export function equals(l: Lowering, left: Value, right: Value, strict: boolean): Node {
@@ -46,21 +51,27 @@ function equalOptions(l: Lowering, a: Value, b: Value, strict: boolean): Node | 
   }
   for (const operand of [a, b]) if (operand.kind === "absent" || operand.kind === "host") l.refuseValue(operand, "");
   const isPrimitive = (value: Value): boolean => value.kind === "scalar" || isKnownPrimitive(value);
-  if (isPrimitive(a) !== isPrimitive(b)) return strict ? false : l.refuse("== would convert an object to a primitive here", "Use ===.");
+  if (isPrimitive(a) !== isPrimitive(b))
+    return strict ? false : l.refuse("== would convert an object to a primitive here", "Use ===.");
   // eslint-disable-next-line eqeqeq -- this evaluates the model's own ==
   if (a.kind === "known" && b.kind === "known") return strict ? a.value === b.value : a.value == b.value;
   if (!isPrimitive(a)) return a.kind === "temporary" && b.kind === "temporary" ? isSameObject(l, a, b) : a === b;
   const typeOf = (value: Value): string => (value.kind === "known" ? typeof value.value : scalarTypeOf(value)!);
   if (strict && typeOf(a) !== typeOf(b)) return false;
-  const [x, y] = [a, b].map((value) => (value.kind === "known" && typeof value.value === "string" ? known(Number(value.value)) : value)) as [Value, Value];
-  const isInteger = (value: Value): boolean => scalarTypeOf(value) !== undefined || (value.kind === "known" && Number.isInteger(value.value));
+  const [x, y] = [a, b].map((value) =>
+    value.kind === "known" && typeof value.value === "string" ? known(Number(value.value)) : value,
+  ) as [Value, Value];
+  const isInteger = (value: Value): boolean =>
+    scalarTypeOf(value) !== undefined || (value.kind === "known" && Number.isInteger(value.value));
   return isInteger(x) && isInteger(y) && l.graph.eq(nodeOf(l.graph, x), nodeOf(l.graph, y));
 }
 
 /** `a < b`, or `a <= b`, where at least one is a scalar and the other is numeric. */
 export function less(l: Lowering, a: Value, b: Value, orEqual: boolean): Value {
   const { graph } = l;
-  const [x, y] = [a, b].map((value) => (value.kind === "known" && typeof value.value === "number" && !Number.isInteger(value.value) ? value.value : undefined));
+  const [x, y] = [a, b].map((value) =>
+    value.kind === "known" && typeof value.value === "number" && !Number.isInteger(value.value) ? value.value : undefined,
+  );
   if (Number.isNaN(x) || Number.isNaN(y)) return known(false);
   if (x !== undefined) return Number.isFinite(x) ? less(l, known(Math.floor(x)), b, false) : known(x < 0);
   if (y !== undefined) return Number.isFinite(y) ? less(l, a, known(Math.ceil(y)), false) : known(y > 0);

@@ -40,46 +40,83 @@ export function resumesIn(l: Lowering, node: ast.Node | null | undefined): boole
 function compute(l: Lowering, node: ast.Expression, truncated: boolean): Value {
   l.at(node);
   switch (node.type) {
-    case "Literal": return known(node.value);
-    case "Identifier": return readVariable(l, node.name);
-    case "ThisExpression": return readVariable(l, "this");
-    case "MemberExpression": case "CallExpression": return chain(l, node, ({ get }) => get());
-    case "ChainExpression": return chain(l, node.expression, ({ get }) => get());
-    case "BinaryExpression": case "LogicalExpression": return operatorChain(l, node, truncated);
-    case "AssignmentExpression": return assign(l, node);
-    case "UpdateExpression": return update(l, node);
-    case "UnaryExpression": return unaryExpression(l, node);
+    case "Literal":
+      return known(node.value);
+    case "Identifier":
+      return readVariable(l, node.name);
+    case "ThisExpression":
+      return readVariable(l, "this");
+    case "MemberExpression":
+    case "CallExpression":
+      return chain(l, node, ({ get }) => get());
+    case "ChainExpression":
+      return chain(l, node.expression, ({ get }) => get());
+    case "BinaryExpression":
+    case "LogicalExpression":
+      return operatorChain(l, node, truncated);
+    case "AssignmentExpression":
+      return assign(l, node);
+    case "UpdateExpression":
+      return update(l, node);
+    case "UnaryExpression":
+      return unaryExpression(l, node);
     case "ConditionalExpression":
-      if (resumesIn(l, node.consequent) || resumesIn(l, node.alternate)) return evaluate(l, resumesIn(l, node.consequent) ? node.consequent : node.alternate);
-      return l.branch(truthy(l, evaluate(l, node.test)), () => evaluate(l, node.consequent), () => evaluate(l, node.alternate));
-    case "SequenceExpression": return node.expressions.reduce<Value>((last, part) => (l.sought && !resumesIn(l, part) ? last : evaluate(l, part)), UNDEFINED);
-    case "ArrayExpression": return arrayLiteral(l, node);
-    case "ObjectExpression": return objectLiteral(l, node);
+      if (resumesIn(l, node.consequent) || resumesIn(l, node.alternate))
+        return evaluate(l, resumesIn(l, node.consequent) ? node.consequent : node.alternate);
+      return l.branch(
+        truthy(l, evaluate(l, node.test)),
+        () => evaluate(l, node.consequent),
+        () => evaluate(l, node.alternate),
+      );
+    case "SequenceExpression":
+      return node.expressions.reduce<Value>(
+        (last, part) => (l.sought && !resumesIn(l, part) ? last : evaluate(l, part)),
+        UNDEFINED,
+      );
+    case "ArrayExpression":
+      return arrayLiteral(l, node);
+    case "ObjectExpression":
+      return objectLiteral(l, node);
     case "TemplateLiteral":
       return node.expressions.reduce<Value>(
         (text, part, i) => join(l, join(l, text, evaluate(l, part)), known(node.quasis[i + 1]!.value.cooked)),
         known(node.quasis[0]!.value.cooked),
       );
-    case "ArrowFunctionExpression": case "FunctionExpression": return makeClosure(l, node);
+    case "ArrowFunctionExpression":
+    case "FunctionExpression":
+      return makeClosure(l, node);
     case "NewExpression": {
       const maker = evaluate(l, node.callee);
       const args = evaluateList(l, node.arguments);
       l.at(node);
       return l.each(maker, (option) => construct(l, option, args));
     }
-    case "YieldExpression": return evaluateYield(l, node);
-    case "ParenthesizedExpression": return evaluate(l, node.expression);
-    case "ClassExpression": return l.refuse("A class cannot be defined inside a process", "Move it to the top level of the file.");
-    case "AwaitExpression": case "ImportExpression": return l.refuse("async code does not compile to hardware");
-    default: return l.refuse(`${node.type === "MetaProperty" ? `${node.meta.name}.${node.property.name}` : "A tagged template"} does not compile to hardware`);
+    case "YieldExpression":
+      return evaluateYield(l, node);
+    case "ParenthesizedExpression":
+      return evaluate(l, node.expression);
+    case "ClassExpression":
+      return l.refuse("A class cannot be defined inside a process", "Move it to the top level of the file.");
+    case "AwaitExpression":
+    case "ImportExpression":
+      return l.refuse("async code does not compile to hardware");
+    default:
+      return l.refuse(
+        `${node.type === "MetaProperty" ? `${node.meta.name}.${node.property.name}` : "A tagged template"} does not compile to hardware`,
+      );
   }
 }
 
 /** Arguments that make no difference, and so can stand for the missing elements of a list whose length varies. */
-const NEUTRAL_ARGUMENTS = new Map<unknown, Value>([[Math.max, known(-Infinity)], [Math.min, known(Infinity)]]);
+const NEUTRAL_ARGUMENTS = new Map<unknown, Value>([
+  [Math.max, known(-Infinity)],
+  [Math.min, known(Infinity)],
+]);
 
 function evaluateList(l: Lowering, items: readonly (ast.Expression | ast.SpreadElement | null)[], padding?: Value): Value[] {
-  return items.flatMap((item) => (!item ? HOLE : item.type === "SpreadElement" ? spread(l, evaluate(l, item.argument), padding) : evaluate(l, item)));
+  return items.flatMap((item) =>
+    !item ? HOLE : item.type === "SpreadElement" ? spread(l, evaluate(l, item.argument), padding) : evaluate(l, item),
+  );
 }
 
 function arrayLiteral(l: Lowering, { elements }: ast.ArrayExpression): Value {
@@ -99,22 +136,34 @@ const plainLink = (value: Value): Link => ({ holder: UNDEFINED, key: UNDEFINED, 
 /** Members and calls. `rest` is what follows in the chain, which `?.` may skip. */
 function chain(l: Lowering, node: ast.Expression, rest: (link: Link) => Value): Value {
   const unlessNullish = (value: Value, optional: boolean, proceed: (present: Value) => Value): Value =>
-    optional ? l.branch(nullish(l, value), () => UNDEFINED, () => proceed(keepOptions(l, value, (option) => !isNullish(option)))) : proceed(value);
+    optional
+      ? l.branch(
+          nullish(l, value),
+          () => UNDEFINED,
+          () => proceed(keepOptions(l, value, (option) => !isNullish(option))),
+        )
+      : proceed(value);
   if (node.type === "MemberExpression") {
     if (node.optional) readsWithFallback.add(node.object);
     const proceed = (holder: Value): Value => unlessNullish(holder, node.optional, (present) => rest(memberOf(l, node, present)));
-    return isOptionalChain(node.object) ? chain(l, node.object as ast.Expression, ({ get }) => proceed(get())) : proceed(holderOf(l, node));
+    return isOptionalChain(node.object)
+      ? chain(l, node.object as ast.Expression, ({ get }) => proceed(get()))
+      : proceed(holderOf(l, node));
   }
   if (node.type !== "CallExpression") return rest(plainLink(evaluate(l, node)));
   const { callee } = node;
   if (callee.type === "Super") return rest(plainLink(callSuper(l, evaluateList(l, node.arguments))));
-  const call = (link: Link): Value => unlessNullish(link.get(), node.optional, (target) => {
-    const args = evaluateList(l, node.arguments, target.kind === "known" ? NEUTRAL_ARGUMENTS.get(target.value) : undefined);
-    l.at(callee.type === "MemberExpression" ? callee.property : node);
-    const invoke = (): Value => (link.holder === UNDEFINED ? callValue(l, target, UNDEFINED, args) : callThrough(l, target, link.holder, link.key, args));
-    return rest(plainLink(suggestingTransplant(l, node, args, invoke)));
-  });
-  return callee.type === "MemberExpression" || isOptionalChain(callee) ? chain(l, callee, call) : call(plainLink(evaluate(l, callee)));
+  const call = (link: Link): Value =>
+    unlessNullish(link.get(), node.optional, (target) => {
+      const args = evaluateList(l, node.arguments, target.kind === "known" ? NEUTRAL_ARGUMENTS.get(target.value) : undefined);
+      l.at(callee.type === "MemberExpression" ? callee.property : node);
+      const invoke = (): Value =>
+        link.holder === UNDEFINED ? callValue(l, target, UNDEFINED, args) : callThrough(l, target, link.holder, link.key, args);
+      return rest(plainLink(suggestingTransplant(l, node, args, invoke)));
+    });
+  return callee.type === "MemberExpression" || isOptionalChain(callee)
+    ? chain(l, callee, call)
+    : call(plainLink(evaluate(l, callee)));
 }
 
 /** Where the callee itself is what hardware cannot run, the hint shows the transplant for this call. */
@@ -123,7 +172,13 @@ function suggestingTransplant(l: Lowering, node: ast.CallExpression, args: reado
   try {
     return invoke();
   } catch (thrown) {
-    if (!(thrown instanceof Refusal) || thrown.diagnostic.hint !== USE_TRANSPLANT || thrown.diagnostic.position !== position || isOwnFile(l.frame!.code.script.file)) throw thrown;
+    if (
+      !(thrown instanceof Refusal) ||
+      thrown.diagnostic.hint !== USE_TRANSPLANT ||
+      thrown.diagnostic.position !== position ||
+      isOwnFile(l.frame!.code.script.file)
+    )
+      throw thrown;
     const hint = callHint(node.callee, args, !discardedResults.has(node));
     throw hint ? new Refusal({ ...thrown.diagnostic, hint }, thrown.weight) : thrown;
   }
@@ -131,7 +186,8 @@ function suggestingTransplant(l: Lowering, node: ast.CallExpression, args: reado
 
 function isOptionalChain(node: ast.Expression | ast.Super): boolean {
   let link = node;
-  while ((link.type === "MemberExpression" || link.type === "CallExpression") && !link.optional) link = link.type === "MemberExpression" ? link.object : link.callee;
+  while ((link.type === "MemberExpression" || link.type === "CallExpression") && !link.optional)
+    link = link.type === "MemberExpression" ? link.object : link.callee;
   return link.type === "MemberExpression" || link.type === "CallExpression";
 }
 
@@ -142,21 +198,32 @@ function operatorChain(l: Lowering, node: Operation, truncated: boolean): Value 
   if (node.type === "LogicalExpression" && resumesIn(l, node.right)) return evaluate(l, node.right);
   const spine = [node];
   const mayFlatten = !l.frame!.activation || !containsYield(node);
-  for (let { left } = node; mayFlatten && (left.type === "BinaryExpression" || left.type === "LogicalExpression"); left = left.left) spine.push(left);
+  for (
+    let { left } = node;
+    mayFlatten && (left.type === "BinaryExpression" || left.type === "LogicalExpression");
+    left = left.left
+  )
+    spine.push(left);
   const first = spine.at(-1)!;
   if (first.left.type === "PrivateIdentifier") return l.refuse("Testing for a #private name does not compile", "Use instanceof.");
   if (toleratesUndefined(first)) readsWithFallback.add(first.left);
-  return spine.reduceRight((left, operation, depth) => {
-    const { operator, right } = operation;
-    if (operation.type === "LogicalExpression") return logical(l, operator, left, () => evaluate(l, right));
-    const value = evaluate(l, right, isBitwise(operator));
-    l.at(operation);
-    return binary(l, operator, left, value, depth === 0 ? truncated : isBitwise(spine[depth - 1]!.operator));
-  }, evaluate(l, first.left, isBitwise(first.operator)));
+  return spine.reduceRight(
+    (left, operation, depth) => {
+      const { operator, right } = operation;
+      if (operation.type === "LogicalExpression") return logical(l, operator, left, () => evaluate(l, right));
+      const value = evaluate(l, right, isBitwise(operator));
+      l.at(operation);
+      return binary(l, operator, left, value, depth === 0 ? truncated : isBitwise(spine[depth - 1]!.operator));
+    },
+    evaluate(l, first.left, isBitwise(first.operator)),
+  );
 }
 
 function toleratesUndefined({ operator, right }: Operation): boolean {
-  const isNothing = (right.type === "Identifier" && right.name === "undefined") || (right.type === "UnaryExpression" && right.operator === "void") || (right.type === "Literal" && right.raw === "null");
+  const isNothing =
+    (right.type === "Identifier" && right.name === "undefined") ||
+    (right.type === "UnaryExpression" && right.operator === "void") ||
+    (right.type === "Literal" && right.raw === "null");
   return operator === "??" || operator === "||" || (isNothing && /^[=!]==?$/.test(operator));
 }
 
@@ -165,7 +232,11 @@ function logical(l: Lowering, operator: string, left: Value, right: () => Value)
   const keepsLeft = operator === "||";
   const decided = (): Value => {
     if (left.kind === "scalar" && left.type === "boolean") return known(keepsLeft);
-    return keepOptions(l, left, (option) => (option.kind === "known" ? Boolean(option.value) === keepsLeft : option.kind === "scalar" || option.kind === "host" || keepsLeft));
+    return keepOptions(l, left, (option) =>
+      option.kind === "known"
+        ? Boolean(option.value) === keepsLeft
+        : option.kind === "scalar" || option.kind === "host" || keepsLeft,
+    );
   };
   return keepsLeft ? l.branch(truthy(l, left), decided, right) : l.branch(truthy(l, left), right, decided);
 }
@@ -182,7 +253,8 @@ function assign(l: Lowering, node: ast.AssignmentExpression): Value {
   const store = (value: Value): Value => (l.at(node), target.set(value), value);
   if (operator === "") return store(evaluate(l, right));
   const old = remembered(l, left, target.get);
-  if (["&&", "||", "??"].includes(operator)) return resumesIn(l, right) ? store(evaluate(l, right)) : logical(l, operator, old, () => store(evaluate(l, right)));
+  if (["&&", "||", "??"].includes(operator))
+    return resumesIn(l, right) ? store(evaluate(l, right)) : logical(l, operator, old, () => store(evaluate(l, right)));
   const operand = evaluate(l, right, isBitwise(operator));
   l.at(node);
   return store(binary(l, operator, old, operand));
@@ -200,30 +272,44 @@ function update(l: Lowering, node: ast.UpdateExpression): Value {
 function unaryExpression(l: Lowering, node: ast.UnaryExpression): Value {
   const { operator, argument } = node;
   if (operator === "delete") return l.refuse("delete does not compile to hardware", "Set the property to undefined.");
-  const operand = operator === "typeof" && argument.type === "Identifier" ? (lookUp(l, argument.name) ?? UNDEFINED) : evaluate(l, argument, operator === "~");
+  const operand =
+    operator === "typeof" && argument.type === "Identifier"
+      ? (lookUp(l, argument.name) ?? UNDEFINED)
+      : evaluate(l, argument, operator === "~");
   l.at(node);
-  return operator === "!" && operand.kind === "scalar" ? scalar("boolean", l.graph.is(operand.node, 0)) : unary(l, operator, operand);
+  return operator === "!" && operand.kind === "scalar"
+    ? scalar("boolean", l.graph.is(operand.node, 0))
+    : unary(l, operator, operand);
 }
 
 /** `earlier` holds the entries that came before `properties`. */
-function objectLiteral(l: Lowering, { properties }: Pick<ast.ObjectExpression, "properties">, earlier: readonly [string, Value][] = []): Value {
+function objectLiteral(
+  l: Lowering,
+  { properties }: Pick<ast.ObjectExpression, "properties">,
+  earlier: readonly [string, Value][] = [],
+): Value {
   const entries = [...earlier];
   const entriesOf = (source: Value): [string, Value][] => {
     // Copying the stored values keeps a property that the source may lack optional in the copy too.
-    if (source.kind === "temporary" && !source.isArray && entries.length === 0) return publicKeys(l, source).map((key) => [key, l.read(source.properties.get(key)!)]);
+    if (source.kind === "temporary" && !source.isArray && entries.length === 0)
+      return publicKeys(l, source).map((key) => [key, l.read(source.properties.get(key)!)]);
     return keysOf(l, source).map((key) => [key, getProperty(l, source, known(key))]);
   };
   for (const [position, entry] of properties.entries()) {
     if (entry.type === "SpreadElement") {
       const source = evaluate(l, entry.argument);
       // The options may have different keys, and splitting the paths drops those that an earlier test has ruled out.
-      if (source.kind === "choice" && source.options.some((option) => !isLiveObject(option))) return l.each(source, (option) => objectLiteral(l, { properties: properties.slice(position + 1) }, [...entries, ...entriesOf(option)]));
+      if (source.kind === "choice" && source.options.some((option) => !isLiveObject(option)))
+        return l.each(source, (option) =>
+          objectLiteral(l, { properties: properties.slice(position + 1) }, [...entries, ...entriesOf(option)]),
+        );
       entries.push(...entriesOf(source));
       continue;
     }
     const key = keyOf(l, entry.key, entry.computed);
     const isPlain = isKnownPrimitive(key) && typeof key.value !== "symbol" && key.value !== "__proto__" && entry.kind === "init";
-    if (!isPlain) return l.refuse("An object that a process makes needs fixed keys and no accessors", "Use a class, or an array.");
+    if (!isPlain)
+      return l.refuse("An object that a process makes needs fixed keys and no accessors", "Use a class, or an array.");
     entries.push([String(key.value), evaluate(l, entry.value)]);
   }
   const object = newObject();

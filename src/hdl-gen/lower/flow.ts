@@ -16,7 +16,11 @@ export class Path {
   private literals: Map<Node, boolean> | undefined;
 
   /** `birth` is when it split off. */
-  constructor(readonly parent: Path | undefined, readonly condition: Node, readonly birth: number = nextBirth()) {
+  constructor(
+    readonly parent: Path | undefined,
+    readonly condition: Node,
+    readonly birth: number = nextBirth(),
+  ) {
     this.depth = parent ? parent.depth + 1 : 0;
   }
 
@@ -137,7 +141,10 @@ export class Flow {
     const conditions: Node[] = [];
     for (let position = 0; position < count; position++) {
       const condition = graph.is(index, position);
-      const result = this.runFrom(before.path.rulesOut(graph, index, position) ? undefined : this.restrict(before, condition), () => action(position));
+      const result = this.runFrom(
+        before.path.rulesOut(graph, index, position) ? undefined : this.restrict(before, condition),
+        () => action(position),
+      );
       results.push(this.state ? result : ABSENT);
       if (this.state) conditions[survivors.push(this.state) - 1] = condition;
     }
@@ -202,7 +209,8 @@ export class Flow {
 
   /** If no path left by a jump, the ones that are missing ended the run, and what follows need not exclude them. */
   private restorePath(before: State, parked: number): void {
-    if (this.state && this.state.path !== before.path && this.parked() === parked) this.state = { path: before.path, store: this.state.store };
+    if (this.state && this.state.path !== before.path && this.parked() === parked)
+      this.state = { path: before.path, store: this.state.store };
   }
 
   /** Later states split off last, so joining from the end pairs each with its own alternative. */

@@ -22,7 +22,16 @@ const lookups = new WeakMap<Step, Lookup>();
 function askHost(l: Lowering, kind: MemorySite["kind"], cache: Cache, condition: Node, operands: Node[], answer: Word): Node {
   const result = l.graph.result(answer.limit, answer.name);
   const site: MemorySite = { ...l.site(kind, { nodes: operands, build: (read) => operands.map(read) }), cache };
-  l.emit({ kind: "transplant", site, when: l.graph.and(l.when, condition), operands, spilled: [], reloaded: [answer], results: [result], position: l.position });
+  l.emit({
+    kind: "transplant",
+    site,
+    when: l.graph.and(l.when, condition),
+    operands,
+    spilled: [],
+    reloaded: [answer],
+    results: [result],
+    position: l.position,
+  });
   return result;
 }
 
@@ -57,7 +66,8 @@ const placeIn = ({ graph }: Lowering, frame: Node, address: Node): Node =>
 export function loadFromHost(l: Lowering, region: Region, address: Node): Node {
   const cache = l.block.cacheOf(region);
   if (!region.sharedWithSoftware) return load(l, cache.data, placeIn(l, lookUp(l, cache, address), address));
-  if (l.process.kind === "comb") l.refuse(`A comb in hardware cannot read ${region.name}, which software uses too`, "Read it in a clocked process.");
+  if (l.process.kind === "comb")
+    l.refuse(`A comb in hardware cannot read ${region.name}, which software uses too`, "Read it in a clocked process.");
   return askHost(l, "transplant", cache, l.graph.true, [address], cache.word);
 }
 
@@ -66,6 +76,20 @@ export function storeToHost(l: Lowering, region: Region, address: Node, word: No
   // Software may touch it between any two accesses, so each goes to the host in its turn, as a transplant does.
   if (region.sharedWithSoftware) return void askHost(l, "transplant", cache, l.graph.true, [address, word], cache.word);
   const frame = lookUp(l, cache, address);
-  l.emit({ kind: "store", table: cache.data, when: l.when, operands: [placeIn(l, frame, address), word], results: [], position: l.position });
-  return l.emit({ kind: "store", table: cache.dirty, when: l.when, operands: [frame, l.graph.true], results: [], position: l.position });
+  l.emit({
+    kind: "store",
+    table: cache.data,
+    when: l.when,
+    operands: [placeIn(l, frame, address), word],
+    results: [],
+    position: l.position,
+  });
+  return l.emit({
+    kind: "store",
+    table: cache.dirty,
+    when: l.when,
+    operands: [frame, l.graph.true],
+    results: [],
+    position: l.position,
+  });
 }

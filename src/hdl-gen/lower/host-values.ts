@@ -23,11 +23,18 @@ export class Snapshot {
   private readonly nodes = new Set<Node>();
 
   /** If `shared` is given, the model's own objects are added to it and passed as they are. */
-  constructor(private readonly l: Lowering, private readonly shared?: object[]) {}
+  constructor(
+    private readonly l: Lowering,
+    private readonly shared?: object[],
+  ) {}
 
   recipe(values: readonly Value[], combine: (values: unknown[]) => unknown): Recipe {
     const builds = values.map((value) => this.capture(value, 0));
-    if (this.nodes.size > MOST_SENT) this.l.refuse(`This sends more than ${MOST_SENT} integers to the host at once`, "Print it in a final process or a transplant.");
+    if (this.nodes.size > MOST_SENT)
+      this.l.refuse(
+        `This sends more than ${MOST_SENT} integers to the host at once`,
+        "Print it in a final process or a transplant.",
+      );
     return { nodes: [...this.nodes], build: (read) => combine(builds.map((build) => build(read))) };
   }
 
@@ -54,14 +61,20 @@ export class Snapshot {
         return value.recipe.build;
       case "temporary":
         if (value.isArray) return this.copyArray(accessTo(l, value)!, value.prototype, depth);
-        if (this.shared && ownKeys(l, value).some((key) => key.startsWith("#"))) l.refuse("An object with #private fields that the process made cannot be sent to the host", "Pass plain data.");
+        if (this.shared && ownKeys(l, value).some((key) => key.startsWith("#")))
+          l.refuse("An object with #private fields that the process made cannot be sent to the host", "Pass plain data.");
         if (isError(value)) return this.copyError(value, depth);
         return this.copy(value, this.entriesOf(value, listedKeys(l, value)), depth);
       case "known":
         if (value === HOLE) return () => MISSING;
         if (value.parameter) return this.capture({ kind: "scalar", type: "number", node: nodeOf(l.graph, value) }, depth);
         return isLiveObject(value) ? this.captureLive(value, depth) : () => value.value;
-      default: return l.refuseValue(value, "A function or generator that the process made cannot be sent to the host", "Pass plain data.");
+      default:
+        return l.refuseValue(
+          value,
+          "A function or generator that the process made cannot be sent to the host",
+          "Pass plain data.",
+        );
     }
   }
 
@@ -69,12 +82,24 @@ export class Snapshot {
     const { l } = this;
     const object = live.value;
     this.shared?.push(object);
-    if (this.shared || typeof object === "function" || object instanceof Part || object instanceof RegExp || object instanceof Error) return () => object;
+    if (
+      this.shared ||
+      typeof object === "function" ||
+      object instanceof Part ||
+      object instanceof RegExp ||
+      object instanceof Error
+    )
+      return () => object;
     const prototype = Object.getPrototypeOf(object) as object;
     const access = accessTo(l, live);
     if (access) return this.copyArray(access, prototype, depth);
-    if (Object.prototype.toString.call(object) !== "[object Object]") l.refuse(`${l.block.model.nameOf(object)} cannot be printed from hardware`);
-    return this.copy({ prototype, isArray: false, element: undefined }, keysOf(l, live).map((key) => [key, getProperty(l, live, known(key))]), depth);
+    if (Object.prototype.toString.call(object) !== "[object Object]")
+      l.refuse(`${l.block.model.nameOf(object)} cannot be printed from hardware`);
+    return this.copy(
+      { prototype, isArray: false, element: undefined },
+      keysOf(l, live).map((key) => [key, getProperty(l, live, known(key))]),
+      depth,
+    );
   }
 
   private entriesOf(object: Temporary, keys: readonly string[]): [string, Value][] {
@@ -84,10 +109,20 @@ export class Snapshot {
   private copyError(error: Temporary, depth: number): Build {
     const keys = listedKeys(this.l, error);
     const visible = this.copy(error, this.entriesOf(error, keys), depth);
-    const hidden = this.copy(error, this.entriesOf(error, ERROR_KEYS.filter((key) => error.properties.has(key) && !keys.includes(key))), depth);
+    const hidden = this.copy(
+      error,
+      this.entriesOf(
+        error,
+        ERROR_KEYS.filter((key) => error.properties.has(key) && !keys.includes(key)),
+      ),
+      depth,
+    );
     return (read) => {
       const parts = hidden(read) as Error;
-      const made = new Error(Object.hasOwn(parts, "message") ? parts.message : undefined, Object.hasOwn(parts, "cause") ? { cause: parts.cause } : {});
+      const made = new Error(
+        Object.hasOwn(parts, "message") ? parts.message : undefined,
+        Object.hasOwn(parts, "cause") ? { cause: parts.cause } : {},
+      );
       return Object.assign(Object.setPrototypeOf(made, error.prototype) as Error, visible(read));
     };
   }
@@ -98,25 +133,41 @@ export class Snapshot {
     if (count.op !== "constant") this.send(count);
     return (read) => {
       const present = count.op === "constant" ? builds : builds.slice(0, Number(read(count)));
-      const array = materialise({ prototype, isArray: true, element }, present.map((build, i) => [String(i), build(read)]));
+      const array = materialise(
+        { prototype, isArray: true, element },
+        present.map((build, i) => [String(i), build(read)]),
+      );
       return Object.setPrototypeOf(array, prototype) as object;
     };
   }
 
   private copy(form: Parameters<typeof materialise>[0], entries: [string, Value][], depth: number): Build {
     const builds = entries.map(([key, value]): [string, Build] => [key, this.capture(value, depth + 1)]);
-    return (read) => materialise(form, builds.map(([key, build]) => [key, build(read)]));
+    return (read) =>
+      materialise(
+        form,
+        builds.map(([key, build]) => [key, build(read)]),
+      );
   }
 }
 
 /** The result of `compute`, for the host. `refusal` is what a use in hardware gets, unless an operand brings its own. */
-export function onHost(l: Lowering, operands: readonly Value[], compute: (values: unknown[]) => unknown, type: HostValue["type"], refusal: () => Diagnostic): HostValue {
+export function onHost(
+  l: Lowering,
+  operands: readonly Value[],
+  compute: (values: unknown[]) => unknown,
+  type: HostValue["type"],
+  refusal: () => Diagnostic,
+): HostValue {
   const earlier = operands.find((operand) => operand.kind === "host");
   return { kind: "host", type, recipe: new Snapshot(l).recipe(operands, compute), refusal: earlier?.refusal ?? refusal() };
 }
 
 export function textRefusal(l: Lowering): Diagnostic {
-  return l.diagnose("Text that is built from run-time numbers can only be printed or thrown in hardware", "Keep the numbers, or build the text in a transplant.");
+  return l.diagnose(
+    "Text that is built from run-time numbers can only be printed or thrown in hardware",
+    "Keep the numbers, or build the text in a transplant.",
+  );
 }
 
 export function fractionRefusal(l: Lowering, what: string): Diagnostic {
@@ -132,7 +183,9 @@ export function printable(l: Lowering, value: Value): Value {
     const method = methodOf(option, "toString");
     if (method === Array.prototype.toString) return withPrintableElements(l, option);
     if (method === Object.prototype.toString && !methodOf(option, Symbol.toStringTag)) return known("[object Object]");
-    return typeof method === "function" && l.block.model.reflector.codeOf(method as () => string) ? callMethod(l, option, "toString", []) : option;
+    return typeof method === "function" && l.block.model.reflector.codeOf(method as () => string)
+      ? callMethod(l, option, "toString", [])
+      : option;
   });
 }
 
@@ -141,7 +194,16 @@ export function withPrintableElements(l: Lowering, array: Value): Value {
   const access = accessTo(l, array);
   if (!access || access.element) return array;
   const elements = possibleElements(l, access);
-  const isObject = (element: Value): boolean => optionsOf(element).some((option) => option.kind === "temporary" || isLiveObject(option));
-  const printed = elements.map((element, i) => (isObject(element) ? l.branch(l.graph.lt(l.graph.constant(i), access.count), () => printable(l, element), () => HOLE) : element));
+  const isObject = (element: Value): boolean =>
+    optionsOf(element).some((option) => option.kind === "temporary" || isLiveObject(option));
+  const printed = elements.map((element, i) =>
+    isObject(element)
+      ? l.branch(
+          l.graph.lt(l.graph.constant(i), access.count),
+          () => printable(l, element),
+          () => HOLE,
+        )
+      : element,
+  );
   return newArray(l, printed, undefined, access.count);
 }

@@ -32,8 +32,11 @@ export function markShared(l: Lowering, signature: Signature): void {
 /** The other stored objects that a change to `key` may reach, each with the condition for its being the same object. */
 export function copiesOf(l: Lowering, object: Temporary, key: string): [Temporary, Node][] {
   if (!object.serial) return [];
-  const mayBeSame = (other: Temporary): boolean => other.signature === object.signature || (other.prototype === object.prototype && !other.isArray && other.properties.has(key));
-  return l.slots.numbered.filter((other) => other !== object && mayBeSame(other)).map((other) => [other, l.graph.eq(object.serial!, other.serial!)]);
+  const mayBeSame = (other: Temporary): boolean =>
+    other.signature === object.signature || (other.prototype === object.prototype && !other.isArray && other.properties.has(key));
+  return l.slots.numbered
+    .filter((other) => other !== object && mayBeSame(other))
+    .map((other) => [other, l.graph.eq(object.serial!, other.serial!)]);
 }
 
 export function isSameObject(l: Lowering, a: Temporary, b: Temporary): Node | boolean {
@@ -45,6 +48,7 @@ export function isSameObject(l: Lowering, a: Temporary, b: Temporary): Node | bo
 /** For the `ordinal`th object that is first stored in this cycle. */
 export function newSerial(l: Lowering, ordinal: number): Node {
   const { graph } = l;
-  if (ordinal >= SERIALS_PER_CYCLE) l.refuse(`This stores more than ${SERIALS_PER_CYCLE} new objects in one cycle`, "Create the objects in a constructor.");
+  if (ordinal >= SERIALS_PER_CYCLE)
+    l.refuse(`This stores more than ${SERIALS_PER_CYCLE} new objects in one cycle`, "Create the objects in a constructor.");
   return graph.or(graph.mul(cycleNode(graph), graph.constant(SERIALS_PER_CYCLE)), graph.constant(ordinal));
 }

@@ -8,7 +8,10 @@ const MOST_VISITS = 200;
 
 /** Whether the facts cannot all hold when `index` is `position`, which is when `condition` is true. */
 export function contradicts(facts: ReadonlyMap<Node, boolean>, index: Node, position: number, condition: Node): boolean {
-  const values = new Map<Node, bigint | undefined>([...Array.from(literalsOf(condition), ([node, truth]) => [node, BigInt(truth)] as const), [index, BigInt(position)]]);
+  const values = new Map<Node, bigint | undefined>([
+    ...Array.from(literalsOf(condition), ([node, truth]) => [node, BigInt(truth)] as const),
+    [index, BigInt(position)],
+  ]);
   let visits = 0;
   const valueOf = (node: Node): bigint | undefined => {
     if (node.op === "constant") return constantOf(node);

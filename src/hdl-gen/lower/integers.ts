@@ -14,15 +14,18 @@ export type Rounding = "trunc" | "floor" | "ceil" | "round";
 
 /** Node rounds a `number` outside this range, and the hardware would not. */
 export function keepSafe(l: Lowering, node: Node, what: string): Node {
-  const hint = what === "product"
-    ? "For the low 32 bits use Math.imul(a, b); for all of them use BigInt."
-    : "Mask the value (| 0, >>> 0, & mask) before it grows so far, or use BigInt.";
+  const hint =
+    what === "product"
+      ? "For the low 32 bits use Math.imul(a, b); for all of them use BigInt."
+      : "Mask the value (| 0, >>> 0, & mask) before it grows so far, or use BigInt.";
   return l.keepWithin(node, SAFE, `This ${what} is beyond 2^53, where Node rounds it`, hint);
 }
 
 export function requireBuildable(l: Lowering, node: Node): Node {
   const width = widthOf(node.range);
-  return width <= WIDEST_TYPE ? node : l.refuse(`This bigint may be ${width} bits wide, and the limit is ${WIDEST_TYPE}`, "Mask it with BigInt.asUintN.");
+  return width <= WIDEST_TYPE
+    ? node
+    : l.refuse(`This bigint may be ${width} bits wide, and the limit is ${WIDEST_TYPE}`, "Mask it with BigInt.asUintN.");
 }
 
 export function bitwise32(l: Lowering, operator: string, a: Node, b: Node): Node {
@@ -31,12 +34,18 @@ export function bitwise32(l: Lowering, operator: string, a: Node, b: Node): Node
   const amount = (): Node => graph.wrap(b, 5, false);
   switch (operator) {
     // Wrapping afterwards gives the same bits, and keeps the range of a value that is masked.
-    case "&": return int32(graph.and(a, b));
-    case "|": return int32(graph.or(a, b));
-    case "^": return int32(graph.xor(a, b));
-    case "<<": return int32(graph.shl(a, amount()));
-    case ">>": return graph.shr(int32(a), amount());
-    default: return graph.shr(graph.wrap(a, 32, false), amount());
+    case "&":
+      return int32(graph.and(a, b));
+    case "|":
+      return int32(graph.or(a, b));
+    case "^":
+      return int32(graph.xor(a, b));
+    case "<<":
+      return int32(graph.shl(a, amount()));
+    case ">>":
+      return graph.shr(int32(a), amount());
+    default:
+      return graph.shr(graph.wrap(a, 32, false), amount());
   }
 }
 
@@ -48,7 +57,11 @@ export function shiftBigint(l: Lowering, value: Node, leftBy: Node): Node {
   const right = graph.shr(value, magnitude(graph.negate(leftBy)));
   if (isRight === graph.true || leftBy.range.hi === 0n) return right;
   const longest = constantOf(leftBy) === undefined ? LONGEST_VARIABLE_SHIFT : BigInt(WIDEST_TYPE);
-  l.guard(graph.lt(graph.constant(longest), leftBy), `This shifts a bigint left by more than ${longest} bits`, "Mask the amount.");
+  l.guard(
+    graph.lt(graph.constant(longest), leftBy),
+    `This shifts a bigint left by more than ${longest} bits`,
+    "Mask the amount.",
+  );
   return requireBuildable(l, graph.mux(isRight, right, graph.shl(value, graph.assume(leftBy, interval(0n, longest)))));
 }
 
@@ -59,7 +72,11 @@ function divideMagnitudes(l: Lowering, a: Node, b: Node): [Node, Node] {
   const direct = divideDirectly(graph, dividend, divisor);
   if (direct) return direct;
   const when = graph.and(l.when, graph.not(graph.is(b, 0)));
-  const same = l.steps.slice(-16).find((step) => step.kind === "divide" && step.when === when && step.operands[0] === dividend && step.operands[1] === divisor);
+  const same = l.steps
+    .slice(-16)
+    .find(
+      (step) => step.kind === "divide" && step.when === when && step.operands[0] === dividend && step.operands[1] === divisor,
+    );
   if (same) return same.results as [Node, Node];
   const [quotients, remainders] = divisionRanges(dividend.range, divisor.range);
   const results: [Node, Node] = [graph.result(quotients, "quotient"), graph.result(remainders, "remainder")];
@@ -81,13 +98,23 @@ function alignmentOf(node: Node, depth: number = 6): number {
   if (depth === 0) return 0;
   const of = (position: number): number => alignmentOf(node.operands[position]!, depth - 1);
   switch (node.op) {
-    case "assume": return of(0);
-    case "wrap": return Math.min(of(0), widthOf(node.bounds!) - 1);
-    case "and": return Math.max(of(0), of(1));
-    case "mul": return of(0) + of(1);
-    case "shl": return of(0) + Number(constantOf(node.operands[1]!) ?? 0n);
-    case "add": case "sub": case "or": case "xor": return Math.min(of(0), of(1));
-    default: return 0;
+    case "assume":
+      return of(0);
+    case "wrap":
+      return Math.min(of(0), widthOf(node.bounds!) - 1);
+    case "and":
+      return Math.max(of(0), of(1));
+    case "mul":
+      return of(0) + of(1);
+    case "shl":
+      return of(0) + Number(constantOf(node.operands[1]!) ?? 0n);
+    case "add":
+    case "sub":
+    case "or":
+    case "xor":
+      return Math.min(of(0), of(1));
+    default:
+      return 0;
   }
 }
 
@@ -106,10 +133,15 @@ export function quotient(l: Lowering, a: Node, b: Node, rounding: Rounding): Nod
   const isNegative = graph.xor(graph.isNegative(a), graph.isNegative(b));
   const inexact = graph.not(graph.is(rest, 0));
   let awayFromZero = graph.false;
-  if (rounding === "floor" || rounding === "ceil") awayFromZero = graph.and(inexact, rounding === "floor" ? isNegative : graph.not(isNegative));
+  if (rounding === "floor" || rounding === "ceil")
+    awayFromZero = graph.and(inexact, rounding === "floor" ? isNegative : graph.not(isNegative));
   if (rounding === "round") {
     // Above 2^52, the rounding of the division itself can move a quotient onto a half.
-    l.guard(graph.outside(a, interval(-(2n ** 52n), 2n ** 52n)), "This quotient is too large for Math.round to be exact", "Use Math.floor, or BigInt.");
+    l.guard(
+      graph.outside(a, interval(-(2n ** 52n), 2n ** 52n)),
+      "This quotient is too large for Math.round to be exact",
+      "Use Math.floor, or BigInt.",
+    );
     const twice = graph.add(rest, rest);
     awayFromZero = graph.mux(isNegative, graph.lt(graph.abs(b), twice), graph.not(graph.lt(twice, graph.abs(b))));
   }
@@ -135,6 +167,12 @@ export function power(l: Lowering, base: Node, exponent: Node, isBig: boolean): 
   const small = l.keepWithin(exponent, interval(0n, LARGEST_EXPONENT), `The exponent is above ${LARGEST_EXPONENT}`);
   if (radix === 2n) return fits(graph.shl(graph.true, small));
   // The engine's own results, which need not be exact even where they are safe integers.
-  const powerOf = (i: number): bigint => (isBig || !Number.isFinite(Number(radix) ** i) ? radix ** BigInt(i) : BigInt(Number(radix) ** i));
-  return fits(graph.select(small, Array.from({ length: Number(small.range.hi) + 1 }, (_, i) => graph.constant(powerOf(i)))));
+  const powerOf = (i: number): bigint =>
+    isBig || !Number.isFinite(Number(radix) ** i) ? radix ** BigInt(i) : BigInt(Number(radix) ** i);
+  return fits(
+    graph.select(
+      small,
+      Array.from({ length: Number(small.range.hi) + 1 }, (_, i) => graph.constant(powerOf(i))),
+    ),
+  );
 }

@@ -11,7 +11,8 @@ import { ABSENT, UNDEFINED, isNullish, known, optionsOf } from "./values.js";
 import type { Iteration, Value } from "./values.js";
 
 export function markUsed(l: Lowering, { used }: Iteration): void {
-  if (l.read(used) !== used.initial) l.refuse("A generator can be iterated only once in hardware", "Call the generator function again.");
+  if (l.read(used) !== used.initial)
+    l.refuse("A generator can be iterated only once in hardware", "Call the generator function again.");
   l.write(used, known(true));
 }
 
@@ -23,13 +24,19 @@ export function iterable(l: Lowering, value: Value): Value {
     if (option.kind === "absent" || option.kind === "host") l.refuseValue(option, "");
     if (isNullish(option) || !methodOf(option, Symbol.iterator)) l.fail(`TypeError: ${describe(option)} is not iterable`);
     const iterator = callMethod(l, option, Symbol.iterator, []);
-    return iterator.kind === "iteration" ? iterator : l.refuseValue(iterator, "Only arrays and generators can be iterated in hardware");
+    return iterator.kind === "iteration"
+      ? iterator
+      : l.refuseValue(iterator, "Only arrays and generators can be iterated in hardware");
   });
 }
 
 function eachElement(l: Lowering, array: Value, consume: (value: Value) => void): void {
   const { length, name } = accessTo(l, array)!;
-  if (length > LONGEST_TEMPORARY) l.refuse(`This uses all ${length} elements of ${name} at once, and the limit is ${LONGEST_TEMPORARY}`, "Use a loop with an index.");
+  if (length > LONGEST_TEMPORARY)
+    l.refuse(
+      `This uses all ${length} elements of ${name} at once, and the limit is ${LONGEST_TEMPORARY}`,
+      "Use a loop with an index.",
+    );
   for (let i = 0; i < length; i++) {
     const [access, index] = [accessTo(l, array)!, l.graph.constant(i)];
     l.branch(l.graph.lt(index, access.count), () => consume(readElement(l, access, index)));
@@ -62,7 +69,9 @@ export function spread(l: Lowering, value: Value, padding?: Value): Value[] {
   const source = iterable(l, value);
   const access = padding && accessTo(l, source);
   if (access && access.count.op !== "constant") {
-    return possibleElements(l, access).map((element, i) => either(l.graph, l.graph.lt(l.graph.constant(i), access.count), fillHole(l.graph, element), padding));
+    return possibleElements(l, access).map((element, i) =>
+      either(l.graph, l.graph.lt(l.graph.constant(i), access.count), fillHole(l.graph, element), padding),
+    );
   }
   if (optionsOf(source).some((option) => option.kind === "iteration")) {
     const collected = newArray(l, []);
@@ -72,7 +81,13 @@ export function spread(l: Lowering, value: Value, padding?: Value): Value[] {
   const lists = optionsOf(source).map((option) => elementsOfArray(l, option)!);
   if (source.kind !== "choice") return lists[0]!;
   if (lists.some((list) => list.length !== lists[0]!.length)) l.refuse(VARYING_LENGTH, GROWTH_HINT);
-  return lists[0]!.map((_, i) => choose(l.graph, source.index, lists.map((list) => list[i] ?? ABSENT)));
+  return lists[0]!.map((_, i) =>
+    choose(
+      l.graph,
+      source.index,
+      lists.map((list) => list[i] ?? ABSENT),
+    ),
+  );
 }
 
 /** Adds everything that a value yields to an array. The count may vary. */

@@ -27,7 +27,8 @@ type RunBody = (body: () => void) => void;
 
 export function executeLoop(l: Lowering, node: CountedLoop | ElementLoop, labels: readonly string[]): void {
   l.withTarget((exit) => {
-    const runBody: RunBody = (body) => l.withTarget((next) => breakable(l, { labels, isPlainTarget: true, exit, repeat: next }, body));
+    const runBody: RunBody = (body) =>
+      l.withTarget((next) => breakable(l, { labels, isPlainTarget: true, exit, repeat: next }, body));
     l.within(openScope(l, node), () => {
       if (node.type === "ForOfStatement" || node.type === "ForInStatement") elementLoop(l, node, exit, runBody);
       else countedLoop(l, node, exit, runBody);
@@ -38,7 +39,11 @@ export function executeLoop(l: Lowering, node: CountedLoop | ElementLoop, labels
 /** Leaves the loop on the paths where the test fails. Says whether that depends on run-time values. */
 function exitUnless(l: Lowering, exit: Target, test: Value): boolean {
   const holds = truthy(l, test);
-  l.branch(holds, () => {}, () => l.jump(exit));
+  l.branch(
+    holds,
+    () => {},
+    () => l.jump(exit),
+  );
   return holds.op !== "constant";
 }
 
@@ -53,7 +58,10 @@ function countedLoop(l: Lowering, node: CountedLoop, exit: Target, runBody: RunB
       return { scope: next, isOpenEnded: !!l.state && test() };
     });
   };
-  declare(l, declarationsOf(node, () => (init ? [init] : [])));
+  declare(
+    l,
+    declarationsOf(node, () => (init ? [init] : [])),
+  );
   if (l.sought && !resumesIn(l, init)) {
     turn(l.scope!, true);
   } else {
@@ -66,19 +74,30 @@ function countedLoop(l: Lowering, node: CountedLoop, exit: Target, runBody: RunB
 
 function elementLoop(l: Lowering, node: ElementLoop, exit: Target, runBody: RunBody): void {
   const { left } = node;
-  const visit = (element: () => Value): void => runBody(() => inScope(l, left.type === "VariableDeclaration" ? turnOf(node) : left, () => [left], () => {
-    const isDeclaration = left.type === "VariableDeclaration";
-    if (!l.sought) bind(l, isDeclaration ? left.declarations[0]!.id : left, element(), isDeclaration && left.kind !== "var");
-    execute(l, node.body);
-  }));
+  const visit = (element: () => Value): void =>
+    runBody(() =>
+      inScope(
+        l,
+        left.type === "VariableDeclaration" ? turnOf(node) : left,
+        () => [left],
+        () => {
+          const isDeclaration = left.type === "VariableDeclaration";
+          if (!l.sought)
+            bind(l, isDeclaration ? left.declarations[0]!.id : left, element(), isDeclaration && left.kind !== "var");
+          execute(l, node.body);
+        },
+      ),
+    );
   const [items, index, form] = [l.scope!.declare("#items"), l.scope!.declare("#index"), l.scope!.declare("#form")];
   const element = (): Value => getProperty(l, l.read(items), l.read(index));
   const test = (): boolean => exitUnless(l, exit, binary(l, "<", l.read(index), getProperty(l, l.read(items), known("length"))));
   const turn = (scope: Scope): { scope: Scope; isOpenEnded: boolean } => {
-    visit(() => l.each(l.read(form), (option) => {
-      const { value: method } = option as Known;
-      return method === "keys" ? l.read(index) : method === "entries" ? newArray(l, [l.read(index), element()]) : element();
-    }));
+    visit(() =>
+      l.each(l.read(form), (option) => {
+        const { value: method } = option as Known;
+        return method === "keys" ? l.read(index) : method === "entries" ? newArray(l, [l.read(index), element()]) : element();
+      }),
+    );
     l.write(index, binary(l, "+", l.read(index), known(1)));
     return { scope, isOpenEnded: test() };
   };
@@ -88,11 +107,19 @@ function elementLoop(l: Lowering, node: ElementLoop, exit: Target, runBody: RunB
     if (node.type === "ForOfStatement" && node.await) l.refuse("async code does not compile to hardware");
     const subject = evaluate(l, node.right);
     // An array's own iterators become a loop over its indices, which a thread can yield in.
-    const method = (["keys", "values", "entries"] as const).find((name) => subject.kind === "iteration" && subject.callee.origin === ARRAY_METHODS[name]);
+    const method = (["keys", "values", "entries"] as const).find(
+      (name) => subject.kind === "iteration" && subject.callee.origin === ARRAY_METHODS[name],
+    );
     if (method) markUsed(l, subject as Iteration);
-    const source = node.type === "ForInStatement" ? newArray(l, keysOf(l, subject).map(known)) : method ? (subject as Iteration).self : iterable(l, subject);
+    const source =
+      node.type === "ForInStatement"
+        ? newArray(l, keysOf(l, subject).map(known))
+        : method
+          ? (subject as Iteration).self
+          : iterable(l, subject);
     if (!optionsOf(source).every((option) => accessTo(l, option))) {
-      if (l.frame!.activation && containsYield(node.body)) l.refuse("A thread cannot yield inside a loop over another generator", "Loop over an array or an index.");
+      if (l.frame!.activation && containsYield(node.body))
+        l.refuse("A thread cannot yield inside a loop over another generator", "Loop over an array or an index.");
       return void yieldEach(l, source, (value) => visit(() => value));
     }
     initialise(l, "#items", source);
@@ -107,6 +134,7 @@ const turns = new WeakMap<ElementLoop, ast.AnyNode>();
 
 /** Stands for one turn of the loop, which has a scope of its own for the loop's variable. */
 export function turnOf(node: ElementLoop): ast.AnyNode {
-  if (!turns.has(node)) turns.set(node, { type: "BlockStatement", body: [node.body], start: node.body.start, end: node.body.end });
+  if (!turns.has(node))
+    turns.set(node, { type: "BlockStatement", body: [node.body], start: node.body.start, end: node.body.end });
   return turns.get(node)!;
 }

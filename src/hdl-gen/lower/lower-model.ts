@@ -28,14 +28,19 @@ export function lowerModel(model: ModelState, seeds: readonly ProcessPart[][]): 
   const groups = new Set(seeds.map((processes) => new Group(processes)));
   const lowered = new Map<Group, LoweredBlock>();
   const instances = new Map<unknown, Set<object>>();
-  for (const { module } of seeds.flat()) instances.set(module.constructor, (instances.get(module.constructor) ?? new Set()).add(module));
+  for (const { module } of seeds.flat())
+    instances.set(module.constructor, (instances.get(module.constructor) ?? new Set()).add(module));
   do {
     for (let pass = 0; [...groups].some((group) => group.stale); pass++) {
       for (const group of groups) {
         if (!group.stale) continue;
-        if (pass > MOST_PASSES) throw new GraftError(`The state of ${group.processes[0]!.name} keeps taking new forms, so it cannot be compiled`);
+        if (pass > MOST_PASSES)
+          throw new GraftError(`The state of ${group.processes[0]!.name} keeps taking new forms, so it cannot be compiled`);
         group.stale = false;
-        lowered.set(group, lowerGroup(new BlockState(model, group, instances.get(group.processes[0]!.module.constructor)!.size > 1)));
+        lowered.set(
+          group,
+          lowerGroup(new BlockState(model, group, instances.get(group.processes[0]!.module.constructor)!.size > 1)),
+        );
       }
     }
   } while (joinSharers(groups, lowered));
@@ -71,7 +76,10 @@ function joinSharers(groups: Set<Group>, lowered: ReadonlyMap<Group, LoweredBloc
 function lowerGroup(state: BlockState): LoweredBlock {
   const { processes } = state.group;
   const clocked = processes.filter(({ kind }) => kind !== "comb");
-  const parts = [...processes.filter(({ kind }) => kind === "comb").map((process) => [process]), ...(clocked.length > 0 ? [clocked] : [])];
+  const parts = [
+    ...processes.filter(({ kind }) => kind === "comb").map((process) => [process]),
+    ...(clocked.length > 0 ? [clocked] : []),
+  ];
   const refusals: Refusal[] = [];
   const tasks = parts.map((part) => {
     const l = new Lowering(state);
@@ -91,7 +99,11 @@ function lowerTask(l: Lowering, processes: readonly ProcessPart[]): Task {
     } catch (thrown) {
       const overflowed = thrown instanceof RangeError && thrown.message.includes("call stack");
       if (!(thrown instanceof Refusal) && !overflowed) throw thrown;
-      l.refusals.push(thrown instanceof Refusal ? thrown : new Refusal(l.diagnose("This code is nested too deeply to compile", "Split it into statements.")));
+      l.refusals.push(
+        thrown instanceof Refusal
+          ? thrown
+          : new Refusal(l.diagnose("This code is nested too deeply to compile", "Split it into statements.")),
+      );
       l.state = undefined;
     }
     // If every path faults, what follows never counts, but it is still compiled and checked.
@@ -125,14 +137,26 @@ function refuse(blocks: readonly LoweredBlock[]): void {
     if (!distinct.has(key)) distinct.set(key, diagnostic);
   }
   const hidden = distinct.size - MOST_REFUSALS;
-  if (distinct.size > 0) throw new GraftError([...[...distinct.values()].slice(0, MOST_REFUSALS), ...(hidden > 0 ? [{ message: `… and ${hidden} more` }] : [])]);
+  if (distinct.size > 0)
+    throw new GraftError([
+      ...[...distinct.values()].slice(0, MOST_REFUSALS),
+      ...(hidden > 0 ? [{ message: `… and ${hidden} more` }] : []),
+    ]);
 }
 
 function secondDrivers(blocks: readonly LoweredBlock[]): Diagnostic[] {
   const drivers = new Map<Net, Drive>();
-  return blocks.flatMap(({ state }) => [...state.drives]).flatMap(([net, drive]) => {
-    const first = drivers.get(net);
-    drivers.set(net, first ?? drive);
-    return first ? twoDrivers(net.name, { message: first.process.name, position: first.position }, { message: drive.process.name, position: drive.position }) : [];
-  });
+  return blocks
+    .flatMap(({ state }) => [...state.drives])
+    .flatMap(([net, drive]) => {
+      const first = drivers.get(net);
+      drivers.set(net, first ?? drive);
+      return first
+        ? twoDrivers(
+            net.name,
+            { message: first.process.name, position: first.position },
+            { message: drive.process.name, position: drive.position },
+          )
+        : [];
+    });
 }

@@ -57,7 +57,10 @@ export interface Frame {
 /** Code that hardware cannot do. */
 export class Refusal {
   /** A `fatal` one ends the work on its process. An `echo` is not worth showing beside the refusal that caused it. */
-  constructor(readonly diagnostic: Diagnostic, readonly weight: "fatal" | "normal" | "echo" = "normal") {}
+  constructor(
+    readonly diagnostic: Diagnostic,
+    readonly weight: "fatal" | "normal" | "echo" = "normal",
+  ) {}
 }
 
 const MOST_WORK = 4_000_000;
@@ -118,7 +121,10 @@ export class Lowering extends Flow {
   spend(): void {
     if (++this.work + this.graph.size < MOST_WORK && !this.cells.full) return;
     const hint = "Shorten the loop or the recursion, or move the work into a constructor or a transplant.";
-    throw new Refusal(this.diagnose(`This process expands to more than ${MOST_WORK.toLocaleString("en")} operations`, hint), "fatal");
+    throw new Refusal(
+      this.diagnose(`This process expands to more than ${MOST_WORK.toLocaleString("en")} operations`, hint),
+      "fatal",
+    );
   }
 
   diagnose(message: string, hint: string | undefined = USE_TRANSPLANT): Diagnostic {
@@ -126,7 +132,8 @@ export class Lowering extends Flow {
     let hidden = 0;
     for (let frame = this.frame; frame?.caller; frame = frame.caller) {
       if (isOwnFile(frame.code.script.file)) continue;
-      if (notes.length < MOST_NOTES) notes.push({ message: `in ${frame.name || "a function"}, called here`, position: frame.calledFrom });
+      if (notes.length < MOST_NOTES)
+        notes.push({ message: `in ${frame.name || "a function"}, called here`, position: frame.calledFrom });
       else hidden++;
     }
     if (hidden > 0) notes.push({ message: `… and ${hidden} more calls` });
@@ -140,8 +147,14 @@ export class Lowering extends Flow {
 
   /** Refuses a value that was needed in hardware, at the place that made it what it is. */
   refuseValue(value: Value, message: string, hint?: string): never {
-    if (value.kind === "absent") throw new Refusal(this.diagnose("This value is used before it is set", "Declare it earlier."), "echo");
-    if (value.kind === "host") throw new Refusal(value.formula && value.refusal.hint === USE_TRANSPLANT ? { ...value.refusal, hint: fractionHint(value.formula) } : value.refusal);
+    if (value.kind === "absent")
+      throw new Refusal(this.diagnose("This value is used before it is set", "Declare it earlier."), "echo");
+    if (value.kind === "host")
+      throw new Refusal(
+        value.formula && value.refusal.hint === USE_TRANSPLANT
+          ? { ...value.refusal, hint: fractionHint(value.formula) }
+          : value.refusal,
+      );
     return this.refuse(message, hint);
   }
 

@@ -33,8 +33,17 @@ function prepare(l: Lowering, region: Region, address: Node): number[] | undefin
   if (fixed !== undefined && (region.inRegisters || !region.mutable)) return [Number(fixed)];
   const inLogic = region.inRegisters || (!region.mutable && !region.requested && region.depth <= MOST_WORDS_IN_LOGIC);
   const most = inLogic ? MOST_WORDS_IN_REGISTERS : MOST_MEMORY_WORDS;
-  if (region.depth > most) l.refuse(`${region.name} has ${region.depth} words, and ${inLogic ? "registers" : "a memory"} can hold ${most}`, 'Keep it on the host: attrib memory = "host".');
-  return inLogic ? selectable(address.range, Array.from({ length: region.depth }, (_, i) => i)) : undefined;
+  if (region.depth > most)
+    l.refuse(
+      `${region.name} has ${region.depth} words, and ${inLogic ? "registers" : "a memory"} can hold ${most}`,
+      'Keep it on the host: attrib memory = "host".',
+    );
+  return inLogic
+    ? selectable(
+        address.range,
+        Array.from({ length: region.depth }, (_, i) => i),
+      )
+    : undefined;
 }
 
 /** The address is in bounds wherever this runs. */
@@ -43,7 +52,8 @@ export function loadWord(l: Lowering, region: Region, address: Node): Node {
   if (region.onHost) return loadFromHost(l, region, address);
   const reachable = prepare(l, region, address);
   if (reachable) {
-    const read = (index: number): Node => (region.mutable ? nodeOf(graph, l.slots.read(block.model.word(region, index))) : graph.constant(region.get(index)));
+    const read = (index: number): Node =>
+      region.mutable ? nodeOf(graph, l.slots.read(block.model.word(region, index))) : graph.constant(region.get(index));
     if (reachable.length === 1) return read(reachable[0]!);
     return selectPresent(graph, address, [...new Array<undefined>(reachable[0]!), ...reachable.map(read)]);
   }
@@ -60,7 +70,15 @@ export function storeWord(l: Lowering, region: Region, address: Node, word: Node
   region.writtenAt = l.position;
   if (region.onHost) return storeToHost(l, region, address, word);
   const reachable = prepare(l, region, address);
-  if (!reachable) return l.emit({ kind: "store", table: block.tableOf(region), when: l.when, operands: [address, word], results: [], position: l.position });
+  if (!reachable)
+    return l.emit({
+      kind: "store",
+      table: block.tableOf(region),
+      when: l.when,
+      operands: [address, word],
+      results: [],
+      position: l.position,
+    });
   for (const index of reachable) {
     const slot = block.model.word(region, index);
     l.slots.write(slot, scalar(region.type, graph.mux(graph.is(address, index), word, nodeOf(graph, l.slots.read(slot)))));
@@ -68,14 +86,23 @@ export function storeWord(l: Lowering, region: Region, address: Node, word: Node
 }
 
 /** Which word holds an element, and how far up in it the element lies. */
-function locate(l: Lowering, view: ArrayBufferView, element: ElementType, index: Node): { region: BufferRegion; address: Node; shift: Node | undefined } {
+function locate(
+  l: Lowering,
+  view: ArrayBufferView,
+  element: ElementType,
+  index: Node,
+): { region: BufferRegion; address: Node; shift: Node | undefined } {
   const { graph } = l;
   const region = useRegion(l, l.block.model.bufferRegion(view));
   const position = graph.add(index, graph.constant((view.byteOffset - region.base) / element.bytes));
   const perWord = region.word.bytes / element.bytes;
   if (perWord === 1) return { region, address: position, shift: undefined };
   const lane = graph.and(position, graph.constant(perWord - 1));
-  return { region, address: graph.shr(position, graph.constant(Math.log2(perWord))), shift: graph.mul(lane, graph.constant(8 * element.bytes)) };
+  return {
+    region,
+    address: graph.shr(position, graph.constant(Math.log2(perWord))),
+    shift: graph.mul(lane, graph.constant(8 * element.bytes)),
+  };
 }
 
 export function loadElement(l: Lowering, view: ArrayBufferView, element: ElementType, index: Node): Node {

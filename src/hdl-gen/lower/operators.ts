@@ -17,9 +17,22 @@ type Native = (a: number, b: number) => unknown;
 
 /** JavaScript's own operators, for operands that are known. They are typed as numbers only to satisfy the checker. */
 const NATIVE: Record<string, Native> = {
-  "+": (a, b) => a + b, "-": (a, b) => a - b, "*": (a, b) => a * b, "/": (a, b) => a / b, "%": (a, b) => a % b, "**": (a, b) => a ** b,
-  "&": (a, b) => a & b, "|": (a, b) => a | b, "^": (a, b) => a ^ b, "<<": (a, b) => a << b, ">>": (a, b) => a >> b, ">>>": (a, b) => a >>> b,
-  "<": (a, b) => a < b, "<=": (a, b) => a <= b, ">": (a, b) => a > b, ">=": (a, b) => a >= b,
+  "+": (a, b) => a + b,
+  "-": (a, b) => a - b,
+  "*": (a, b) => a * b,
+  "/": (a, b) => a / b,
+  "%": (a, b) => a % b,
+  "**": (a, b) => a ** b,
+  "&": (a, b) => a & b,
+  "|": (a, b) => a | b,
+  "^": (a, b) => a ^ b,
+  "<<": (a, b) => a << b,
+  ">>": (a, b) => a >> b,
+  ">>>": (a, b) => a >>> b,
+  "<": (a, b) => a < b,
+  "<=": (a, b) => a <= b,
+  ">": (a, b) => a > b,
+  ">=": (a, b) => a >= b,
 };
 
 export const isBitwise = (operator: string): boolean => ["&", "|", "^", "<<", ">>", ">>>"].includes(operator);
@@ -31,7 +44,13 @@ const MOST_JOINED_STRINGS = 64;
 export function describe(value: Value): string {
   if (value.kind === "known") return inspect(value.value, { depth: 0, breakLength: Infinity, maxArrayLength: 4 });
   if (value.kind === "scalar") return `a ${value.type}`;
-  return value.kind === "temporary" ? (value.isArray ? "an array" : "an object") : value.kind === "closure" ? "a function" : "another kind of value";
+  return value.kind === "temporary"
+    ? value.isArray
+      ? "an array"
+      : "an object"
+    : value.kind === "closure"
+      ? "a function"
+      : "another kind of value";
 }
 
 /** Computes with known operands. If the result is an integer and an operand is a parameter, it is one too. */
@@ -53,22 +72,36 @@ export const builtIn = (value: Value): Value => (value.kind === "known" && value
 export function binary(l: Lowering, operator: string, left: Value, right: Value, truncated: boolean = false): Value {
   const { graph } = l;
   switch (operator) {
-    case "===": case "==": return scalar("boolean", equals(l, left, right, operator === "==="));
-    case "!==": case "!=": return scalar("boolean", graph.not(equals(l, left, right, operator === "!==")));
-    case "instanceof": return scalar("boolean", test(l, right, (maker) => test(l, left, (object) => isInstance(l, object, maker))));
-    case "in": return l.each(right, (object) => l.each(left, (key) => hasProperty(l, object, key, false)));
+    case "===":
+    case "==":
+      return scalar("boolean", equals(l, left, right, operator === "==="));
+    case "!==":
+    case "!=":
+      return scalar("boolean", graph.not(equals(l, left, right, operator === "!==")));
+    case "instanceof":
+      return scalar(
+        "boolean",
+        test(l, right, (maker) => test(l, left, (object) => isInstance(l, object, maker))),
+      );
+    case "in":
+      return l.each(right, (object) => l.each(left, (key) => hasProperty(l, object, key, false)));
   }
-  if (operator === "+" && [left, right].flatMap(optionsOf).some(hasOwnValueOf)) l.refuse("+ would call this object's valueOf()", "Call it yourself, or use a template literal.");
+  if (operator === "+" && [left, right].flatMap(optionsOf).some(hasOwnValueOf))
+    l.refuse("+ would call this object's valueOf()", "Call it yourself, or use a template literal.");
   if (operator === "+" && [left, right].some((operand) => optionsOf(operand).every(isTextual))) return join(l, left, right);
   return l.each(left, (a) => l.each(right, (b) => binaryOnOptions(l, operator, a, b, truncated)));
 }
 
 function hasOwnValueOf(value: Value): boolean {
   if (value.kind !== "temporary" && !isLiveObject(value)) return false;
-  return (value.kind === "temporary" && value.properties.has("valueOf")) || (methodOf(value, "valueOf") ?? Object.prototype.valueOf) !== Object.prototype.valueOf;
+  return (
+    (value.kind === "temporary" && value.properties.has("valueOf")) ||
+    (methodOf(value, "valueOf") ?? Object.prototype.valueOf) !== Object.prototype.valueOf
+  );
 }
 
-const isTextual = (value: Value): boolean => (value.kind === "known" && typeof value.value === "string") || (value.kind === "host" && value.type === "string");
+const isTextual = (value: Value): boolean =>
+  (value.kind === "known" && typeof value.value === "string") || (value.kind === "host" && value.type === "string");
 
 /** String concatenation. */
 export function join(l: Lowering, left: Value, right: Value): Value {
@@ -76,29 +109,46 @@ export function join(l: Lowering, left: Value, right: Value): Value {
   const isPlain = (value: Value): boolean => isKnownPrimitive(value) && !value.parameter;
   const concatenate = ([x, y]: unknown[]): string => `${x as string}${y as string}`;
   const pairs = optionsOf(a).length * optionsOf(b).length;
-  if (pairs > MOST_JOINED_STRINGS || ![a, b].flatMap(optionsOf).every(isPlain)) return onHost(l, [a, b], concatenate, "string", () => textRefusal(l));
+  if (pairs > MOST_JOINED_STRINGS || ![a, b].flatMap(optionsOf).every(isPlain))
+    return onHost(l, [a, b], concatenate, "string", () => textRefusal(l));
   return l.each(a, (x) => l.each(b, (y) => fold(l, [], () => concatenate([(x as Known).value, (y as Known).value]))));
 }
 
 function isInstance(l: Lowering, value: Value, maker: Value): boolean {
-  if (!isLiveObject(maker) || typeof maker.value !== "function") return l.refuseValue(maker, "The right side of instanceof must be one of the model's classes");
+  if (!isLiveObject(maker) || typeof maker.value !== "function")
+    return l.refuseValue(maker, "The right side of instanceof must be one of the model's classes");
   if (value.kind === "known") return value.value instanceof maker.value;
   if (value.kind === "scalar") return false;
-  const prototype = value.kind === "temporary" || value.kind === "host" ? value.prototype : value.kind === "closure" ? Function.prototype : undefined;
+  const prototype =
+    value.kind === "temporary" || value.kind === "host"
+      ? value.prototype
+      : value.kind === "closure"
+        ? Function.prototype
+        : undefined;
   if (prototype === undefined) l.refuseValue(value, "instanceof cannot be used on a generator in hardware");
   return prototype !== null && prototypesOf(prototype).includes(maker.value.prototype as object);
 }
 
 function hostOperation(l: Lowering, operator: string, left: Value, right: Value): HostValue {
   const refusal = (): Diagnostic => fractionRefusal(l, operator === "/" ? "This division" : `This ${operator}`);
-  const result = onHost(l, [left, right], ([x, y]) => NATIVE[operator]!(x as number, y as number), isOrdering(operator) ? undefined : "number", refusal);
-  return { ...result, formula: formulaOf(isOrdering(operator) ? "compare" : "compute", [left, right], ([x, y]) => `${x} ${operator} ${y}`, true) };
+  const result = onHost(
+    l,
+    [left, right],
+    ([x, y]) => NATIVE[operator]!(x as number, y as number),
+    isOrdering(operator) ? undefined : "number",
+    refusal,
+  );
+  return {
+    ...result,
+    formula: formulaOf(isOrdering(operator) ? "compare" : "compute", [left, right], ([x, y]) => `${x} ${operator} ${y}`, true),
+  };
 }
 
 function binaryOnOptions(l: Lowering, operator: string, left: Value, right: Value, truncated: boolean): Value {
   const native = NATIVE[operator]!;
   if (operator === "+" && (isTextual(left) || isTextual(right))) return join(l, left, right);
-  if (isKnownPrimitive(left) && isKnownPrimitive(right)) return fold(l, [left, right], () => native(left.value as number, right.value as number));
+  if (isKnownPrimitive(left) && isKnownPrimitive(right))
+    return fold(l, [left, right], () => native(left.value as number, right.value as number));
   const leaveToHost = (): Value => hostOperation(l, operator, left, right);
   const needsHost = (value: Value): boolean => value.kind === "host" && !(value.quotient && isBitwise(operator));
   if (needsHost(left) || needsHost(right)) return leaveToHost();
@@ -108,19 +158,25 @@ function binaryOnOptions(l: Lowering, operator: string, left: Value, right: Valu
   const isBig = scalarTypeOf(a) === "bigint";
   if (isBig !== (scalarTypeOf(b) === "bigint")) l.fail("TypeError: Cannot mix BigInt and other types, use explicit conversions");
   if (isBig) return scalar("bigint", bigintOperation(l, operator, nodeOf(l.graph, a), nodeOf(l.graph, b)));
-  if (isBitwise(operator)) return scalar("number", bitwise32(l, operator, truncate(l, a), truncate(l, operator.length > 1 ? builtIn(b) : b)));
+  if (isBitwise(operator))
+    return scalar("number", bitwise32(l, operator, truncate(l, a), truncate(l, operator.length > 1 ? builtIn(b) : b)));
 
   const odd = [a, b].find((value) => value.kind === "known" && !Number.isInteger(value.value)) as Known | undefined;
   if (!odd) return numberOperation(l, operator, a, b, truncated) ?? leaveToHost();
-  const absorbs = Number.isNaN(odd.value) ? operator !== "**" : !Number.isFinite(odd.value) && (operator === "+" || operator === "-");
+  const absorbs = Number.isNaN(odd.value)
+    ? operator !== "**"
+    : !Number.isFinite(odd.value) && (operator === "+" || operator === "-");
   return absorbs ? known(native(a === odd ? (odd.value as number) : 0, b === odd ? (odd.value as number) : 0)) : leaveToHost();
 }
 
 /** A number or a bigint. A quotient stays as it is. */
 export function toNumeric(l: Lowering, value: Value): Value {
   if (value.kind === "scalar") return value.type === "boolean" ? { ...value, type: "number" } : value;
-  if (isKnownPrimitive(value)) return typeof value.value === "bigint" || typeof value.value === "number" ? value : fold(l, [], () => Number(value.value));
-  return value.kind === "host" && value.quotient ? value : l.refuseValue(value, `Arithmetic on ${describe(value)} does not compile`, "Use one of its integer fields.");
+  if (isKnownPrimitive(value))
+    return typeof value.value === "bigint" || typeof value.value === "number" ? value : fold(l, [], () => Number(value.value));
+  return value.kind === "host" && value.quotient
+    ? value
+    : l.refuseValue(value, `Arithmetic on ${describe(value)} does not compile`, "Use one of its integer fields.");
 }
 
 /** The integer that a bit operator or a typed array takes a number as, before wrapping. */
@@ -133,7 +189,11 @@ export function truncate(l: Lowering, number: Value): Node {
 }
 
 export function round(l: Lowering, { dividend, divisor }: { dividend: Node; divisor: Node }, rounding: Rounding): Value {
-  l.guard(l.graph.is(divisor, 0), "Division by zero gives Infinity or NaN, which hardware cannot hold", "Test the divisor first.");
+  l.guard(
+    l.graph.is(divisor, 0),
+    "Division by zero gives Infinity or NaN, which hardware cannot hold",
+    "Test the divisor first.",
+  );
   return scalar("number", quotient(l, dividend, divisor, rounding));
 }
 
@@ -142,9 +202,12 @@ function numberOperation(l: Lowering, operator: string, left: Value, right: Valu
   const a = nodeOf(graph, operator === "**" ? builtIn(left) : left);
   const b = nodeOf(graph, "+-*".includes(operator) ? right : builtIn(right));
   switch (operator) {
-    case "+": return scalar("number", keepSafe(l, graph.add(a, b), "sum"));
-    case "-": return scalar("number", keepSafe(l, graph.sub(a, b), "difference"));
-    case "*": return scalar("number", keepSafe(l, graph.mul(a, b), "product"));
+    case "+":
+      return scalar("number", keepSafe(l, graph.add(a, b), "sum"));
+    case "-":
+      return scalar("number", keepSafe(l, graph.sub(a, b), "difference"));
+    case "*":
+      return scalar("number", keepSafe(l, graph.mul(a, b), "product"));
     case "/": {
       const dividend = keepSafe(l, a, "dividend");
       const exact = exactQuotient(l, dividend, b);
@@ -152,7 +215,11 @@ function numberOperation(l: Lowering, operator: string, left: Value, right: Valu
     }
     case "%":
       if (truncated) return scalar("number", graph.mux(graph.is(b, 0), graph.false, remainder(l, a, b)));
-      l.guard(graph.is(b, 0), "The remainder of a division by zero is NaN, which hardware cannot hold", "Test the divisor first, or follow % with | 0.");
+      l.guard(
+        graph.is(b, 0),
+        "The remainder of a division by zero is NaN, which hardware cannot hold",
+        "Test the divisor first, or follow % with | 0.",
+      );
       return scalar("number", keepSafe(l, remainder(l, a, b), "remainder"));
     default: {
       const result = power(l, a, b, false);
@@ -164,16 +231,29 @@ function numberOperation(l: Lowering, operator: string, left: Value, right: Valu
 function bigintOperation(l: Lowering, operator: string, a: Node, b: Node): Node {
   const { graph } = l;
   switch (operator) {
-    case "+": return graph.add(a, b);
-    case "-": return graph.sub(a, b);
-    case "*": return requireBuildable(l, graph.mul(a, b));
-    case "&": return graph.and(a, b);
-    case "|": return graph.or(a, b);
-    case "^": return graph.xor(a, b);
-    case "<<": return shiftBigint(l, a, b);
-    case ">>": return b.range.lo >= 0n ? graph.shr(a, b) : shiftBigint(l, a, graph.negate(b));
-    case ">>>": return l.fail("TypeError: BigInts have no unsigned right shift, use >> instead");
-    case "**": return power(l, a, b, true) ?? l.refuse("A power needs a constant base, or a constant exponent of at most 64", "Multiply in a loop.");
+    case "+":
+      return graph.add(a, b);
+    case "-":
+      return graph.sub(a, b);
+    case "*":
+      return requireBuildable(l, graph.mul(a, b));
+    case "&":
+      return graph.and(a, b);
+    case "|":
+      return graph.or(a, b);
+    case "^":
+      return graph.xor(a, b);
+    case "<<":
+      return shiftBigint(l, a, b);
+    case ">>":
+      return b.range.lo >= 0n ? graph.shr(a, b) : shiftBigint(l, a, graph.negate(b));
+    case ">>>":
+      return l.fail("TypeError: BigInts have no unsigned right shift, use >> instead");
+    case "**":
+      return (
+        power(l, a, b, true) ??
+        l.refuse("A power needs a constant base, or a constant exponent of at most 64", "Multiply in a loop.")
+      );
     default:
       l.guard(graph.is(b, 0), "RangeError: Division by zero");
       return operator === "/" ? quotient(l, a, b, "trunc") : remainder(l, a, b);
@@ -191,12 +271,15 @@ export function unary(l: Lowering, operator: string, operand: Value): Value {
     if (value.kind === "host" && value.quotient) {
       return binary(l, "/", scalar("number", l.graph.negate(value.quotient.dividend)), scalar("number", value.quotient.divisor));
     }
-    return isKnownPrimitive(value) ? fold(l, [value], () => -(value.value as number)) : binary(l, "-", known(isBig ? 0n : 0), value);
+    return isKnownPrimitive(value)
+      ? fold(l, [value], () => -(value.value as number))
+      : binary(l, "-", known(isBig ? 0n : 0), value);
   });
 }
 
 function typeNameOf(l: Lowering, value: Value): string {
   if (value.kind === "known") return typeof value.value;
-  if (value.kind === "scalar" || value.kind === "host" || value.kind === "absent") return ("type" in value && value.type) || l.refuseValue(value, "");
+  if (value.kind === "scalar" || value.kind === "host" || value.kind === "absent")
+    return ("type" in value && value.type) || l.refuseValue(value, "");
   return value.kind === "closure" ? "function" : "object";
 }

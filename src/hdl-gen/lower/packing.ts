@@ -29,7 +29,11 @@ function findOption(l: Lowering, shape: Shape, value: Value, { lastsFrom }: Dest
   const type = scalarTypeOf(value);
   const signature = value.kind === "temporary" && value.birth >= lastsFrom ? signatureOf(l, value) : undefined;
   return shape.findIndex((option) => {
-    return option.kind === "scalar" ? option.type === type : option.kind === "record" ? option.signature === signature : sameExact(option.value, value);
+    return option.kind === "scalar"
+      ? option.type === type
+      : option.kind === "record"
+        ? option.signature === signature
+        : sameExact(option.value, value);
   });
 }
 
@@ -55,7 +59,8 @@ export function admit(l: Lowering, shape: Shape, value: Value, destination: Dest
     if (option.kind !== "record") continue;
     if ((member as Temporary).serial) markShared(l, option.signature);
     if (destination.isStored && option.signature.isShared && !option.isNumbered) grew = option.isNumbered = true;
-    for (const [key, field] of fieldsOf(l, member as Temporary)) grew = admit(l, option.fields.get(key)!, field, destination, depth + 1) || grew;
+    for (const [key, field] of fieldsOf(l, member as Temporary))
+      grew = admit(l, option.fields.get(key)!, field, destination, depth + 1) || grew;
   }
   return grew;
 }
@@ -68,21 +73,52 @@ function addOption(l: Lowering, shape: Shape, value: Value, { name, lastsFrom, i
     const option = scalarOption(type, type === "bigint" && value.kind === "known" ? nodeOf(l.graph, value).range : undefined);
     return constant < 0 ? shape.push(option) - 1 : ((shape[constant] = option), constant);
   }
-  if (value.kind === "known" && typeof value.value === "number" && !Number.isInteger(value.value) && Number.isFinite(value.value)) {
+  if (
+    value.kind === "known" &&
+    typeof value.value === "number" &&
+    !Number.isInteger(value.value) &&
+    Number.isFinite(value.value)
+  ) {
     l.refuse(`${name} would hold the fraction ${value.value}`);
   }
   if (value.kind === "known" || ("birth" in value && value.birth < lastsFrom)) {
-    if (shape.length >= MOST_OPTIONS) l.refuse(`${name} can hold more than ${MOST_OPTIONS} different values`, "Hardware keeps strings and references only from a fixed set.");
+    if (shape.length >= MOST_OPTIONS)
+      l.refuse(
+        `${name} can hold more than ${MOST_OPTIONS} different values`,
+        "Hardware keeps strings and references only from a fixed set.",
+      );
     return shape.push({ kind: "exact", value }) - 1;
   }
-  if (value.kind !== "temporary") l.refuseValue(value, `${name} cannot keep a function or a generator that the process itself made`, "Create it in a constructor.");
-  if (depth >= DEEPEST_RECORD) l.refuse(`${name} holds objects nested more than ${DEEPEST_RECORD} deep, or a list that grows`, "Use an array of fixed length, with indices as links.");
+  if (value.kind !== "temporary")
+    l.refuseValue(
+      value,
+      `${name} cannot keep a function or a generator that the process itself made`,
+      "Create it in a constructor.",
+    );
+  if (depth >= DEEPEST_RECORD)
+    l.refuse(
+      `${name} holds objects nested more than ${DEEPEST_RECORD} deep, or a list that grows`,
+      "Use an array of fixed length, with indices as links.",
+    );
   const { prototype, isArray, element, hiddenKeys } = value;
   if (isStored && isError(value)) l.refuse(`${name} cannot keep an error that the process made`, "Keep the fields that matter.");
-  if (isStored && ownKeys(l, value).some((key) => key.startsWith("#"))) l.refuse(`${name} cannot keep an object with #private fields that the process made`, "Use TypeScript's private instead.");
-  if (isArray && shape.filter((option) => option.kind === "record" && option.isArray).length >= MOST_LENGTHS) l.refuse(`${name} is an array that grows`, GROWTH_HINT);
+  if (isStored && ownKeys(l, value).some((key) => key.startsWith("#")))
+    l.refuse(`${name} cannot keep an object with #private fields that the process made`, "Use TypeScript's private instead.");
+  if (isArray && shape.filter((option) => option.kind === "record" && option.isArray).length >= MOST_LENGTHS)
+    l.refuse(`${name} is an array that grows`, GROWTH_HINT);
   const fields = new Map(fieldsOf(l, value).map(([key]): [string, Shape] => [key, []]));
-  return shape.push({ kind: "record", prototype, isArray, element, hiddenKeys, signature: signatureOf(l, value), fields, isNumbered: false }) - 1;
+  return (
+    shape.push({
+      kind: "record",
+      prototype,
+      isArray,
+      element,
+      hiddenKeys,
+      signature: signatureOf(l, value),
+      fields,
+      isNumbered: false,
+    }) - 1
+  );
 }
 
 const MOST_OPTIONS = 4096;
@@ -101,7 +137,17 @@ export function unpack(l: Lowering, shape: Shape, words: readonly Node[], birth:
     if (option.kind === "scalar") return scalar(option.type, words[next++]!);
     const { prototype, isArray, element, hiddenKeys, signature } = option;
     const properties = new Map(Array.from(option.fields, ([key, field]) => [key, new Cell(key, unpackShape(field), birth)]));
-    const object: Temporary = { kind: "temporary", prototype, isArray, element, hiddenKeys, signature, properties, birth, serial: option.isNumbered ? words[next++] : undefined };
+    const object: Temporary = {
+      kind: "temporary",
+      prototype,
+      isArray,
+      element,
+      hiddenKeys,
+      signature,
+      properties,
+      birth,
+      serial: option.isNumbered ? words[next++] : undefined,
+    };
     if (object.serial) l.slots.numbered.push(object);
     return object;
   };
@@ -113,7 +159,11 @@ function conditionFor(graph: Graph, index: Node, position: number, depth: number
   const direct = graph.is(index, position);
   if (index.op !== "mux" || direct.op !== "eq" || depth === 0) return direct;
   const [condition, whenTrue, whenFalse] = index.operands as [Node, Node, Node];
-  return graph.mux(condition, conditionFor(graph, whenTrue, position, depth - 1), conditionFor(graph, whenFalse, position, depth - 1));
+  return graph.mux(
+    condition,
+    conditionFor(graph, whenTrue, position, depth - 1),
+    conditionFor(graph, whenFalse, position, depth - 1),
+  );
 }
 
 /** Packs the values of several destinations that are stored together. */
@@ -131,25 +181,45 @@ export class Packer {
     const members = optionsOf(value);
     const index = value.kind === "choice" ? value.index : graph.false;
     const positions = members.map((member) => findOption(this.l, shape, member, destination));
-    const merge = (nodes: (Node | undefined)[]): Node | undefined => (nodes.some((node) => node) ? selectPresent(graph, index, nodes) : undefined);
-    const tag = shape.length > 1 ? [merge(positions.map((position) => (position < 0 ? undefined : graph.constant(position))))] : [];
-    return [...tag, ...shape.flatMap((option, position) => {
-      if (option.kind === "exact") return [];
-      const packed = members.map((member, i) => (positions[i] === position ? this.packOption(option, member, destination, graph.and(when, conditionFor(graph, index, i))) : []));
-      return layoutOfOption(option).map((_, word) => merge(packed.map((words) => words[word])));
-    })];
+    const merge = (nodes: (Node | undefined)[]): Node | undefined =>
+      nodes.some((node) => node) ? selectPresent(graph, index, nodes) : undefined;
+    const tag =
+      shape.length > 1 ? [merge(positions.map((position) => (position < 0 ? undefined : graph.constant(position))))] : [];
+    return [
+      ...tag,
+      ...shape.flatMap((option, position) => {
+        if (option.kind === "exact") return [];
+        const packed = members.map((member, i) =>
+          positions[i] === position
+            ? this.packOption(option, member, destination, graph.and(when, conditionFor(graph, index, i)))
+            : [],
+        );
+        return layoutOfOption(option).map((_, word) => merge(packed.map((words) => words[word])));
+      }),
+    ];
   }
 
-  private packOption(option: Exclude<Option, { kind: "exact" }>, value: Value, destination: Destination, when: Node): (Node | undefined)[] {
+  private packOption(
+    option: Exclude<Option, { kind: "exact" }>,
+    value: Value,
+    destination: Destination,
+    when: Node,
+  ): (Node | undefined)[] {
     const { l } = this;
     if (option.kind === "scalar") {
       const node = nodeOf(l.graph, value);
-      l.guard(l.graph.and(when, l.graph.outside(node, option.limit)), `${destination.name} grew past the width of its hardware`, OUTGROWN_HINT);
+      l.guard(
+        l.graph.and(when, l.graph.outside(node, option.limit)),
+        `${destination.name} grew past the width of its hardware`,
+        OUTGROWN_HINT,
+      );
       return [l.graph.assume(node, option.limit)];
     }
     const object = value as Temporary;
     if (option.signature.identityMatters) this.hold(object, option, when, destination);
-    const fields = [...option.fields].flatMap(([key, shape]) => this.pack(shape, l.read(object.properties.get(key)!), destination, when));
+    const fields = [...option.fields].flatMap(([key, shape]) =>
+      this.pack(shape, l.read(object.properties.get(key)!), destination, when),
+    );
     return option.isNumbered ? [...fields, this.serialOf(object)] : fields;
   }
 
@@ -164,7 +234,11 @@ export class Packer {
     const [earlier, literals] = [this.held.get(object) ?? [], literalsOf(when)];
     for (const other of earlier.filter((held) => !areExclusive(held.literals, literals))) {
       if (isStored) markShared(this.l, signature);
-      else this.heldTwice = { when: graph.or(this.heldTwice?.when ?? graph.false, graph.and(other.when, when)), name: this.heldTwice?.name ?? name };
+      else
+        this.heldTwice = {
+          when: graph.or(this.heldTwice?.when ?? graph.false, graph.and(other.when, when)),
+          name: this.heldTwice?.name ?? name,
+        };
     }
     earlier.push({ when, literals });
     this.held.set(object, earlier);

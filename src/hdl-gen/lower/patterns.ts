@@ -32,11 +32,17 @@ export function keyOf(l: Lowering, key: ast.Expression | ast.PrivateIdentifier, 
 export function memberOf(l: Lowering, node: ast.MemberExpression, holder: Value): Reference {
   const key = keyOf(l, node.property, node.computed);
   return {
-    holder, key,
+    holder,
+    key,
     get() {
       l.at(node.property);
       if (node.object.type !== "Super") return getProperty(l, holder, key, readsWithFallback.has(node));
-      return getInherited(l, superOf(l, holder), key.kind === "known" ? (key.value as string) : l.refuse("A member of super needs a fixed name"), holder);
+      return getInherited(
+        l,
+        superOf(l, holder),
+        key.kind === "known" ? (key.value as string) : l.refuse("A member of super needs a fixed name"),
+        holder,
+      );
     },
     set(value) {
       l.at(node.property);
@@ -60,21 +66,39 @@ export function referenceTo(l: Lowering, node: ast.Pattern | ast.Expression): Re
 /** `declaring` says that the pattern's names get their first values, as in a `const` or a parameter list. */
 export function bind(l: Lowering, pattern: ast.Pattern, value: Value, declaring: boolean): void {
   if (pattern.type === "Identifier" && declaring) return initialise(l, pattern.name, value);
-  if (l.frame!.activation && containsYield(pattern) && pattern.type !== "MemberExpression") l.refuse("A yield inside a destructuring pattern does not compile", "Yield first.");
+  if (l.frame!.activation && containsYield(pattern) && pattern.type !== "MemberExpression")
+    l.refuse("A yield inside a destructuring pattern does not compile", "Yield first.");
   switch (pattern.type) {
     case "AssignmentPattern":
-      return bind(l, pattern.left, l.branch(equals(l, value, UNDEFINED, true), () => evaluate(l, pattern.right), () => withoutUndefined(l, value)), declaring);
-    case "ArrayPattern": return bindArray(l, pattern, value, declaring);
-    case "ObjectPattern": return bindObject(l, pattern, value, declaring);
-    case "RestElement": return bind(l, pattern.argument, value, declaring);
-    default: return referenceTo(l, pattern).set(value);
+      return bind(
+        l,
+        pattern.left,
+        l.branch(
+          equals(l, value, UNDEFINED, true),
+          () => evaluate(l, pattern.right),
+          () => withoutUndefined(l, value),
+        ),
+        declaring,
+      );
+    case "ArrayPattern":
+      return bindArray(l, pattern, value, declaring);
+    case "ObjectPattern":
+      return bindObject(l, pattern, value, declaring);
+    case "RestElement":
+      return bind(l, pattern.argument, value, declaring);
+    default:
+      return referenceTo(l, pattern).set(value);
   }
 }
 
 /** Drops the options that a test has just ruled out. */
 export function keepOptions(l: Lowering, value: Value, keep: (option: Value) => boolean): Value {
   if (value.kind !== "choice") return value;
-  return choose(l.graph, value.index, value.options.map((option) => (keep(option) ? option : ABSENT)));
+  return choose(
+    l.graph,
+    value.index,
+    value.options.map((option) => (keep(option) ? option : ABSENT)),
+  );
 }
 
 function withoutUndefined(l: Lowering, value: Value): Value {
@@ -97,7 +121,8 @@ function bindObject(l: Lowering, { properties }: ast.ObjectPattern, value: Value
     l.at(entry);
     if (entry.type === "Property") {
       const key = keyOf(l, entry.key, entry.computed);
-      if (key.kind !== "known" && properties.at(-1)!.type === "RestElement") l.refuse("A rest pattern needs the other keys to be fixed");
+      if (key.kind !== "known" && properties.at(-1)!.type === "RestElement")
+        l.refuse("A rest pattern needs the other keys to be fixed");
       taken.add(String((key as Known).value));
       bind(l, entry.value, getProperty(l, value, key), declaring);
     } else {

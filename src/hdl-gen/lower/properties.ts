@@ -28,12 +28,18 @@ export const importedNamespaces = new WeakSet<object>();
 /** Where to look for a property that the value does not have itself. */
 function inheritsFrom(value: Value): object | null {
   switch (value.kind) {
-    case "known": return isNullish(value) ? null : (Object(value.value) as object);
-    case "scalar": return PROTOTYPES[value.type];
-    case "temporary": return value.prototype;
-    case "closure": return Function.prototype;
-    case "host": return value.prototype ?? (value.type && value.type !== "object" ? PROTOTYPES[value.type] : null);
-    default: return null;
+    case "known":
+      return isNullish(value) ? null : (Object(value.value) as object);
+    case "scalar":
+      return PROTOTYPES[value.type];
+    case "temporary":
+      return value.prototype;
+    case "closure":
+      return Function.prototype;
+    case "host":
+      return value.prototype ?? (value.type && value.type !== "object" ? PROTOTYPES[value.type] : null);
+    default:
+      return null;
   }
 }
 
@@ -47,17 +53,34 @@ const isIndex = (key: Key): boolean => typeof key === "string" && /^-?\d+$/.test
 
 function eachKey(l: Lowering, key: Value, named: (key: Key) => Value | void, numbered: (key: Scalar) => Value | void): Value {
   return l.each(key, (option) => {
-    if (option.kind === "scalar") return option.type === "boolean" ? l.branch(option.node, () => named("true"), () => named("false")) : numbered(option);
-    if (!isKnownPrimitive(option)) l.refuseValue(option, `${describe(option)} cannot be a key in hardware`, "Use an integer or a string.");
+    if (option.kind === "scalar")
+      return option.type === "boolean"
+        ? l.branch(
+            option.node,
+            () => named("true"),
+            () => named("false"),
+          )
+        : numbered(option);
+    if (!isKnownPrimitive(option))
+      l.refuseValue(option, `${describe(option)} cannot be a key in hardware`, "Use an integer or a string.");
     return named(typeof option.value === "symbol" ? option.value : String(option.value));
   });
 }
 
 /** For an object that is used as a table: tries each of its keys that is a number. */
-function eachNumberedKey(l: Lowering, object: Value, key: Scalar, found: (key: string) => Value | void, missing: () => Value): Value {
+function eachNumberedKey(
+  l: Lowering,
+  object: Value,
+  key: Scalar,
+  found: (key: string) => Value | void,
+  missing: () => Value,
+): Value {
   const keys = (object.kind === "temporary" ? ownKeys(l, object) : isLiveObject(object) ? keysOf(l, object) : []).filter(isIndex);
   const { graph } = l;
-  const position = keys.reduce((rest, name, i) => graph.mux(graph.is(key.node, BigInt(name)), graph.constant(i + 1), rest), graph.false);
+  const position = keys.reduce(
+    (rest, name, i) => graph.mux(graph.is(key.node, BigInt(name)), graph.constant(i + 1), rest),
+    graph.false,
+  );
   return l.fork(position, keys.length + 1, (i) => (i === 0 ? missing() : found(keys[i - 1]!)));
 }
 
@@ -65,31 +88,57 @@ function eachNumberedKey(l: Lowering, object: Value, key: Scalar, found: (key: s
 export function getProperty(l: Lowering, holder: Value, key: Value, hasFallback: boolean = false): Value {
   return l.each(holder, (object) => {
     if (object.kind === "absent") l.refuseValue(object, "");
-    if (isNullish(object)) l.fail(`TypeError: Cannot read properties of ${describe(object)}${key.kind === "known" ? ` (reading '${String(key.value)}')` : ""}`);
+    if (isNullish(object))
+      l.fail(
+        `TypeError: Cannot read properties of ${describe(object)}${key.kind === "known" ? ` (reading '${String(key.value)}')` : ""}`,
+      );
     if (object.kind === "host" && !(key.kind === "known" && typeof methodOf(object, key.value as Key) === "function")) {
-      return onHost(l, [object, key], ([target, name]) => (target as Record<string, unknown>)[name as string], undefined, () => textRefusal(l));
+      return onHost(
+        l,
+        [object, key],
+        ([target, name]) => (target as Record<string, unknown>)[name as string],
+        undefined,
+        () => textRefusal(l),
+      );
     }
-    return eachKey(l, key, (name) => getNamed(l, object, name), (index) => {
-      const access = accessTo(l, object);
-      return access ? readElement(l, access, index.node, hasFallback) : eachNumberedKey(l, object, index, (name) => getNamed(l, object, name), () => UNDEFINED);
-    });
+    return eachKey(
+      l,
+      key,
+      (name) => getNamed(l, object, name),
+      (index) => {
+        const access = accessTo(l, object);
+        return access
+          ? readElement(l, access, index.node, hasFallback)
+          : eachNumberedKey(
+              l,
+              object,
+              index,
+              (name) => getNamed(l, object, name),
+              () => UNDEFINED,
+            );
+      },
+    );
   });
 }
 
 function getNamed(l: Lowering, object: Value, key: Key): Value {
   const access = isIndex(key) || key === "length" ? accessTo(l, object) : undefined;
-  if (access) return key === "length" ? scalar("number", access.count) : readElement(l, access, l.graph.constant(BigInt(key as string)));
+  if (access)
+    return key === "length" ? scalar("number", access.count) : readElement(l, access, l.graph.constant(BigInt(key as string)));
   if (isLiveObject(object)) return getLive(l, object, key);
   if (object.kind === "iteration") l.refuse("A generator can be used in hardware only through yield*, for…of and spread");
-  if (object.kind === "closure" && typeof methodOf(object, key) !== "function") l.refuse("A function that the process made has no properties in hardware");
+  if (object.kind === "closure" && typeof methodOf(object, key) !== "function")
+    l.refuse("A function that the process made has no properties in hardware");
   if (object.kind === "temporary") {
     const own = object.properties.get(key as string);
     if (own && !(object.prototype && key in object.prototype)) return fillHole(l.graph, l.read(own));
     if (own) return l.each(l.read(own), (option) => (option === HOLE ? getInherited(l, object.prototype, key, object) : option));
     if (typeof key === "string" && key.startsWith("#")) return privateMethodOf(l, object, key);
     if (key === "stack" && isError(object)) l.refuse("An error has no stack in hardware", "Print its message.");
-    if (object.element && key === "byteLength") return scalar("number", l.graph.mul(accessTo(l, object)!.count, l.graph.constant(object.element.bytes)));
-    if (object.element && (key === "buffer" || key === "byteOffset")) l.refuse(`A typed array that the process made has no ${key} in hardware`, "Make the array a field.");
+    if (object.element && key === "byteLength")
+      return scalar("number", l.graph.mul(accessTo(l, object)!.count, l.graph.constant(object.element.bytes)));
+    if (object.element && (key === "buffer" || key === "byteOffset"))
+      l.refuse(`A typed array that the process made has no ${key} in hardware`, "Make the array a field.");
   }
   return getInherited(l, inheritsFrom(object), key, object);
 }
@@ -108,7 +157,10 @@ function getLive(l: Lowering, live: Known & { value: object }, key: Key): Value 
   const { model } = l.block;
   if (isNamespace(object) || (importedNamespaces.has(object) && types.isProxy(object))) {
     if (l.block.use(assignmentsTo(l, String(key))).mutable && Object(Reflect.get(object, key)) !== Reflect.get(object, key)) {
-      l.refuse(`Hardware changes a variable named ${String(key)}, so it cannot also read that name through an import`, "Export a function that returns it, or make it a field.");
+      l.refuse(
+        `Hardware changes a variable named ${String(key)}, so it cannot also read that name through an import`,
+        "Export a function that returns it, or make it a field.",
+      );
     }
     const exported: unknown = Reflect.get(object, key);
     model.nickname(exported, String(key));
@@ -126,7 +178,8 @@ function getLive(l: Lowering, live: Known & { value: object }, key: Key): Value 
     if (!String(key).startsWith("#")) return getInherited(l, object, key, live);
     return "value" in found ? known(found.value) : callValue(l, known(found.get), live, []);
   }
-  const canAppear = typeof key === "string" && model.design.places.has(object) && !Array.isArray(object) && !ArrayBuffer.isView(object);
+  const canAppear =
+    typeof key === "string" && model.design.places.has(object) && !Array.isArray(object) && !ArrayBuffer.isView(object);
   if (typeof key === "symbol" || (!found && !canAppear)) return known(found?.value);
   return l.slots.read(model.field(object, key, found?.value));
 }
@@ -142,13 +195,19 @@ function describeLive(l: Lowering, object: object, key: Key): ReturnType<typeof 
 export function setProperty(l: Lowering, holder: Value, key: Value, value: Value): void {
   l.each(holder, (object) => {
     if (isNullish(object)) l.fail(`TypeError: Cannot set properties of ${describe(object)}`);
-    if (object.kind !== "temporary" && !isLiveObject(object)) return l.refuseValue(object, `A property cannot be set on ${describe(object)}`);
-    eachKey(l, key, (name) => setNamed(l, object, name, value), (index) => {
-      const access = accessTo(l, object);
-      if (access) return writeElement(l, object, access, index.node, value);
-      const missing = (): never => l.fail("This would add a property to an object, which hardware cannot do", "Use an array.");
-      return eachNumberedKey(l, object, index, (name) => setNamed(l, object, name, value), missing);
-    });
+    if (object.kind !== "temporary" && !isLiveObject(object))
+      return l.refuseValue(object, `A property cannot be set on ${describe(object)}`);
+    eachKey(
+      l,
+      key,
+      (name) => setNamed(l, object, name, value),
+      (index) => {
+        const access = accessTo(l, object);
+        if (access) return writeElement(l, object, access, index.node, value);
+        const missing = (): never => l.fail("This would add a property to an object, which hardware cannot do", "Use an array.");
+        return eachNumberedKey(l, object, index, (name) => setNamed(l, object, name, value), missing);
+      },
+    );
     return undefined;
   });
 }
@@ -160,7 +219,12 @@ function setNamed(l: Lowering, object: Temporary | (Known & { value: object }), 
   if (access && key === "length" && value.kind === "known") return setLength(l, object, value.value as number);
   if (access) return l.refuse(`Setting ${key} would change the size or kind of ${access.name}`, GROWTH_HINT);
   const isOwn = object.kind === "temporary" && object.properties.has(key);
-  const found = object.kind === "known" ? describeLive(l, object.value, key) : isOwn || !object.prototype ? undefined : findProperty(object.prototype, key);
+  const found =
+    object.kind === "known"
+      ? describeLive(l, object.value, key)
+      : isOwn || !object.prototype
+        ? undefined
+        : findProperty(object.prototype, key);
   if (found?.set) return void callValue(l, known(found.set), object, [value]);
   if (found && !found.writable) l.fail(`TypeError: Cannot assign to read only property '${key}'`);
   if (object.kind === "temporary") return setOwn(l, object, key, value);
@@ -178,22 +242,37 @@ function writableSlot(l: Lowering, holder: object, key: string, found: ReturnTyp
 }
 
 export function hasProperty(l: Lowering, object: Value, key: Value, ownOnly: boolean): Value {
-  if (object.kind !== "temporary" && !isLiveObject(object)) return l.refuseValue(object, `${describe(object)} has no properties to look for`);
+  if (object.kind !== "temporary" && !isLiveObject(object))
+    return l.refuseValue(object, `${describe(object)} has no properties to look for`);
   const access = accessTo(l, object);
   const hasNamed = (name: Key): Value => {
     if (access && isIndex(name)) return hasElement(l, access, l.graph.constant(BigInt(name as string)));
     if (object.kind === "known") {
       const isOwn = Object.hasOwn(object.value, name);
-      if (!(name in object.value) && typeof name === "string" && l.block.use(l.block.model.field(object.value, name, undefined)).mutable) {
-        l.refuse(`Whether ${l.block.model.nameOf(object.value)} has ${name} changes while the model runs`, "Give the field a value in the constructor, and compare that.");
+      if (
+        !(name in object.value) &&
+        typeof name === "string" &&
+        l.block.use(l.block.model.field(object.value, name, undefined)).mutable
+      ) {
+        l.refuse(
+          `Whether ${l.block.model.nameOf(object.value)} has ${name} changes while the model runs`,
+          "Give the field a value in the constructor, and compare that.",
+        );
       }
       return known(ownOnly ? isOwn : name in object.value);
     }
     if (!ownOnly && object.prototype !== null && name in object.prototype) return known(true);
     const own = object.properties.get(name as string);
-    return own ? scalar("boolean", test(l, l.read(own), (option) => option !== HOLE)) : known(false);
+    return own
+      ? scalar(
+          "boolean",
+          test(l, l.read(own), (option) => option !== HOLE),
+        )
+      : known(false);
   };
-  return eachKey(l, key, hasNamed, (index) => (access ? hasElement(l, access, index.node) : eachNumberedKey(l, object, index, hasNamed, () => known(false))));
+  return eachKey(l, key, hasNamed, (index) =>
+    access ? hasElement(l, access, index.node) : eachNumberedKey(l, object, index, hasNamed, () => known(false)),
+  );
 }
 
 /** The own enumerable keys. */
@@ -201,19 +280,30 @@ export function keysOf(l: Lowering, object: Value): string[] {
   if (object.kind === "temporary") {
     const keys = listedKeys(l, object);
     const optional = keys.find((key) => mayLack(l, object, key));
-    return optional ? l.refuse(`This object has ${optional} on some paths only`, "Give it all its properties where it is created.") : keys;
+    return optional
+      ? l.refuse(`This object has ${optional} on some paths only`, "Give it all its properties where it is created.")
+      : keys;
   }
   if (isLiveObject(object) && l.block.use(l.block.model.lateAdditions(object.value)).mutable) {
-    l.refuse(`The keys of ${l.block.model.nameOf(object.value)} change while the model runs`, "Give it all its properties in the constructor.");
+    l.refuse(
+      `The keys of ${l.block.model.nameOf(object.value)} change while the model runs`,
+      "Give it all its properties in the constructor.",
+    );
   }
   if (object.kind === "known") return isNullish(object) ? [] : Object.keys(object.value as object);
-  if (object.kind !== "choice") return object.kind === "scalar" ? [] : l.refuseValue(object, `${describe(object)} has no keys in hardware`);
+  if (object.kind !== "choice")
+    return object.kind === "scalar" ? [] : l.refuseValue(object, `${describe(object)} has no keys in hardware`);
   const [first = [], ...others] = object.options.map((option) => keysOf(l, option));
-  return others.every((keys) => keys.join() === first.join()) ? first : l.refuse("The keys of this object depend on run-time values", "Give every alternative the same properties.");
+  return others.every((keys) => keys.join() === first.join())
+    ? first
+    : l.refuse("The keys of this object depend on run-time values", "Give every alternative the same properties.");
 }
 
-export const isKeyedCollection = (value: unknown): value is object => [Map, Set, WeakMap, WeakSet].some((maker) => value instanceof maker);
+export const isKeyedCollection = (value: unknown): value is object =>
+  [Map, Set, WeakMap, WeakSet].some((maker) => value instanceof maker);
 
 export function refuseCollection(l: Lowering, collection: object): never {
-  return l.refuse(`${l.block.model.nameOf(collection)} is a ${collection.constructor.name}, which does not compile to hardware; an array indexed by an integer does`);
+  return l.refuse(
+    `${l.block.model.nameOf(collection)} is a ${collection.constructor.name}, which does not compile to hardware; an array indexed by an integer does`,
+  );
 }

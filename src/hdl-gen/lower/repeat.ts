@@ -70,7 +70,8 @@ function tryToRoll(l: Lowering, node: ast.Node, turn: Turn): Refusal[] | undefin
   const before = l.refusals.length;
   try {
     const loop = new RolledLoop(l, node, turn);
-    for (let attempts = 0; !loop.attempt(); attempts++) if (attempts > MOST_ATTEMPTS) l.refuse("The variables of this loop keep taking new forms");
+    for (let attempts = 0; !loop.attempt(); attempts++)
+      if (attempts > MOST_ATTEMPTS) l.refuse("The variables of this loop keep taking new forms");
   } catch (thrown) {
     if (!(thrown instanceof Refusal) || thrown.weight === "fatal") throw thrown;
     l.refusals.push(thrown);
@@ -86,7 +87,11 @@ class RolledLoop {
   /** The variables that a turn changes, as far as earlier attempts have found them. */
   private readonly shapes = new Map<Cell, Shape>();
 
-  constructor(private readonly l: Lowering, private readonly node: ast.Node, private readonly turn: Turn) {
+  constructor(
+    private readonly l: Lowering,
+    private readonly node: ast.Node,
+    private readonly turn: Turn,
+  ) {
     this.entry = l.alive;
   }
 
@@ -118,7 +123,13 @@ class RolledLoop {
     l.state = entry;
     const operands = this.pack().map((value) => value ?? l.graph.false);
     const results = this.freshValues();
-    const site = l.site("fault", l.faultRecipe("This loop ran for more FPGA cycles than the device's loopLimit", "If it does end, raise the limit: hwattrib 0 loopLimit = N;"));
+    const site = l.site(
+      "fault",
+      l.faultRecipe(
+        "This loop ran for more FPGA cycles than the device's loopLimit",
+        "If it does end, raise the limit: hwattrib 0 loopLimit = N;",
+      ),
+    );
     l.emit({ kind: "loop", when: l.when, operands, results, carried, body, next, again, site, position: l.position });
     this.leave(l.targets.map((target, i) => (exits[i]!.length > 0 ? target : undefined)));
     return true;

@@ -35,8 +35,11 @@ export class ResizedArrays {
     const { l } = this;
     const name = l.block.model.nameOf(array);
     l.block.requireClocked(l, name);
-    const refusal = this.arrays.get(array)?.refusal ?? l.diagnose(`This changes the length of ${name}, and arrays cannot grow or shrink in hardware`, GROWTH_HINT);
-    if (array.length === 0 || count.range.hi > array.length + LONGEST_TEMPORARY || !Object.isExtensible(array)) throw new Refusal(refusal);
+    const refusal =
+      this.arrays.get(array)?.refusal ??
+      l.diagnose(`This changes the length of ${name}, and arrays cannot grow or shrink in hardware`, GROWTH_HINT);
+    if (array.length === 0 || count.range.hi > array.length + LONGEST_TEMPORARY || !Object.isExtensible(array))
+      throw new Refusal(refusal);
     if (!this.arrays.has(array)) this.arrays.set(array, { count: new Cell("", known(array.length), 0), extra: [], refusal });
     l.write(this.arrays.get(array)!.count, scalar("number", count));
   }

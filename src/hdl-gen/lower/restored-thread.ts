@@ -21,7 +21,12 @@ export function addRestoredPoint(plan: ThreadPlan, frames: readonly FrameState[]
     const layout = yieldLayout(definition);
     const node = layout.yields[at]!;
     let scope = makeLasting(new Scope(undefined, definition));
-    const activation: Activation = { callee: { kind: "closure", node: definition, code, origin: fn, scope: undefined, birth: 0 }, scope, caller, points: new Map() };
+    const activation: Activation = {
+      callee: { kind: "closure", node: definition, code, origin: fn, scope: undefined, birth: 0 },
+      scope,
+      caller,
+      points: new Map(),
+    };
     for (const kept of layout.scopesAt(node)) {
       const owner = kept.isTurn ? turnOf(kept.node as ast.ForOfStatement) : kept.node;
       if (owner !== definition) scope.lasting!.inner.set(owner, (scope = makeLasting(new Scope(scope, owner))));

@@ -13,7 +13,10 @@ export class Scope {
    */
   lasting: { readonly inner: Map<ast.Node, Scope>; readonly closures: Map<ast.Node, Closure> } | undefined;
 
-  constructor(readonly parent: Scope | undefined, readonly node: ast.Node) {}
+  constructor(
+    readonly parent: Scope | undefined,
+    readonly node: ast.Node,
+  ) {}
 
   declare(name: string): Cell {
     let cell = this.variables.get(name);
@@ -45,7 +48,8 @@ export function declarationsOf(owner: ast.Node, statements: () => readonly ast.A
   for (const statement of statements()) {
     if (statement.type === "FunctionDeclaration") found.functions.push(statement as ast.FunctionDeclaration);
     if (statement.type !== "VariableDeclaration" || statement.kind === "var") continue;
-    for (const name of statement.declarations.flatMap(({ id }) => boundNames(id))) found.lexical.push({ name, constant: statement.kind === "const" });
+    for (const name of statement.declarations.flatMap(({ id }) => boundNames(id)))
+      found.lexical.push({ name, constant: statement.kind === "const" });
   }
   return found;
 }
@@ -64,7 +68,8 @@ export function factsOf(fn: FunctionNode): FunctionFacts {
   const vars: string[] = [];
   const facts: FunctionFacts = { parameters: fn.params.flatMap(boundNames), vars, usesArguments: false };
   walk(fn.body, (node) => {
-    if (node.type === "VariableDeclaration" && node.kind === "var") vars.push(...node.declarations.flatMap(({ id }) => boundNames(id)));
+    if (node.type === "VariableDeclaration" && node.kind === "var")
+      vars.push(...node.declarations.flatMap(({ id }) => boundNames(id)));
     return !isFunctionNode(node);
   });
   walk(fn, (node) => void (facts.usesArguments ||= node.type === "Identifier" && node.name === "arguments"));

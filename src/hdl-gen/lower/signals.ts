@@ -16,7 +16,8 @@ import { define, newArray, newObject } from "./temporaries.js";
 import { ABSENT, isLiveObject, known, scalar, scalarTypeOf } from "./values.js";
 import type { ScalarType, Value } from "./values.js";
 
-const typeOfLeaf = ({ layout }: Pick<Leaf, "layout">): ScalarType => (layout.kind === "bool" ? "boolean" : layout.big ? "bigint" : "number");
+const typeOfLeaf = ({ layout }: Pick<Leaf, "layout">): ScalarType =>
+  layout.kind === "bool" ? "boolean" : layout.big ? "bigint" : "number";
 const NEEDED: Record<ScalarType, string> = { boolean: "a boolean", number: "an integer", bigint: "a bigint" };
 
 const positionCache = new WeakMap<Type<unknown>, Map<string, number>>();
@@ -30,7 +31,11 @@ function leafPosition(type: Type<unknown>, path: Leaf["path"]): number {
 /** A fresh value of the type, from one node for each of its leaves. */
 export function assemble(l: Lowering, whole: Type<unknown>, nodes: readonly Node[]): Value {
   const build = ({ layout }: Type<unknown>, path: Leaf["path"]): Value => {
-    if (layout.kind === "array") return newArray(l, Array.from({ length: layout.length }, (_, i) => build(layout.element, [...path, i])));
+    if (layout.kind === "array")
+      return newArray(
+        l,
+        Array.from({ length: layout.length }, (_, i) => build(layout.element, [...path, i])),
+      );
     if (layout.kind !== "struct") return scalar(typeOfLeaf({ layout }), nodes[leafPosition(whole, path)]!);
     const object = newObject();
     for (const [key, type] of layout.fields) define(object, key, build(type, [...path, key]));
@@ -74,7 +79,9 @@ export class SignalCells {
   constructor(private readonly l: Lowering) {}
 
   private netOf(port: Port<unknown>): Net {
-    return port.net.board === this.l.block.model.design.board ? port.net : this.l.refuse("This port is not part of the model", "Keep it in a field of a module.");
+    return port.net.board === this.l.block.model.design.board
+      ? port.net
+      : this.l.refuse("This port is not part of the model", "Keep it in a field of a module.");
   }
 
   read(port: Port<unknown>): Value {
@@ -93,14 +100,19 @@ export class SignalCells {
     const net = this.netOf(port);
     const writer = { message: l.process.name, position: l.position };
     const [connection] = port.connections;
-    if (connection) throw new Refusal(twoDrivers(port.name, { message: connection.from.name, position: connection.site.position }, writer));
+    if (connection)
+      throw new Refusal(twoDrivers(port.name, { message: connection.from.name, position: connection.site.position }, writer));
     if (port.kind === "input") l.refuse(`${port.name} is an input, so it cannot be written`, "Make it an output or a signal.");
     const { process, position, pins, words } = l.block.drive(net, l.process, l.position);
     if (process !== l.process) throw new Refusal(twoDrivers(port.name, { message: process.name, position }, writer));
     if (!this.pending.has(net)) {
       const leaves = leavesOf(port.type).map((leaf, i) => {
         const word = words[i];
-        return new Cell(`${pins[i]!.name}_next`, word ? scalar(typeOfLeaf(leaf), l.graph.leaf("state", word, word.limit)) : ABSENT, 0);
+        return new Cell(
+          `${pins[i]!.name}_next`,
+          word ? scalar(typeOfLeaf(leaf), l.graph.leaf("state", word, word.limit)) : ABSENT,
+          0,
+        );
       });
       this.pending.set(net, { leaves, written: new Cell("", known(false), 0) });
     }

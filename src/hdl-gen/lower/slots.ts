@@ -11,7 +11,11 @@ import { known, optionsOf, scalar, scalarTypeOf } from "./values.js";
 import type { Temporary, Value } from "./values.js";
 
 /** A thread's own closures are made once, before everything else, and only its locals may keep them. */
-const destinationOf = ({ name, home }: Slot): Destination => ({ name, lastsFrom: home.kind === "local" ? 0 : -Infinity, isStored: true });
+const destinationOf = ({ name, home }: Slot): Destination => ({
+  name,
+  lastsFrom: home.kind === "local" ? 0 : -Infinity,
+  isStored: true,
+});
 
 export class SlotCells {
   /** The stored objects that have serial numbers. */
@@ -92,12 +96,17 @@ export class SlotCells {
       for (const [array, when] of this.varyingArrays(l.read(cell))) {
         l.graph.position = writtenAt;
         const fits = l.graph.is(countOf(l, array), length);
-        l.guard(l.graph.and(when, l.graph.not(fits)), `${name} no longer has ${length} elements, and arrays cannot grow or shrink in hardware`, GROWTH_HINT);
+        l.guard(
+          l.graph.and(when, l.graph.not(fits)),
+          `${name} no longer has ${length} elements, and arrays cannot grow or shrink in hardware`,
+          GROWTH_HINT,
+        );
         lengths.set(array, (lengths.get(array) ?? new Set<number>()).add(fits === l.graph.false ? 0 : length));
       }
     }
     // The others are refused when they are packed.
-    for (const [array, [length, other]] of lengths) if (length && other === undefined) l.write(array.properties.get("length")!, known(length));
+    for (const [array, [length, other]] of lengths)
+      if (length && other === undefined) l.write(array.properties.get("length")!, known(length));
   }
 
   private withinBound(slot: Slot, value: Value): Value {
@@ -128,7 +137,9 @@ export class SlotCells {
       l.graph.position = slot.writtenAt ?? slot.position;
       this.admit(slot, value);
       const before = this.stateOf(slot);
-      packer.pack(slot.shape, value, destinationOf(slot)).forEach((node, i) => words.set(l.block.wordsOf(slot)[i]!, node ?? before[i]!));
+      packer
+        .pack(slot.shape, value, destinationOf(slot))
+        .forEach((node, i) => words.set(l.block.wordsOf(slot)[i]!, node ?? before[i]!));
     }
     l.graph.position = position;
     return words;

@@ -42,32 +42,58 @@ function perform(l: Lowering, node: ast.Statement, labels: readonly string[]): v
     case "ExpressionStatement":
       discardedResults.add(node.expression);
       return void evaluate(l, node.expression);
-    case "VariableDeclaration": return declareVariables(l, node);
-    case "BlockStatement": return inScope(l, node, () => node.body, () => executeAll(l, node.body));
+    case "VariableDeclaration":
+      return declareVariables(l, node);
+    case "BlockStatement":
+      return inScope(
+        l,
+        node,
+        () => node.body,
+        () => executeAll(l, node.body),
+      );
     case "IfStatement": {
       const { consequent, alternate } = node;
-      if (resumesIn(l, consequent) || resumesIn(l, alternate)) return execute(l, resumesIn(l, consequent) ? consequent : alternate!);
-      return void l.branch(truthy(l, evaluate(l, node.test)), () => execute(l, consequent), () => void (alternate && execute(l, alternate)));
+      if (resumesIn(l, consequent) || resumesIn(l, alternate))
+        return execute(l, resumesIn(l, consequent) ? consequent : alternate!);
+      return void l.branch(
+        truthy(l, evaluate(l, node.test)),
+        () => execute(l, consequent),
+        () => void (alternate && execute(l, alternate)),
+      );
     }
     case "ReturnStatement":
       l.write(l.frame!.result, node.argument ? evaluate(l, node.argument) : UNDEFINED);
       return l.jump(l.frame!.exit);
-    case "BreakStatement": case "ContinueStatement": return l.jump(targetOf(l, node));
+    case "BreakStatement":
+    case "ContinueStatement":
+      return l.jump(targetOf(l, node));
     case "ThrowStatement": {
       const value = evaluate(l, node.argument);
       l.at(node);
       return throwValue(l, value);
     }
-    case "SwitchStatement": return executeSwitch(l, node, labels);
-    case "TryStatement": return executeTry(l, node);
+    case "SwitchStatement":
+      return executeSwitch(l, node, labels);
+    case "TryStatement":
+      return executeTry(l, node);
     case "LabeledStatement": {
       const all = [...labels, node.label.name];
       return l.withTarget((exit) => breakable(l, { labels: all, isPlainTarget: false, exit }, () => execute(l, node.body, all)));
     }
-    case "ForStatement": case "ForOfStatement": case "ForInStatement": case "WhileStatement": case "DoWhileStatement": return executeLoop(l, node, labels);
-    case "EmptyStatement": case "DebuggerStatement": case "FunctionDeclaration": return undefined;
-    case "ClassDeclaration": return l.refuse("A class cannot be defined inside a process", "Move it to the top level of the file.");
-    default: return l.refuse("A with statement does not compile to hardware");
+    case "ForStatement":
+    case "ForOfStatement":
+    case "ForInStatement":
+    case "WhileStatement":
+    case "DoWhileStatement":
+      return executeLoop(l, node, labels);
+    case "EmptyStatement":
+    case "DebuggerStatement":
+    case "FunctionDeclaration":
+      return undefined;
+    case "ClassDeclaration":
+      return l.refuse("A class cannot be defined inside a process", "Move it to the top level of the file.");
+    default:
+      return l.refuse("A with statement does not compile to hardware");
   }
 }
 
@@ -97,28 +123,42 @@ export function breakable(l: Lowering, entry: Breakable, body: () => void): void
 
 function targetOf(l: Lowering, { type, label }: ast.BreakStatement | ast.ContinueStatement): Target {
   const repeats = type === "ContinueStatement";
-  const entry = l.frame!.breakables.findLast(({ labels, isPlainTarget, repeat }) => (label ? labels.includes(label.name) : isPlainTarget) && (repeat || !repeats))!;
+  const entry = l.frame!.breakables.findLast(
+    ({ labels, isPlainTarget, repeat }) => (label ? labels.includes(label.name) : isPlainTarget) && (repeat || !repeats),
+  )!;
   return repeats ? entry.repeat! : entry.exit;
 }
 
 function executeSwitch(l: Lowering, node: ast.SwitchStatement, labels: readonly string[]): void {
   const resumed = node.cases.find(({ consequent }) => consequent.some((statement) => resumesIn(l, statement)));
-  if (l.frame!.activation && node.cases.some(({ test }) => test && containsYield(test))) l.refuse("A yield in a case label does not compile", "Yield before the switch.");
+  if (l.frame!.activation && node.cases.some(({ test }) => test && containsYield(test)))
+    l.refuse("A yield in a case label does not compile", "Yield before the switch.");
   const subject = resumed ? UNDEFINED : evaluate(l, node.discriminant);
-  inScope(l, node, () => node.cases.flatMap(({ consequent }) => consequent), () => l.withTarget((exit) => {
-    const entries = resumed ? new Map([[resumed, l.state]]) : matchCases(l, node, subject, exit);
-    l.state = undefined;
-    breakable(l, { labels, isPlainTarget: true, exit }, () => {
-      for (const clause of node.cases) {
-        l.state = l.join(l.state, entries.get(clause));
-        executeAll(l, clause.consequent);
-      }
-    });
-  }));
+  inScope(
+    l,
+    node,
+    () => node.cases.flatMap(({ consequent }) => consequent),
+    () =>
+      l.withTarget((exit) => {
+        const entries = resumed ? new Map([[resumed, l.state]]) : matchCases(l, node, subject, exit);
+        l.state = undefined;
+        breakable(l, { labels, isPlainTarget: true, exit }, () => {
+          for (const clause of node.cases) {
+            l.state = l.join(l.state, entries.get(clause));
+            executeAll(l, clause.consequent);
+          }
+        });
+      }),
+  );
 }
 
 /** The state in which each clause is entered from the top. */
-function matchCases(l: Lowering, { cases }: ast.SwitchStatement, subject: Value, exit: Target): Map<ast.SwitchCase, State | undefined> {
+function matchCases(
+  l: Lowering,
+  { cases }: ast.SwitchStatement,
+  subject: Value,
+  exit: Target,
+): Map<ast.SwitchCase, State | undefined> {
   const entries = new Map<ast.SwitchCase, State | undefined>();
   const start = l.alive;
   const constants = new Set<unknown>();
@@ -145,7 +185,10 @@ export function throwValue(l: Lowering, value: Value): void {
     l.write(handler.thrown, value);
     return l.jump(handler.target);
   }
-  const site = l.site("fault", new Snapshot(l).recipe([value], ([thrown]) => thrown));
+  const site = l.site(
+    "fault",
+    new Snapshot(l).recipe([value], ([thrown]) => thrown),
+  );
   l.unwind(0);
   if (l.state) l.report(site);
   return void (l.state = undefined);
@@ -154,7 +197,8 @@ export function throwValue(l: Lowering, value: Value): void {
 function executeTry(l: Lowering, node: ast.TryStatement): void {
   const { finalizer } = node;
   if (!finalizer) return executeCatching(l, node);
-  if (l.frame!.activation && containsYield(finalizer)) l.refuse("A yield in a finally block does not compile", "Yield after the try statement.");
+  if (l.frame!.activation && containsYield(finalizer))
+    l.refuse("A yield in a finally block does not compile", "Yield after the try statement.");
   const { scope, frame } = l;
   const [handlerCount, breakableCount] = [l.handlers.length, frame!.breakables.length];
   l.cleanups.push(() => {
@@ -177,11 +221,12 @@ function executeTry(l: Lowering, node: ast.TryStatement): void {
 function executeCatching(l: Lowering, { block, handler }: ast.TryStatement): void {
   if (!handler) return execute(l, block);
   const thrown = new Cell("");
-  const runHandler = (): void => l.within(openScope(l, handler), () => {
-    for (const name of boundNames(handler.param ?? null)) l.scope!.declare(name);
-    if (handler.param && !l.sought) bind(l, handler.param, l.read(thrown), true);
-    execute(l, handler.body);
-  });
+  const runHandler = (): void =>
+    l.within(openScope(l, handler), () => {
+      for (const name of boundNames(handler.param ?? null)) l.scope!.declare(name);
+      if (handler.param && !l.sought) bind(l, handler.param, l.read(thrown), true);
+      execute(l, handler.body);
+    });
   if (resumesIn(l, handler)) return runHandler();
   return l.withTarget((done) => {
     l.withTarget((target) => {

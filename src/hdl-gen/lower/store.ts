@@ -4,7 +4,11 @@ import type { Value } from "./values.js";
 /** A variable, a property or a field: something whose value depends on the path taken. */
 export class Cell {
   /** `initial` is its value on any path that has not assigned to it. */
-  constructor(readonly name: string, public initial: Value = ABSENT, public birth: number = nextBirth()) {}
+  constructor(
+    readonly name: string,
+    public initial: Value = ABSENT,
+    public birth: number = nextBirth(),
+  ) {}
 }
 
 const BITS = 5;
@@ -26,7 +30,8 @@ export class Cells {
   get(store: Store, cell: Cell): Value {
     const number = this.numbers.get(cell);
     let entry: Store | Value = number === undefined ? undefined : store;
-    for (let level = LEVELS - 1; level >= 0 && entry; level--) entry = (entry as NonNullable<Store>)[(number! >> (BITS * level)) & MASK];
+    for (let level = LEVELS - 1; level >= 0 && entry; level--)
+      entry = (entry as NonNullable<Store>)[(number! >> (BITS * level)) & MASK];
     return (entry as Value | undefined) ?? cell.initial;
   }
 

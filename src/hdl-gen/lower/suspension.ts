@@ -21,7 +21,9 @@ const isLoop = ({ type }: ast.AnyNode): boolean => /^(For|ForOf|ForIn|While|DoWh
 
 /** A pattern stands before the value that it takes apart, but is evaluated after it. */
 const destructures = (node: ast.AnyNode): boolean =>
-  (node.type === "AssignmentExpression" ? node.left : node.type === "VariableDeclarator" ? node.id : node).type.endsWith("Pattern");
+  (node.type === "AssignmentExpression" ? node.left : node.type === "VariableDeclarator" ? node.id : node).type.endsWith(
+    "Pattern",
+  );
 
 export class GeneratorFacts {
   /** Parts of expressions that are evaluated before a `yield` and used after it, each with the yields that it waits out. */
@@ -41,7 +43,11 @@ export class GeneratorFacts {
       return !isFunctionNode(node);
     });
     for (const point of yields) {
-      for (let outer = this.parents.get(point); outer && !/Statement$|Declarat/.test(outer.type); outer = this.parents.get(outer)) {
+      for (
+        let outer = this.parents.get(point);
+        outer && !/Statement$|Declarat/.test(outer.type);
+        outer = this.parents.get(outer)
+      ) {
         for (const operand of operandsOf(outer).filter(({ end }) => end <= point.start)) {
           // A constant is read again after the yield. Saving it too would keep its object in two places.
           const constant = this.constantName(operand as ast.AnyNode, fn);
@@ -68,7 +74,8 @@ export class GeneratorFacts {
     if (operand) return [...this.pendingOperands].some(([node, points]) => pendingName(node) === name && points.includes(point));
     if (name.startsWith("#") || this.capturedNames.has(name)) return true;
     let from = point.start;
-    for (let outer = this.parents.get(point); outer && encloses(scope, outer); outer = this.parents.get(outer)) if (isLoop(outer) || destructures(outer)) from = outer.start;
+    for (let outer = this.parents.get(point); outer && encloses(scope, outer); outer = this.parents.get(outer))
+      if (isLoop(outer) || destructures(outer)) from = outer.start;
     return this.lastUses.get(name)?.some((start) => start >= from) ?? false;
   }
 }
@@ -88,17 +95,31 @@ function operandsOf(node: ast.AnyNode): ast.Node[] {
     if (target.type !== "MemberExpression") return [];
     return [target.object, ...(target.computed ? [target.property] : [])].filter(({ type }) => type !== "Super");
   };
-  const unspread = (items: readonly (ast.AnyNode | null)[]): ast.Node[] => items.flatMap((item) => (item?.type === "SpreadElement" ? item.argument : (item ?? [])));
+  const unspread = (items: readonly (ast.AnyNode | null)[]): ast.Node[] =>
+    items.flatMap((item) => (item?.type === "SpreadElement" ? item.argument : (item ?? [])));
   switch (node.type) {
-    case "BinaryExpression": return [node.left];
-    case "MemberExpression": return partsOf(node);
-    case "AssignmentExpression": return [...partsOf(node.left), ...(node.operator === "=" ? [] : [node.left])];
-    case "CallExpression": case "NewExpression":
-      return [...(node.type === "CallExpression" && node.callee.type === "MemberExpression" ? partsOf(node.callee) : [node.callee]), ...unspread(node.arguments)];
-    case "ArrayExpression": return unspread(node.elements);
-    case "TemplateLiteral": return node.expressions;
-    case "ObjectExpression": return node.properties.flatMap((entry) => (entry.type === "Property" ? [...(entry.computed ? [entry.key] : []), entry.value] : entry.argument));
-    default: return [];
+    case "BinaryExpression":
+      return [node.left];
+    case "MemberExpression":
+      return partsOf(node);
+    case "AssignmentExpression":
+      return [...partsOf(node.left), ...(node.operator === "=" ? [] : [node.left])];
+    case "CallExpression":
+    case "NewExpression":
+      return [
+        ...(node.type === "CallExpression" && node.callee.type === "MemberExpression" ? partsOf(node.callee) : [node.callee]),
+        ...unspread(node.arguments),
+      ];
+    case "ArrayExpression":
+      return unspread(node.elements);
+    case "TemplateLiteral":
+      return node.expressions;
+    case "ObjectExpression":
+      return node.properties.flatMap((entry) =>
+        entry.type === "Property" ? [...(entry.computed ? [entry.key] : []), entry.value] : entry.argument,
+      );
+    default:
+      return [];
   }
 }
 

@@ -14,7 +14,11 @@ import type { Temporary, Value } from "./values.js";
 export const LONGEST_TEMPORARY = 4096;
 export const VARYING_LENGTH = "The length of this array depends on run-time values, and arrays cannot grow in hardware";
 
-export function newObject(prototype: object | null = Object.prototype, isArray: boolean = false, element?: ElementType): Temporary {
+export function newObject(
+  prototype: object | null = Object.prototype,
+  isArray: boolean = false,
+  element?: ElementType,
+): Temporary {
   return { kind: "temporary", prototype, isArray, element, birth: nextBirth(), properties: new Map() };
 }
 
@@ -29,7 +33,10 @@ export function newArray(l: Lowering, elements: readonly Value[], element?: Elem
 
 export function requireShort(l: Lowering, length: number): void {
   if (length <= LONGEST_TEMPORARY) return;
-  l.refuse(`An array that a process makes holds at most ${LONGEST_TEMPORARY} elements, but this one has ${length}`, "Make it a field, so that it can become a memory.");
+  l.refuse(
+    `An array that a process makes holds at most ${LONGEST_TEMPORARY} elements, but this one has ${length}`,
+    "Make it a field, so that it can become a memory.",
+  );
 }
 
 /** The most elements that an array with this length can have. */
@@ -50,8 +57,12 @@ export function countOf(l: Lowering, array: Temporary): Node {
 
 /** In JavaScript's order: indices first. It includes those that the object has on some paths only. */
 export function ownKeys(l: Lowering, object: Temporary): string[] {
-  if (object.window) l.refuse("A view that subarray() makes at run time cannot be stored", "Keep its offset, or a copy made with slice().");
-  if (object.isArray) return Array.from({ length: Number(constantOf(countOf(l, object)) ?? l.refuse(VARYING_LENGTH, GROWTH_HINT)) }, (_, i) => String(i));
+  if (object.window)
+    l.refuse("A view that subarray() makes at run time cannot be stored", "Keep its offset, or a copy made with slice().");
+  if (object.isArray)
+    return Array.from({ length: Number(constantOf(countOf(l, object)) ?? l.refuse(VARYING_LENGTH, GROWTH_HINT)) }, (_, i) =>
+      String(i),
+    );
   const present = [...object.properties].filter(([, cell]) => l.read(cell) !== HOLE);
   return Object.keys(Object.fromEntries(present));
 }
@@ -69,7 +80,12 @@ export function publicKeys(l: Lowering, object: Temporary): string[] {
 export function listedKeys(l: Lowering, object: Temporary): string[] {
   const keys = publicKeys(l, object);
   const loose = !object.isArray && keys.find((key) => l.block.use(l.block.model.lateAdditions(key)).mutable);
-  return loose ? l.refuse(`The place of ${loose} among this object's keys depends on run-time values`, "Give the object all its properties where it is created.") : keys;
+  return loose
+    ? l.refuse(
+        `The place of ${loose} among this object's keys depends on run-time values`,
+        "Give the object all its properties where it is created.",
+      )
+    : keys;
 }
 
 export function mayLack(l: Lowering, object: Temporary, key: string): boolean {
@@ -79,12 +95,22 @@ export function mayLack(l: Lowering, object: Temporary, key: string): boolean {
 export function setOwn(l: Lowering, object: Temporary, key: string, value: Value): void {
   if (object.signature && object.birth === 0) l.block.requireClocked(l, "an object in a field");
   if (object.superseded) {
-    l.guard(nodeOf(l.graph, l.read(object.superseded)), "This changes an object that a transplant has just had a copy of", "Keep the transplant's result in a variable, then assign that.");
+    l.guard(
+      nodeOf(l.graph, l.read(object.superseded)),
+      "This changes an object that a transplant has just had a copy of",
+      "Keep the transplant's result in a variable, then assign that.",
+    );
   }
   relyOnIdentity(l, object);
-  for (const [copy, isSame] of copiesOf(l, object, key)) l.write(cellFor(copy, key), either(l.graph, isSame, value, l.read(cellFor(copy, key))));
+  for (const [copy, isSame] of copiesOf(l, object, key))
+    l.write(cellFor(copy, key), either(l.graph, isSame, value, l.read(cellFor(copy, key))));
   const cell = cellFor(object, key);
-  if (!object.isArray && mayLack(l, object, key) && ![undefined, key].includes(ownKeys(l, object).at(-1)) && [...object.properties.keys()].at(-1) !== key) {
+  if (
+    !object.isArray &&
+    mayLack(l, object, key) &&
+    ![undefined, key].includes(ownKeys(l, object).at(-1)) &&
+    [...object.properties.keys()].at(-1) !== key
+  ) {
     l.block.model.lateAdditions(key).makeMutable();
   }
   l.extraCost += object.isArray ? 1 : 0;

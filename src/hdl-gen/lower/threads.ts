@@ -60,8 +60,15 @@ export class ThreadPlan {
   readonly points: ResumePoint[] = [];
   private readonly locals = new Map<Cell, Slot>();
 
-  constructor(private readonly process: ProcessPart, restored: ThreadState | undefined) {
-    this.state = new Slot(`${process.name}.state`, { kind: "local" }, { value: !restored ? STARTING : restored.frames.length > 0 ? FIRST_POINT : FINISHED });
+  constructor(
+    private readonly process: ProcessPart,
+    restored: ThreadState | undefined,
+  ) {
+    this.state = new Slot(
+      `${process.name}.state`,
+      { kind: "local" },
+      { value: !restored ? STARTING : restored.frames.length > 0 ? FIRST_POINT : FINISHED },
+    );
     this.sleep = new Slot(`${process.name}.sleep`, { kind: "local" }, { value: restored?.sleep ?? 0 });
     this.awaited = new Slot(`${process.name}.awaited`, { kind: "local" }, { value: restored?.awaited });
     this.awaited.mutable = restored?.awaited !== undefined;
@@ -89,10 +96,16 @@ export function lowerThread(l: Lowering, process: ProcessPart): void {
   }
   const plan = threads.get(process)!;
   const sleep = nodeOf(graph, slots.read(plan.sleep));
-  l.branch(graph.lt(graph.false, sleep), () => slots.write(plan.sleep, scalar("number", graph.sub(sleep, graph.true))), () => {
-    const isReady = l.each(slots.read(plan.awaited), (port) => (port.kind === "known" && port.value instanceof Port ? l.signals.read(port.value) : known(true)));
-    l.branch(truthy(l, isReady), () => dispatch(l, process, plan));
-  });
+  l.branch(
+    graph.lt(graph.false, sleep),
+    () => slots.write(plan.sleep, scalar("number", graph.sub(sleep, graph.true))),
+    () => {
+      const isReady = l.each(slots.read(plan.awaited), (port) =>
+        port.kind === "known" && port.value instanceof Port ? l.signals.read(port.value) : known(true),
+      );
+      l.branch(truthy(l, isReady), () => dispatch(l, process, plan));
+    },
+  );
 }
 
 function dispatch(l: Lowering, process: ProcessPart, plan: ThreadPlan): void {
@@ -102,15 +115,21 @@ function dispatch(l: Lowering, process: ProcessPart, plan: ThreadPlan): void {
   const before = l.alive;
   l.withTarget((suspended) => {
     l.thread = { plan, suspended };
-    const runIn = (number: number, body: () => void): void => void l.runFrom(l.restrict(before, graph.is(state, number)), () => {
-      body();
-      slots.write(plan.state, known(FINISHED));
-      l.jump(suspended);
-    });
+    const runIn = (number: number, body: () => void): void =>
+      void l.runFrom(l.restrict(before, graph.is(state, number)), () => {
+        body();
+        slots.write(plan.state, known(FINISHED));
+        l.jump(suspended);
+      });
     try {
-      if (plan.state.initial!.value === STARTING) runIn(STARTING, () => l.each(callValue(l, known(process.body), UNDEFINED, []), (generator) => {
-        return generator.kind === "iteration" ? enter(l, generator, undefined) : l.refuseValue(generator, "A thread's function must return a new generator", "Write thread(() => this.run()).");
-      }));
+      if (plan.state.initial!.value === STARTING)
+        runIn(STARTING, () =>
+          l.each(callValue(l, known(process.body), UNDEFINED, []), (generator) => {
+            return generator.kind === "iteration"
+              ? enter(l, generator, undefined)
+              : l.refuseValue(generator, "A thread's function must return a new generator", "Write thread(() => this.run()).");
+          }),
+        );
       // Resuming may find further points, which this loop then reaches too.
       for (const point of plan.points) runIn(point.number, () => resume(l, point));
     } finally {
@@ -134,7 +153,10 @@ function resume(l: Lowering, { chain, saved, position }: ResumePoint): void {
 }
 
 function continueIn(l: Lowering, activation: Activation, call?: Iteration): Value {
-  return runFunction(l, activation.callee, call?.self ?? ABSENT, call?.args ?? [], { activation, scope: reenter(l, activation.scope) });
+  return runFunction(l, activation.callee, call?.self ?? ABSENT, call?.args ?? [], {
+    activation,
+    scope: reenter(l, activation.scope),
+  });
 }
 
 function enter(l: Lowering, call: Iteration, node: ast.YieldExpression | undefined): Value {
@@ -143,12 +165,25 @@ function enter(l: Lowering, call: Iteration, node: ast.YieldExpression | undefin
   const { callee } = call;
   let outer = callee.scope;
   while (outer && !outer.lasting && outer.variables.size === 0) outer = outer.parent;
-  if (outer && !outer.lasting) l.refuse("A thread cannot run a generator that closes over another call's variables", "Make it a method, and pass them as arguments.");
+  if (outer && !outer.lasting)
+    l.refuse(
+      "A thread cannot run a generator that closes over another call's variables",
+      "Make it a method, and pass them as arguments.",
+    );
   const from = node && { activation: l.frame!.activation!, node, scope: l.scope! };
   let activation = activations.find((old) => {
-    return old.callee.node === callee.node && old.callee.origin === callee.origin && old.scope.parent === outer && old.caller?.activation === from?.activation && old.caller?.node === node;
+    return (
+      old.callee.node === callee.node &&
+      old.callee.origin === callee.origin &&
+      old.scope.parent === outer &&
+      old.caller?.activation === from?.activation &&
+      old.caller?.node === node
+    );
   });
-  if (!activation) activations.push((activation = { callee, scope: makeLasting(new Scope(outer, callee.node)), caller: from, points: new Map() }));
+  if (!activation)
+    activations.push(
+      (activation = { callee, scope: makeLasting(new Scope(outer, callee.node)), caller: from, points: new Map() }),
+    );
   return continueIn(l, activation, call);
 }
 
@@ -162,7 +197,11 @@ export function evaluateYield(l: Lowering, node: ast.YieldExpression): Value {
   l.at(node);
   if (!activation) return node.delegate ? yieldEach(l, operand, onYield!) : (onYield!(operand), UNDEFINED);
   if (!node.delegate) return suspend(l, { activation, node }, operand);
-  return l.each(operand, (call) => (call.kind === "iteration" ? enter(l, call, node) : l.refuseValue(call, "In a thread, yield* needs a call of a generator function")));
+  return l.each(operand, (call) =>
+    call.kind === "iteration"
+      ? enter(l, call, node)
+      : l.refuseValue(call, "In a thread, yield* needs a call of a generator function"),
+  );
 }
 
 function suspend(l: Lowering, here: Suspension, wait: Value): never {
@@ -180,15 +219,21 @@ function suspend(l: Lowering, here: Suspension, wait: Value): never {
 function recordWait(l: Lowering, plan: ThreadPlan, wait: Value): void {
   const { graph } = l;
   if (wait.kind === "known" && (wait.value === undefined || wait.value === 1) && !wait.parameter) return;
-  if (wait.kind === "known" && wait.value instanceof Port && wait.value.type.layout.kind === "bool") return l.slots.write(plan.awaited, wait);
+  if (wait.kind === "known" && wait.value instanceof Port && wait.value.type.layout.kind === "bool")
+    return l.slots.write(plan.awaited, wait);
   if (wait.kind === "host" || wait.kind === "absent") l.refuseValue(wait, "");
   if (scalarTypeOf(wait) !== "number") l.fail(`${YIELD_RULE}, but this one yielded ${describe(wait)}`);
-  const cycles = l.keepWithin(nodeOf(graph, wait), { lo: 1n, hi: BigInt(Number.MAX_SAFE_INTEGER) }, `${YIELD_RULE}, but this one yielded less than 1`);
+  const cycles = l.keepWithin(
+    nodeOf(graph, wait),
+    { lo: 1n, hi: BigInt(Number.MAX_SAFE_INTEGER) },
+    `${YIELD_RULE}, but this one yielded less than 1`,
+  );
   l.slots.write(plan.sleep, scalar("number", graph.sub(cycles, graph.true)));
 }
 
 function addPoint(l: Lowering, plan: ThreadPlan, here: Suspension): ResumePoint {
-  if (plan.points.length >= MOST_RESUME_POINTS) l.refuse(`This thread has more than ${MOST_RESUME_POINTS} states`, "Replace recursion with a loop.");
+  if (plan.points.length >= MOST_RESUME_POINTS)
+    l.refuse(`This thread has more than ${MOST_RESUME_POINTS} states`, "Replace recursion with a loop.");
   const chain: Suspension[] = [];
   const saved: Cell[] = [];
   for (let level: Activation["caller"] = { ...here, scope: l.scope! }; level; level = level.activation.caller) {

@@ -25,7 +25,8 @@ export interface TransplantSite extends HostSite {
 }
 
 export function requireEffectsAllowed(l: Lowering, what: string): void {
-  if (l.process.kind === "comb") l.refuse(`${what} cannot be used in a comb`, "A comb may run more than once in a cycle. Use a clocked process.");
+  if (l.process.kind === "comb")
+    l.refuse(`${what} cannot be used in a comb`, "A comb may run more than once in a cycle. Use a clocked process.");
 }
 
 export function callTransplant(l: Lowering, call: object, transplant: Transplant, args: readonly Value[]): Value {
@@ -40,11 +41,25 @@ export function callTransplant(l: Lowering, call: object, transplant: Transplant
   const spills = l.slots.pack(slots);
   const name = `${block.localName(footprint.name)}.result`;
   const { resultType } = transplant;
-  const resultWords = (resultType ? leavesOf(resultType) : []).map(({ type }): Word => ({ name, limit: rangeOfType(type)!, open: true, initial: 0n }));
+  const resultWords = (resultType ? leavesOf(resultType) : []).map(({ type }): Word => ({
+    name,
+    limit: rangeOfType(type)!,
+    open: true,
+    initial: 0n,
+  }));
   const reloaded = [...spills.keys(), ...resultWords];
   const results = reloaded.map((word) => graph.result(word.limit, word.name));
   const site: TransplantSite = { ...l.site("transplant", recipe), footprint, slots, regions, resultWords };
-  l.emit({ kind: "transplant", site, when: l.when, operands: [...recipe.nodes, ...spills.values()], spilled: [...spills.keys()], reloaded, results, position: l.position });
+  l.emit({
+    kind: "transplant",
+    site,
+    when: l.when,
+    operands: [...recipe.nodes, ...spills.values()],
+    spilled: [...spills.keys()],
+    reloaded,
+    results,
+    position: l.position,
+  });
   let next = 0;
   for (const slot of slots) {
     const words = results.slice(next, (next += block.wordsOf(slot).length));
@@ -60,11 +75,16 @@ function sharedState(l: Lowering, footprint: TransplantFootprint): { slots: Slot
   for (const data of footprint.touched) {
     if (!block.use(data).mutable) continue;
     if (data instanceof Slot) slots.push(data);
-    else if (useRegion(l, data).inRegisters) for (let index = 0; index < data.depth; index++) slots.push(block.model.word(data, index));
+    else if (useRegion(l, data).inRegisters)
+      for (let index = 0; index < data.depth; index++) slots.push(block.model.word(data, index));
     else if (data.onHost ? block.cacheOf(data) : block.tableOf(data)) regions.push(data);
   }
   const fragile = slots.find(({ shape }) => recordsIn(shape).some(({ signature }) => signature.isShared));
-  if (fragile) l.refuse(`${fragile.name} holds an object that the process made, changes and keeps in two places, so a transplant cannot share it`, "Create the object in a constructor.");
+  if (fragile)
+    l.refuse(
+      `${fragile.name} holds an object that the process made, changes and keeps in two places, so a transplant cannot share it`,
+      "Create the object in a constructor.",
+    );
   return { slots, regions };
 }
 
@@ -76,7 +96,11 @@ function recordsIn(shape: Shape): RecordOption[] {
 function mustReload(l: Lowering, slot: Slot, { name, reach }: TransplantFootprint): boolean {
   const records = recordsIn(slot.shape);
   const mayChange = ({ isArray, fields }: RecordOption): boolean => {
-    return reach.properties.has("assign") || (isArray && reach.changedArrays.size > 0) || [...fields.keys()].some((key) => reach.assignedProperties.has(key));
+    return (
+      reach.properties.has("assign") ||
+      (isArray && reach.changedArrays.size > 0) ||
+      [...fields.keys()].some((key) => reach.assignedProperties.has(key))
+    );
   };
   const changed = records.filter((record) => mayChange(record) || reach.changedArrays.has(slot.name.split(".").at(-1)!));
   if (records.length === 0) return true;
@@ -85,7 +109,10 @@ function mustReload(l: Lowering, slot: Slot, { name, reach }: TransplantFootprin
   const stored = madeObjectsIn(l, [l.slots.read(slot)]);
   const inVariables = madeObjectsIn(l, variablesInUse(l));
   if ([...stored].some((object) => inVariables.has(object))) {
-    l.refuse(`${name} may change ${slot.name}, while a variable holds the same object`, "Read the field again after the call, or create the object in a constructor.");
+    l.refuse(
+      `${name} may change ${slot.name}, while a variable holds the same object`,
+      "Read the field again after the call, or create the object in a constructor.",
+    );
   }
   for (const object of stored) l.write((object.superseded ??= new Cell("", known(false), object.birth)), known(true));
   return true;
@@ -100,6 +127,7 @@ function variablesInUse(l: Lowering): Value[] {
 function madeObjectsIn(l: Lowering, values: readonly Value[]): Set<Temporary> {
   const madeIn = (value: Value): Temporary[] => optionsOf(value).filter((option) => option.kind === "temporary");
   const found = new Set(values.flatMap(madeIn));
-  for (const { properties } of found) for (const cell of properties.values()) for (const inner of madeIn(l.read(cell))) found.add(inner);
+  for (const { properties } of found)
+    for (const cell of properties.values()) for (const inner of madeIn(l.read(cell))) found.add(inner);
   return found;
 }

@@ -11,7 +11,8 @@ export function toElement(l: Lowering, { bytes, signed, clamped, type }: Element
   return l.each(given, (option) => {
     const value = toNumeric(l, option);
     if ((scalarTypeOf(value) === "bigint") !== (type === "bigint")) l.fail(`TypeError: this array takes a ${type}`);
-    if (!clamped) return scalar(type, graph.wrap(type === "bigint" ? nodeOf(graph, value) : truncate(l, value), 8 * bytes, signed));
+    if (!clamped)
+      return scalar(type, graph.wrap(type === "bigint" ? nodeOf(graph, value) : truncate(l, value), 8 * bytes, signed));
     if (value.kind === "known") return known(Uint8ClampedArray.of(value.value as number)[0]);
     if (value.kind !== "scalar") return l.refuseValue(value, "");
     const most = graph.constant(255);

@@ -140,7 +140,9 @@ export function scalarTypeOf(value: Value): ScalarType | undefined {
 }
 
 export function isLiveObject(value: Value): value is Known & { value: object } {
-  return value.kind === "known" && (typeof value.value === "function" || (typeof value.value === "object" && value.value !== null));
+  return (
+    value.kind === "known" && (typeof value.value === "function" || (typeof value.value === "object" && value.value !== null))
+  );
 }
 
 export function isKnownPrimitive(value: Value): value is Known {

@@ -21,8 +21,14 @@ export function lookUp(l: Lowering, name: string): Value | undefined {
   }
   const { origin, code } = l.frame!;
   const { model } = l.block;
-  if (name === "this") return known(code.definition.type === "ArrowFunctionExpression" ? model.reflector.capturedThis(origin) : undefined);
-  if (code.definition.type === "FunctionExpression" && code.definition.id?.name === name && !model.reflector.captured(origin, name)) return known(origin);
+  if (name === "this")
+    return known(code.definition.type === "ArrowFunctionExpression" ? model.reflector.capturedThis(origin) : undefined);
+  if (
+    code.definition.type === "FunctionExpression" &&
+    code.definition.id?.name === name &&
+    !model.reflector.captured(origin, name)
+  )
+    return known(origin);
   const captured = model.reflector.captured(origin, name);
   if (!captured) return name in globalThis ? known(Reflect.get(globalThis, name)) : undefined;
   if (IMPORT_ALIAS.test(name)) importedNamespaces.add(captured.value as object);
@@ -42,7 +48,9 @@ export function assignVariable(l: Lowering, name: string, value: Value): void {
   requireShortLived(l, value);
   if (scope) return l.write(scope.variables.get(name)!, named(value, name));
   const { model } = l.block;
-  const captured = model.reflector.captured(l.frame!.origin, name) ?? l.refuse(`${name} is a global variable, which hardware cannot change`, "Make it a field.");
+  const captured =
+    model.reflector.captured(l.frame!.origin, name) ??
+    l.refuse(`${name} is a global variable, which hardware cannot change`, "Make it a field.");
   assignmentsTo(l, name).makeMutable();
   return l.slots.write(model.captured(l.frame!.origin, name, captured.value), value);
 }
@@ -50,7 +58,10 @@ export function assignVariable(l: Lowering, name: string, value: Value): void {
 /** A thread has one copy of each variable, so a closure over a loop's variable must not outlive its turn of the loop. */
 export function requireShortLived(l: Lowering, value: Value): void {
   if (!l.thread || !optionsOf(value).some((option) => option.kind === "closure" && option.birth < 0)) return;
-  l.refuse("A function made in a block that yields cannot be assigned to something else", "Declare it with const, or make it a method.");
+  l.refuse(
+    "A function made in a block that yields cannot be assigned to something else",
+    "Declare it with const, or make it a method.",
+  );
 }
 
 /** Gives a variable of the present scope its first value. */

@@ -47,14 +47,30 @@ export class YieldLayout {
   scopesAt(point: ast.YieldExpression): KeptScope[] {
     const { fn } = this;
     const scopes: KeptScope[] = [];
-    const add = (node: ast.AnyNode, given: readonly (readonly [string, string])[], statements: readonly ast.AnyNode[], isTurn: boolean = false): void => {
-      const declared = statements.flatMap((statement) => (statement.type === "VariableDeclaration" && statement.kind !== "var" ? statement.declarations : []));
+    const add = (
+      node: ast.AnyNode,
+      given: readonly (readonly [string, string])[],
+      statements: readonly ast.AnyNode[],
+      isTurn: boolean = false,
+    ): void => {
+      const declared = statements.flatMap((statement) =>
+        statement.type === "VariableDeclaration" && statement.kind !== "var" ? statement.declarations : [],
+      );
       const all = [
-        ...given.map(([name, key]) => ({ name, key, hasValue: !name.startsWith("#") || encloses((node as ast.ForOfStatement).body, point) })),
+        ...given.map(([name, key]) => ({
+          name,
+          key,
+          hasValue: !name.startsWith("#") || encloses((node as ast.ForOfStatement).body, point),
+        })),
         ...declared.flatMap(({ id, end }) => boundNames(id).map((name) => ({ name, key: name, hasValue: end <= point.start }))),
       ];
       const extent = isTurn ? (node as ast.ForOfStatement).body : node;
-      scopes.unshift({ node, isTurn, declared: all.map(({ name }) => name), variables: all.filter(({ name }) => generatorFacts(fn).isNeededAfter(point, name, extent)) });
+      scopes.unshift({
+        node,
+        isTurn,
+        declared: all.map(({ name }) => name),
+        variables: all.filter(({ name }) => generatorFacts(fn).isNeededAfter(point, name, extent)),
+      });
     };
     const addIfDeclaring = (node: ast.AnyNode, statements: readonly ast.AnyNode[]): void => {
       if (declarationsOf(node, () => statements).lexical.length > 0) add(node, [], statements);
@@ -62,14 +78,23 @@ export class YieldLayout {
     const plain = (names: readonly string[]): [string, string][] => [...new Set(names)].map((name) => [name, name]);
     for (let node = this.parents.get(point)!; node !== fn.body; node = this.parents.get(node)!) {
       if (node.type === "BlockStatement") addIfDeclaring(node, node.body);
-      if (node.type === "SwitchStatement" && !encloses(node.discriminant, point)) addIfDeclaring(node, node.cases.flatMap(({ consequent }) => consequent));
+      if (node.type === "SwitchStatement" && !encloses(node.discriminant, point))
+        addIfDeclaring(
+          node,
+          node.cases.flatMap(({ consequent }) => consequent),
+        );
       if (node.type === "CatchClause") add(node, plain(boundNames(node.param ?? null)), []);
       if (node.type === "WhileStatement" || node.type === "DoWhileStatement") add(node, [], []);
       if (node.type === "ForStatement") add(node, [], node.init ? [node.init] : []);
       if (node.type !== "ForOfStatement" && node.type !== "ForInStatement") continue;
-      if (node.left.type === "VariableDeclaration" && node.left.kind !== "var" && encloses(node.body, point)) add(node, [], [node.left], true);
+      if (node.left.type === "VariableDeclaration" && node.left.kind !== "var" && encloses(node.body, point))
+        add(node, [], [node.left], true);
       const number = this.elementLoops.indexOf(node);
-      add(node, ["#items", "#index", "#form"].map((name) => [name, `${name}${number}`]), []);
+      add(
+        node,
+        ["#items", "#index", "#form"].map((name) => [name, `${name}${number}`]),
+        [],
+      );
     }
     const { parameters, vars } = factsOf(fn);
     const operands = this.pending.map((node, i): [string, string] => [pendingName(node), `#operand${i}`]);

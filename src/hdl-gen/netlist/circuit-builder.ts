@@ -10,9 +10,15 @@ export class CircuitBuilder extends Logic {
   constructor(name: string, role: CircuitRole, description: string) {
     super();
     this.circuit = {
-      name, role, description,
-      parameters: new Map(), inputs: new Map(), outputs: new Map(),
-      registers: [], memories: [], instances: [],
+      name,
+      role,
+      description,
+      parameters: new Map(),
+      inputs: new Map(),
+      outputs: new Map(),
+      registers: [],
+      memories: [],
+      instances: [],
     };
   }
 

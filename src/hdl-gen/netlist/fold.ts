@@ -17,22 +17,40 @@ function unwrapped(operator: Operator, width: number, operands: readonly Bits[])
   const signedA = BigInt.asIntN(first.width, a);
   const amount = b < width ? b : BigInt(width);
   switch (operator) {
-    case "not": return ~a;
-    case "and": return a & b;
-    case "or": return a | b;
-    case "xor": return a ^ b;
-    case "add": return a + b;
-    case "sub": return a - b;
-    case "mul": case "smul": return a * b;
-    case "eq": return BigInt(a === b);
-    case "ult": return BigInt(a < b);
-    case "slt": return BigInt(signedA < BigInt.asIntN(first.width, b));
-    case "shl": return a << amount;
-    case "lshr": return a >> amount;
-    case "ashr": return signedA >> amount;
-    case "mux": return a ? b : operands[2]!.value;
-    case "select": return operands[Math.min(Number(a) + 1, operands.length - 1)]!.value;
-    case "concat": return operands.reduce((high, part) => (high << BigInt(part.width)) | part.value, 0n);
-    case "sext": return signedA;
+    case "not":
+      return ~a;
+    case "and":
+      return a & b;
+    case "or":
+      return a | b;
+    case "xor":
+      return a ^ b;
+    case "add":
+      return a + b;
+    case "sub":
+      return a - b;
+    case "mul":
+    case "smul":
+      return a * b;
+    case "eq":
+      return BigInt(a === b);
+    case "ult":
+      return BigInt(a < b);
+    case "slt":
+      return BigInt(signedA < BigInt.asIntN(first.width, b));
+    case "shl":
+      return a << amount;
+    case "lshr":
+      return a >> amount;
+    case "ashr":
+      return signedA >> amount;
+    case "mux":
+      return a ? b : operands[2]!.value;
+    case "select":
+      return operands[Math.min(Number(a) + 1, operands.length - 1)]!.value;
+    case "concat":
+      return operands.reduce((high, part) => (high << BigInt(part.width)) | part.value, 0n);
+    case "sext":
+      return signedA;
   }
 }

@@ -26,14 +26,20 @@ function structureOf(circuit: Circuit, hashes: ReadonlyMap<Circuit, string>): st
 
   const detailOf = (wire: Wire): string | number => {
     switch (wire.kind) {
-      case "constant": return wire.value.toString(16);
-      case "slice": return wire.low;
+      case "constant":
+        return wire.value.toString(16);
+      case "slice":
+        return wire.low;
       case "register":
         return refer([wire.register.initial, ...effectiveUpdates(wire.register).flatMap(({ enable, value }) => [enable, value])]);
-      case "read": return refer([wire.memory]);
-      case "readRegister": return refer([wire.memory, wire.port.enable, wire.port.address]);
-      case "instanceOutput": return refer([wire.instance]) + JSON.stringify(wire.label);
-      default: return "";
+      case "read":
+        return refer([wire.memory]);
+      case "readRegister":
+        return refer([wire.memory, wire.port.enable, wire.port.address]);
+      case "instanceOutput":
+        return refer([wire.instance]) + JSON.stringify(wire.label);
+      default:
+        return "";
     }
   };
 

@@ -190,7 +190,11 @@ export class Logic {
       else merged.push(part);
     }
     if (merged.length === 1) return merged[0]!;
-    return this.operator("concat", merged.reduce((sum, part) => sum + part.width, 0), merged);
+    return this.operator(
+      "concat",
+      merged.reduce((sum, part) => sum + part.width, 0),
+      merged,
+    );
   }
 
   private joinAdjacent(high: Wire, low: Wire): Wire | undefined {
@@ -225,7 +229,8 @@ export function reduceTree<T>(items: readonly T[], combine: (a: T, b: T) => T): 
   while (level.length > 1) {
     const pairs = level;
     level = Array.from({ length: Math.ceil(pairs.length / 2) }, (_, i) =>
-      2 * i + 1 < pairs.length ? combine(pairs[2 * i]!, pairs[2 * i + 1]!) : pairs[2 * i]!);
+      2 * i + 1 < pairs.length ? combine(pairs[2 * i]!, pairs[2 * i + 1]!) : pairs[2 * i]!,
+    );
   }
   return level[0];
 }

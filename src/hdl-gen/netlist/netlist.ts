@@ -4,11 +4,22 @@ import type { SourcePosition } from "../../reflect/diagnostics.js";
 
 export type Operator =
   /** Operands and result have one width, and the result wraps. `smul` differs from `mul` only to synthesis. */
-  | "not" | "and" | "or" | "xor" | "add" | "sub" | "mul" | "smul"
+  | "not"
+  | "and"
+  | "or"
+  | "xor"
+  | "add"
+  | "sub"
+  | "mul"
+  | "smul"
   /** Two operands of one width give one bit. */
-  | "eq" | "ult" | "slt"
+  | "eq"
+  | "ult"
+  | "slt"
   /** [value, amount]. The amount is unsigned, of any width, and may exceed the value's width. */
-  | "shl" | "lshr" | "ashr"
+  | "shl"
+  | "lshr"
+  | "ashr"
   /** [condition, whenTrue, whenFalse] */
   | "mux"
   /** [index, ...options]. An index past the end picks the last option. */

@@ -3,9 +3,13 @@ import type { Circuit, Memory, Register, Wire } from "./netlist.js";
 
 /** Each circuit of a design once, after all those that it instantiates. The top comes last. */
 export function circuitsOf(top: Circuit): Circuit[] {
-  return postOrder([top], (circuit) => circuit.instances.map((instance) => instance.circuit), (circuit) => {
-    throw new RangeError(`${circuit.name} instantiates itself`);
-  });
+  return postOrder(
+    [top],
+    (circuit) => circuit.instances.map((instance) => instance.circuit),
+    (circuit) => {
+      throw new RangeError(`${circuit.name} instantiates itself`);
+    },
+  );
 }
 
 /**

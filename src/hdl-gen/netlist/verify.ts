@@ -16,12 +16,17 @@ export function verifyCircuit(top: Circuit): void {
 
 function* problemsOf(circuit: Circuit, wires: readonly Wire[]): Generator<string> {
   const own = new Set<Wire | Memory | Instance>([
-    ...circuit.parameters.values(), ...circuit.inputs.values(), ...circuit.registers, ...circuit.memories, ...circuit.instances,
+    ...circuit.parameters.values(),
+    ...circuit.inputs.values(),
+    ...circuit.registers,
+    ...circuit.memories,
+    ...circuit.instances,
   ]);
   const ids = new Set<number>();
   for (const wire of wires) {
     const declared = declarationOf(wire);
-    if (ids.has(wire.id) || (declared && !own.has(declared))) yield `${describeWire(wire)} clashes with a wire of another circuit`;
+    if (ids.has(wire.id) || (declared && !own.has(declared)))
+      yield `${describeWire(wire)} clashes with a wire of another circuit`;
     ids.add(wire.id);
     if (wire.kind === "forward" && wire.operands.length === 0) yield `${describeWire(wire)} is never driven`;
     else if (!isWellFormed(wire)) yield `${describeWire(wire)} of ${wire.width} bits has operands of the wrong number or width`;
@@ -43,37 +48,71 @@ function isWellFormed(wire: Wire): boolean {
   const { width } = wire;
   const widths = wire.operands.map((operand) => operand.width);
   const [first = 0, second = 0] = widths;
-  const are = (...expected: number[]): boolean => widths.length === expected.length && expected.every((bits, i) => widths[i] === bits);
+  const are = (...expected: number[]): boolean =>
+    widths.length === expected.length && expected.every((bits, i) => widths[i] === bits);
   if (!Number.isInteger(width) || width < 1) return false;
   switch (wire.kind) {
-    case "constant": return fits(wire.value, width);
-    case "parameter": case "input": return are();
-    case "not": case "forward": return are(width);
-    case "and": case "or": case "xor": case "add": case "sub": case "mul": case "smul": return are(width, width);
-    case "eq": case "ult": case "slt": return width === 1 && are(first, first);
-    case "shl": case "lshr": case "ashr": return are(width, second);
-    case "mux": return are(1, width, width);
-    case "select": return widths.length > 1 && widths.slice(1).every((bits) => bits === width);
-    case "concat": return widths.reduce((sum, bits) => sum + bits, 0) === width;
-    case "sext": return are(first) && first < width;
-    case "slice": return are(first) && wire.low >= 0 && wire.low + width <= first;
-    case "read": return width === wire.memory.width && wire.memory.style !== "block" && are(addressWidth(wire.memory.depth));
-    case "readRegister": return width === wire.memory.width && wire.memory.clockedReads.includes(wire.port);
-    case "instanceOutput": return width === wire.instance.circuit.outputs.get(wire.label)?.width;
+    case "constant":
+      return fits(wire.value, width);
+    case "parameter":
+    case "input":
+      return are();
+    case "not":
+    case "forward":
+      return are(width);
+    case "and":
+    case "or":
+    case "xor":
+    case "add":
+    case "sub":
+    case "mul":
+    case "smul":
+      return are(width, width);
+    case "eq":
+    case "ult":
+    case "slt":
+      return width === 1 && are(first, first);
+    case "shl":
+    case "lshr":
+    case "ashr":
+      return are(width, second);
+    case "mux":
+      return are(1, width, width);
+    case "select":
+      return widths.length > 1 && widths.slice(1).every((bits) => bits === width);
+    case "concat":
+      return widths.reduce((sum, bits) => sum + bits, 0) === width;
+    case "sext":
+      return are(first) && first < width;
+    case "slice":
+      return are(first) && wire.low >= 0 && wire.low + width <= first;
+    case "read":
+      return width === wire.memory.width && wire.memory.style !== "block" && are(addressWidth(wire.memory.depth));
+    case "readRegister":
+      return width === wire.memory.width && wire.memory.clockedReads.includes(wire.port);
+    case "instanceOutput":
+      return width === wire.instance.circuit.outputs.get(wire.label)?.width;
     case "register": {
       const { initial, updates } = wire.register;
-      return isFixed(initial) && initial.width === width && updates.every(({ enable, value }) => enable.width === 1 && value.width === width);
+      return (
+        isFixed(initial) &&
+        initial.width === width &&
+        updates.every(({ enable, value }) => enable.width === 1 && value.width === width)
+      );
     }
   }
 }
 
 function* memoryProblems({ name, width, depth, style, initial, writes, clockedReads }: Memory): Generator<string> {
-  const portsFit = [...writes, ...clockedReads].every(({ enable, address }) => enable.width === 1 && address.width === addressWidth(depth));
+  const portsFit = [...writes, ...clockedReads].every(
+    ({ enable, address }) => enable.width === 1 && address.width === addressWidth(depth),
+  );
   if (!portsFit || writes.some(({ data }) => data.width !== width)) yield `memory ${name} has a port of the wrong width`;
   if (style === "block" && (writes.length > 1 || clockedReads.length > 1)) yield `block RAM ${name} has too many ports`;
-  const contentsFit = "kind" in initial
-    ? isFixed(initial) && initial.width === width * depth
-    : initial.length <= depth && initial.every((word) => fits(word, width));
+  const contentsFit =
+    "kind" in initial
+      ? isFixed(initial) && initial.width === width * depth
+      : initial.length <= depth && initial.every((word) => fits(word, width));
   if (!contentsFit) yield `the initial contents of memory ${name} do not fit it`;
 }
 
@@ -82,7 +121,8 @@ function* instanceProblems(instance: Instance): Generator<string> {
     for (const [label, port] of instance.circuit[table]) {
       const given = instance[table].get(label);
       if (!given) yield `instance ${instance.name} has nothing on ${label}`;
-      else if (given.width !== port.width) yield `instance ${instance.name} has ${given.width} bits on ${label}, which takes ${port.width}`;
+      else if (given.width !== port.width)
+        yield `instance ${instance.name} has ${given.width} bits on ${label}, which takes ${port.width}`;
       else if (table === "parameters" && !isFixed(given)) yield `parameter ${label} of instance ${instance.name} is not constant`;
     }
     for (const label of instance[table].keys()) {
@@ -97,20 +137,31 @@ type KnownPaths = ReadonlyMap<Circuit, CombinationalPaths>;
 
 function dependenciesOf(wire: Wire, paths: KnownPaths): readonly Wire[] {
   if (wire.kind !== "instanceOutput") return wire.operands;
-  return paths.get(wire.instance.circuit)!.get(wire.label)!.map((label) => wire.instance.inputs.get(label)!);
+  return paths
+    .get(wire.instance.circuit)!
+    .get(wire.label)!
+    .map((label) => wire.instance.inputs.get(label)!);
 }
 
 function orderThroughInstances(circuit: Circuit, wires: readonly Wire[], paths: KnownPaths): Wire[] {
-  return postOrder(wires, (wire) => dependenciesOf(wire, paths), (wire) => {
-    throw new RangeError(`${circuit.name} has a combinational loop through ${describeWire(wire)} and an instance`);
-  });
+  return postOrder(
+    wires,
+    (wire) => dependenciesOf(wire, paths),
+    (wire) => {
+      throw new RangeError(`${circuit.name} has a combinational loop through ${describeWire(wire)} and an instance`);
+    },
+  );
 }
 
 function pathsOf(circuit: Circuit, order: readonly Wire[], paths: KnownPaths): CombinationalPaths {
   const labels = [...circuit.inputs.keys()];
   const masks = new Map([...circuit.inputs.values()].map((wire, i) => [wire, 1n << BigInt(i)]));
   for (const wire of order) {
-    if (wire.kind !== "input") masks.set(wire, dependenciesOf(wire, paths).reduce((mask, from) => mask | masks.get(from)!, 0n));
+    if (wire.kind !== "input")
+      masks.set(
+        wire,
+        dependenciesOf(wire, paths).reduce((mask, from) => mask | masks.get(from)!, 0n),
+      );
   }
   const labelsIn = (mask: bigint): string[] =>
     [...mask.toString(2)].reverse().flatMap((digit, i) => (digit === "1" ? [labels[i]!] : []));

@@ -18,10 +18,18 @@ export function demandedWidths(task: Task): Map<Node, number> {
 
 function bitsNeeded({ op, operands }: Node, position: number, width: number): number {
   switch (op) {
-    case "lt": case "eq": case "bitLength": return Infinity;
-    case "mux": case "select": return position === 0 ? Infinity : width;
-    case "shl": return position === 1 ? Infinity : width - Number(constantOf(operands[1]!) ?? 0n);
-    case "shr": return position === 1 ? Infinity : width + Number(operands[1]!.range.hi);
-    default: return width;
+    case "lt":
+    case "eq":
+    case "bitLength":
+      return Infinity;
+    case "mux":
+    case "select":
+      return position === 0 ? Infinity : width;
+    case "shl":
+      return position === 1 ? Infinity : width - Number(constantOf(operands[1]!) ?? 0n);
+    case "shr":
+      return position === 1 ? Infinity : width + Number(operands[1]!.range.hi);
+    default:
+      return width;
   }
 }

@@ -70,10 +70,12 @@ export function sliceByOutput(task: Task): Task[] {
   const within = (step: Step, mask: bigint): boolean => (dependences.ofStep(step) & ~mask) === 0n;
   const mayFault = (step: Step): boolean => step.kind === "event" || step.kind === "loop";
   if (task.steps.some((step) => mayFault(step) && ![...masks].some((mask) => within(step, mask)))) masks.add(dependences.ofAll());
-  return [...masks].map((mask, i) => pruneTask({
-    ...task,
-    name: masks.size > 1 ? `${task.name}_${i}` : task.name,
-    steps: task.steps.filter((step) => within(step, mask)),
-    outputs: new Map([...task.outputs].filter(([{ signal }]) => outputs.get(signal) === mask)),
-  }));
+  return [...masks].map((mask, i) =>
+    pruneTask({
+      ...task,
+      name: masks.size > 1 ? `${task.name}_${i}` : task.name,
+      steps: task.steps.filter((step) => within(step, mask)),
+      outputs: new Map([...task.outputs].filter(([{ signal }]) => outputs.get(signal) === mask)),
+    }),
+  );
 }

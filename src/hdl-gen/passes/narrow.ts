@@ -22,7 +22,8 @@ class Narrower {
 
   task(task: Task): Task {
     const steps = this.steps(task.steps);
-    const rebuild = <K>(values: ReadonlyMap<K, Node>): Map<K, Node> => new Map(Array.from(values, ([key, value]) => [key, this.node(value)]));
+    const rebuild = <K>(values: ReadonlyMap<K, Node>): Map<K, Node> =>
+      new Map(Array.from(values, ([key, value]) => [key, this.node(value)]));
     return { ...task, steps, updates: rebuild(task.updates), outputs: rebuild(task.outputs) };
   }
 
@@ -49,7 +50,11 @@ class Narrower {
     if (range.lo === range.hi) return graph.constant(range.lo);
     if (node.operands.length === 0) return graph.leaf(node.op as "state", node.subject, range);
     const before = graph.size;
-    const made = graph.apply(node.op as Operation, node.operands.map((operand) => this.rebuilt.get(operand)!), node.bounds);
+    const made = graph.apply(
+      node.op as Operation,
+      node.operands.map((operand) => this.rebuilt.get(operand)!),
+      node.bounds,
+    );
     const isNew = made.id >= before && made.op !== "constant";
     if (isNew && !isEmpty(intersect(made.range, range))) made.range = intersect(made.range, range);
     return made;
@@ -78,7 +83,10 @@ class Narrower {
     const operands = step.operands.map(this.node);
     graph.position = step.position;
     if (when === graph.false || new Facts(step.when, true, this.ranges.of).impossible) {
-      return this.replace(step.results, step.kind === "loop" ? operands : step.results.map((node) => graph.constant(this.rangeOf(node).lo)));
+      return this.replace(
+        step.results,
+        step.kind === "loop" ? operands : step.results.map((node) => graph.constant(this.rangeOf(node).lo)),
+      );
     }
     if (step.kind === "loop") return [this.loop(step, when, operands)];
     if (step.kind !== "divide") return [{ ...step, when, operands, results: this.define(step.results) }];

@@ -21,14 +21,23 @@ export function pruneTask(task: Task): Task {
     }
   }
   const live = new Set<Node>();
-  for (let pending = roots; pending.length > 0; ) pending = nodesUnder(pending, live).flatMap((node) => neededBy.get(node) ?? []);
+  for (let pending = roots; pending.length > 0;) pending = nodesUnder(pending, live).flatMap((node) => neededBy.get(node) ?? []);
 
   const pruneLoop = (loop: Loop): Loop => {
     const kept = (nodes: readonly Node[]): Node[] => nodes.filter((_, i) => live.has(loop.carried[i]!));
-    return { ...loop, body: prune(loop.body), carried: kept(loop.carried), operands: kept(loop.operands), next: kept(loop.next), results: kept(loop.results) };
+    return {
+      ...loop,
+      body: prune(loop.body),
+      carried: kept(loop.carried),
+      operands: kept(loop.operands),
+      next: kept(loop.next),
+      results: kept(loop.results),
+    };
   };
   const prune = (steps: readonly Step[]): Step[] =>
-    steps.filter((step) => !isPure(step) || step.results.some((result) => live.has(result))).map((step) => (step.kind === "loop" ? pruneLoop(step) : step));
+    steps
+      .filter((step) => !isPure(step) || step.results.some((result) => live.has(result)))
+      .map((step) => (step.kind === "loop" ? pruneLoop(step) : step));
   return { ...task, steps: prune(task.steps) };
 }
 

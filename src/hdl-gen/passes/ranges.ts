@@ -39,7 +39,10 @@ class RangeAnalysis implements Ranges {
   private readonly growths = new Map<Unknown, number>();
   private readonly thresholds = new Map<Unknown, Set<bigint>>();
 
-  constructor(private readonly tasks: readonly Task[], private readonly starting: StartingRange) {
+  constructor(
+    private readonly tasks: readonly Task[],
+    private readonly starting: StartingRange,
+  ) {
     this.steps = tasks.flatMap((task) => flattenSteps(task.steps));
     for (const step of this.steps) for (const result of step.results) this.producers.set(result, step);
     this.nodes = nodesUnder([...tasks.flatMap(rootsOf), ...this.producers.keys()]).sort((a, b) => a.id - b.id);
@@ -60,7 +63,10 @@ class RangeAnalysis implements Ranges {
         const before = this.unknowns.get(unknown) ?? ("op" in unknown ? EMPTY : this.stored(unknown));
         if (contains(before, range)) continue;
         const limit = "op" in unknown ? unknown.range : unknown.limit;
-        this.unknowns.set(unknown, round > MOST_CAREFUL_ROUNDS ? limit : intersect(limit, this.widen(unknown, before, union(before, range))));
+        this.unknowns.set(
+          unknown,
+          round > MOST_CAREFUL_ROUNDS ? limit : intersect(limit, this.widen(unknown, before, union(before, range))),
+        );
         grew = true;
         if (round > 2 * MOST_CAREFUL_ROUNDS) this.giveUp();
       }
@@ -88,12 +94,20 @@ class RangeAnalysis implements Ranges {
 
   private compute(node: Node): Interval {
     switch (node.op) {
-      case "constant": case "input": case "cycle": return node.range;
-      case "parameter": return this.starting(node.subject as Parameter);
-      case "state": return this.stored(node.subject as Word);
-      case "result": return this.resultRange(node);
-      case "mux": return refinedMux(node, this.of);
-      default: return transfer(node.op as Operation, node.operands.map(this.of), node.bounds);
+      case "constant":
+      case "input":
+      case "cycle":
+        return node.range;
+      case "parameter":
+        return this.starting(node.subject as Parameter);
+      case "state":
+        return this.stored(node.subject as Word);
+      case "result":
+        return this.resultRange(node);
+      case "mux":
+        return refinedMux(node, this.of);
+      default:
+        return transfer(node.op as Operation, node.operands.map(this.of), node.bounds);
     }
   }
 
@@ -101,11 +115,16 @@ class RangeAnalysis implements Ranges {
     const step = this.producers.get(node);
     const position = step?.results.indexOf(node) ?? 0;
     switch (step?.kind) {
-      case "load": return this.stored(step.table);
-      case "divide": return divisionRanges(this.of(step.operands[0]!), this.of(step.operands[1]!))[position]!;
-      case "transplant": return this.stored(step.reloaded[position]!);
-      case "loop": return union(this.of(step.operands[position]!), new Facts(step.again, false, this.of).range(step.next[position]!));
-      default: return this.unknowns.get(node) ?? EMPTY;
+      case "load":
+        return this.stored(step.table);
+      case "divide":
+        return divisionRanges(this.of(step.operands[0]!), this.of(step.operands[1]!))[position]!;
+      case "transplant":
+        return this.stored(step.reloaded[position]!);
+      case "loop":
+        return union(this.of(step.operands[position]!), new Facts(step.again, false, this.of).range(step.next[position]!));
+      default:
+        return this.unknowns.get(node) ?? EMPTY;
     }
   }
 
@@ -115,14 +134,18 @@ class RangeAnalysis implements Ranges {
     const flow = (unknown: Unknown, range: Interval): void => {
       if (!("op" in unknown) && unknown.open) return;
       const start = "op" in unknown ? EMPTY : this.starting(unknown);
-      inflows.set(unknown, union(inflows.get(unknown) ?? start, intersect(range, "op" in unknown ? unknown.range : unknown.limit)));
+      inflows.set(
+        unknown,
+        union(inflows.get(unknown) ?? start, intersect(range, "op" in unknown ? unknown.range : unknown.limit)),
+      );
     };
     for (const task of this.tasks) for (const [word, value] of task.updates) flow(word, this.newValues(value, word));
     for (const step of this.steps) {
       if (step.kind === "load" || step.kind === "divide" || step.kind === "event") continue;
       const facts = new Facts(step.when, true, this.of);
       if (step.kind === "store") flow(step.table, facts.range(step.operands[1]!));
-      if (step.kind === "transplant") step.spilled.forEach((word, i) => flow(word, facts.range(step.operands.at(i - step.spilled.length)!)));
+      if (step.kind === "transplant")
+        step.spilled.forEach((word, i) => flow(word, facts.range(step.operands.at(i - step.spilled.length)!)));
       if (step.kind !== "loop") continue;
       const repeating = new Facts(step.again, true, this.of);
       step.carried.forEach((carried, i) => flow(carried, union(facts.range(step.operands[i]!), repeating.range(step.next[i]!))));
@@ -136,7 +159,14 @@ class RangeAnalysis implements Ranges {
     const visit = (node: Node, depth: number): Interval => {
       if (node.subject === word) return EMPTY;
       if (node.op !== "mux" || depth === 0) return this.of(node);
-      if (!found.has(node)) found.set(node, intersect(this.of(node), refinedMux(node, this.of, (arm) => visit(arm, depth - 1))));
+      if (!found.has(node))
+        found.set(
+          node,
+          intersect(
+            this.of(node),
+            refinedMux(node, this.of, (arm) => visit(arm, depth - 1)),
+          ),
+        );
       return found.get(node)!;
     };
     return visit(value, 12);

@@ -18,7 +18,11 @@ export class Facts {
   /** Whether the condition cannot have the assumed value. */
   contradictory = false;
 
-  constructor(condition: Node, truth: boolean, private readonly rangeOf: RangeOf) {
+  constructor(
+    condition: Node,
+    truth: boolean,
+    private readonly rangeOf: RangeOf,
+  ) {
     this.literals = literalsOf(condition, truth);
     // Outer conditions come last, and are usually the ones that inner ones build on.
     for (const [node, value] of [...this.literals].reverse()) {
@@ -36,15 +40,21 @@ export class Facts {
     this.known.set(node, narrowed);
     this.contradictory ||= isEmpty(narrowed);
     const [operand, offset] = node.operands;
-    if (node.op === "add" && offset!.op === "constant") this.learn(operand!, interval(narrowed.lo - offset!.range.lo, narrowed.hi - offset!.range.lo));
+    if (node.op === "add" && offset!.op === "constant")
+      this.learn(operand!, interval(narrowed.lo - offset!.range.lo, narrowed.hi - offset!.range.lo));
   }
 
   private learnComparison(comparison: Node, value: boolean): void {
     const [left, right] = comparison.operands as [Node, Node];
     const [a, b] = [this.current(left), this.current(right)];
-    const [forLeft, forRight] = comparison.op === "lt"
-      ? value ? [interval(a.lo, b.hi - 1n), interval(a.lo + 1n, b.hi)] : [interval(b.lo, a.hi), interval(b.lo, a.hi)]
-      : value ? [b, a] : [without(a, b), without(b, a)];
+    const [forLeft, forRight] =
+      comparison.op === "lt"
+        ? value
+          ? [interval(a.lo, b.hi - 1n), interval(a.lo + 1n, b.hi)]
+          : [interval(b.lo, a.hi), interval(b.lo, a.hi)]
+        : value
+          ? [b, a]
+          : [without(a, b), without(b, a)];
     this.learn(left, forLeft);
     this.learn(right, forRight);
     this.known.set(comparison, point(BigInt(value)));
@@ -67,12 +77,17 @@ export class Facts {
   }
 
   private evaluate(node: Node, depth: number): Interval {
-    if (depth === 0 || node.operands.length === 0 || node.operands.length > 3 || ++this.visits > MOST_VISITS) return this.current(node);
+    if (depth === 0 || node.operands.length === 0 || node.operands.length > 3 || ++this.visits > MOST_VISITS)
+      return this.current(node);
     return intersect(this.current(node), this.recompute(node, depth));
   }
 
   private recompute(node: Node, depth: number): Interval {
-    return transfer(node.op as Operation, node.operands.map((operand) => this.evaluate(operand, depth - 1)), node.bounds);
+    return transfer(
+      node.op as Operation,
+      node.operands.map((operand) => this.evaluate(operand, depth - 1)),
+      node.bounds,
+    );
   }
 }
 

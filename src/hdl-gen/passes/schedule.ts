@@ -55,7 +55,10 @@ class Scheduler {
   private floor = 0;
   private latestEvent = 0;
 
-  constructor(private readonly task: Task, private readonly options: ScheduleOptions) {
+  constructor(
+    private readonly task: Task,
+    private readonly options: ScheduleOptions,
+  ) {
     this.widths = demandedWidths(task);
     this.period = Math.max(1000 / options.megahertz - REGISTER_OVERHEAD, 0.1);
   }
@@ -101,7 +104,10 @@ class Scheduler {
       const delay = delayOf(node, this.widths.get(node) ?? 1);
       const stage = this.fit(node.operands, 0, delay);
       const time = this.arrival(node.operands, stage) + delay;
-      const isSteady = node.op === "state" ? !this.options.volatile.has(node.subject as Word) : node.operands.every((operand) => this.timings.get(operand)!.holds);
+      const isSteady =
+        node.op === "state"
+          ? !this.options.volatile.has(node.subject as Word)
+          : node.operands.every((operand) => this.timings.get(operand)!.holds);
       this.record(node, { stage, time, holds: isSteady && stage === 0 && time <= this.period / 4 });
     }
   }
@@ -122,14 +128,23 @@ class Scheduler {
 
   private stageFor(step: Exclude<Step, Loop>, uses: readonly Node[]): number {
     switch (step.kind) {
-      case "event": return (this.latestEvent = this.fit(uses, Math.max(this.floor, this.latestEvent), 0));
-      case "transplant": return this.latest + 1;
+      case "event":
+        return (this.latestEvent = this.fit(uses, Math.max(this.floor, this.latestEvent), 0));
+      case "transplant":
+        return this.latest + 1;
       case "divide": {
         // The divider's registers hold the results through the next stage, so no division may start in that.
         const busy = this.usersOf("divider");
-        return this.claim("divider", step, this.fit(uses, this.floor, 0), (stage) => busy.has(stage - 1) || busy.has(stage + 1), () => true);
+        return this.claim(
+          "divider",
+          step,
+          this.fit(uses, this.floor, 0),
+          (stage) => busy.has(stage - 1) || busy.has(stage + 1),
+          () => true,
+        );
       }
-      default: return this.stageForAccess(step, uses);
+      default:
+        return this.stageForAccess(step, uses);
     }
   }
 
@@ -138,8 +153,15 @@ class Scheduler {
     const latest = this.latestAccess.get(table) ?? { load: 0, store: 0 };
     const earliest = Math.max(this.floor, latest.store, kind === "store" ? latest.load : 0);
     const isBlock = table.style === "block";
-    const competes = (other: Step): boolean => isBlock || (kind === "store" && other.kind === "store" && table.depth > DEEPEST_WITH_MANY_WRITES);
-    const stage = this.claim(table, step, this.fit(uses, earliest, kind === "load" && !isBlock ? DISTRIBUTED_READ : 0), () => false, competes);
+    const competes = (other: Step): boolean =>
+      isBlock || (kind === "store" && other.kind === "store" && table.depth > DEEPEST_WITH_MANY_WRITES);
+    const stage = this.claim(
+      table,
+      step,
+      this.fit(uses, earliest, kind === "load" && !isBlock ? DISTRIBUTED_READ : 0),
+      () => false,
+      competes,
+    );
     this.latestAccess.set(table, { ...latest, [kind]: Math.max(latest[kind], stage) });
     return stage;
   }
@@ -150,11 +172,21 @@ class Scheduler {
   }
 
   /** Takes the first stage in which every step that competes for the resource excludes this one. */
-  private claim(resource: Table | "divider", step: Step, earliest: number, isBarred: (stage: number) => boolean, competes: (other: Step) => boolean): number {
+  private claim(
+    resource: Table | "divider",
+    step: Step,
+    earliest: number,
+    isBarred: (stage: number) => boolean,
+    competes: (other: Step) => boolean,
+  ): number {
     const users = this.usersOf(resource);
     const literals = literalsOf(step.when);
     let stage = earliest;
-    while (isBarred(stage) || users.get(stage)?.some((other) => competes(other) && !areExclusive(literals, literalsOf(other.when)))) stage++;
+    while (
+      isBarred(stage) ||
+      users.get(stage)?.some((other) => competes(other) && !areExclusive(literals, literalsOf(other.when)))
+    )
+      stage++;
     if (!users.get(stage)?.push(step)) users.set(stage, [step]);
     return stage;
   }

@@ -15,7 +15,9 @@ export function canHold(condition: Node): boolean {
     let bits = 0n;
     for (let filled = 0; filled < widthOf(range); filled += 16) bits = (bits << 16n) | BigInt(random(65_536));
     const candidate = [range.lo, range.hi, 0n, interesting[random(interesting.length + 1)]][random(8)];
-    return candidate !== undefined && candidate >= range.lo && candidate <= range.hi ? candidate : range.lo + (bits % (range.hi - range.lo + 1n));
+    return candidate !== undefined && candidate >= range.lo && candidate <= range.hi
+      ? candidate
+      : range.lo + (bits % (range.hi - range.lo + 1n));
   };
   for (let trial = 0; trial < TRIALS; trial++) {
     const values = new Map<Node, bigint>();

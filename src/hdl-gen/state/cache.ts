@@ -26,16 +26,27 @@ export interface Cache {
 export function makeCache(region: Region, name: string): Cache {
   const lines = Math.ceil(region.depth / LINE_WORDS);
   const sets = Math.min(MOST_SETS, 2 ** Math.max(1, Math.ceil(Math.log2(lines / WAYS))));
-  const table = (part: string, depth: number, limit: Interval, style: Table["style"]): Table => ({ name: `${name}.${part}`, depth, limit, style, open: true, initial: [] });
+  const table = (part: string, depth: number, limit: Interval, style: Table["style"]): Table => ({
+    name: `${name}.${part}`,
+    depth,
+    limit,
+    style,
+    open: true,
+    initial: [],
+  });
   const answer = (part: string, limit: Interval): Word => ({ name: `${name}.${part}`, limit, open: true, initial: 0n });
   return {
-    region, sets,
+    region,
+    sets,
     data: table("cache", sets * WAYS * LINE_WORDS, region.limit, "block"),
-    tags: Array.from({ length: WAYS }, (_, way) => table(`tags_${way}`, sets, interval(0n, BigInt(Math.ceil(lines / sets))), "distributed")),
+    tags: Array.from({ length: WAYS }, (_, way) =>
+      table(`tags_${way}`, sets, interval(0n, BigInt(Math.ceil(lines / sets))), "distributed"),
+    ),
     dirty: table("dirty", sets * WAYS, BOOLEAN, "distributed"),
     way: answer("filled_way", interval(0n, BigInt(WAYS - 1))),
     word: answer("host_word", region.limit),
   };
 }
 
-export const tablesOf = ({ region, data, tags, dirty }: Cache): Table[] => (region.sharedWithSoftware ? [] : [data, ...tags, dirty]);
+export const tablesOf = ({ region, data, tags, dirty }: Cache): Table[] =>
+  region.sharedWithSoftware ? [] : [data, ...tags, dirty];

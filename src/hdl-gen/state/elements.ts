@@ -1,11 +1,23 @@
 import type { ScalarType } from "../lower/values.js";
 
 export type IntegerArray =
-  | Int8Array | Uint8Array | Uint8ClampedArray | Int16Array | Uint16Array | Int32Array | Uint32Array | BigInt64Array | BigUint64Array;
+  | Int8Array
+  | Uint8Array
+  | Uint8ClampedArray
+  | Int16Array
+  | Uint16Array
+  | Int32Array
+  | Uint32Array
+  | BigInt64Array
+  | BigUint64Array;
 
 /** The elements of one kind of typed array. */
 export interface ElementType {
-  readonly maker: { new (buffer: ArrayBufferLike, offset: number, length: number): IntegerArray; readonly prototype: object; readonly name: string };
+  readonly maker: {
+    new (buffer: ArrayBufferLike, offset: number, length: number): IntegerArray;
+    readonly prototype: object;
+    readonly name: string;
+  };
   readonly bytes: number;
   readonly signed: boolean;
   readonly clamped: boolean;
@@ -13,7 +25,15 @@ export interface ElementType {
 }
 
 export const ELEMENT_TYPES: readonly ElementType[] = [
-  Uint8Array, Int8Array, Uint8ClampedArray, Uint16Array, Int16Array, Uint32Array, Int32Array, BigUint64Array, BigInt64Array,
+  Uint8Array,
+  Int8Array,
+  Uint8ClampedArray,
+  Uint16Array,
+  Int16Array,
+  Uint32Array,
+  Int32Array,
+  BigUint64Array,
+  BigInt64Array,
 ].map((maker) => ({
   maker,
   bytes: maker.BYTES_PER_ELEMENT,

@@ -21,7 +21,11 @@ const LONGEST_ARRAY_IN_REGISTERS = 16;
 export class TransplantFootprint extends Tracked {
   readonly touched = new Set<Slot | Region>();
 
-  constructor(name: string, readonly transplant: Transplant, readonly reach: Reach) {
+  constructor(
+    name: string,
+    readonly transplant: Transplant,
+    readonly reach: Reach,
+  ) {
     super(name);
   }
 }
@@ -40,7 +44,11 @@ export class ModelState {
   /** Names for objects that elaboration did not reach, such as a module's constants. */
   private readonly nicknames = new WeakMap<object, string>();
 
-  constructor(readonly design: Design, readonly reflector: Reflector, private readonly styleOf: (name: string) => MemoryStyle | undefined) {}
+  constructor(
+    readonly design: Design,
+    readonly reflector: Reflector,
+    private readonly styleOf: (name: string) => MemoryStyle | undefined,
+  ) {}
 
   nameOf(object: object): string {
     return this.design.places.get(object)?.name ?? this.nicknames.get(object) ?? "an object";
@@ -65,7 +73,12 @@ export class ModelState {
   field(holder: object, key: string, value: unknown): Slot {
     return this.slot(holder, key, () => {
       const type = boundOf(holder, key);
-      const slot = new Slot(`${this.nameOf(holder)}.${key}`, { kind: key.startsWith("#") ? "private" : "field", holder, key }, { value }, type && rangeOfType(type));
+      const slot = new Slot(
+        `${this.nameOf(holder)}.${key}`,
+        { kind: key.startsWith("#") ? "private" : "field", holder, key },
+        { value },
+        type && rangeOfType(type),
+      );
       slot.dynamic = slot.open = slot.mutable = isDynamic(holder) && scalarTypeOfPrimitive(value) !== undefined;
       return slot;
     });
@@ -73,13 +86,22 @@ export class ModelState {
 
   captured(fn: AnyFunction, key: string, value: unknown): Slot {
     const isAssigned = this.assignedNames.get(key)?.mutable;
-    return this.slot(isAssigned ? this.reflector.variable(fn, key) : fn, ` ${key}`, () => new Slot(key, { kind: "captured", fn, key }, { value }));
+    return this.slot(
+      isAssigned ? this.reflector.variable(fn, key) : fn,
+      ` ${key}`,
+      () => new Slot(key, { kind: "captured", fn, key }, { value }),
+    );
   }
 
   /** One word of a region that is kept in registers. */
   word(region: Region, index: number): Slot {
     const slot = this.slot(region, String(index), () => {
-      return new Slot(`${region.name}.${index}`, { kind: "word", region, index }, { value: fromInteger(region.type, region.get(index)) }, region.limit);
+      return new Slot(
+        `${region.name}.${index}`,
+        { kind: "word", region, index },
+        { value: fromInteger(region.type, region.get(index)) },
+        region.limit,
+      );
     });
     return Object.assign(slot, { mutable: true, open: region.open, dynamic: region.dynamic });
   }
@@ -91,7 +113,12 @@ export class ModelState {
     if (first?.views.has(view)) return first;
     const views = [...overlapping.flatMap((region) => [...region.views] as ArrayBufferView[]), view];
     const names = views.map((member) => this.nameOf(member));
-    const region = new BufferRegion(names[0]!, names.map(this.styleOf).find((style) => style), view.buffer, views);
+    const region = new BufferRegion(
+      names[0]!,
+      names.map(this.styleOf).find((style) => style),
+      view.buffer,
+      views,
+    );
     if (overlapping.length === 1 && first!.start === region.start && first!.end === region.end && first!.word === region.word) {
       first!.views.add(view);
       return first!;
@@ -116,7 +143,8 @@ export class ModelState {
     const name = this.nameOf(array);
     const style = this.styleOf(name);
     const type = scalarTypeOfPrimitive(array[0]);
-    const isUniform = (type === "number" || type === "boolean") && Array.from(array).every((element) => scalarTypeOfPrimitive(element) === type);
+    const isUniform =
+      (type === "number" || type === "boolean") && Array.from(array).every((element) => scalarTypeOfPrimitive(element) === type);
     const bound = boundOf(array, "0");
     const suits = isUniform && style !== "registers" && (array.length > LONGEST_ARRAY_IN_REGISTERS || style !== undefined);
     const region = suits ? new ArrayRegion(name, style, array, type, bound && rangeOfType(bound)) : undefined;
@@ -161,9 +189,13 @@ export class ModelState {
     this.footprints.set(transplant, footprint);
     if (fresh.length === 0) return footprint;
     for (const root of fresh) footprint.reach.add(root);
-    const regions = [...[...this.bufferRegions.values()].flat(), ...[...this.arrayRegions.values()].flatMap((region) => region ?? [])];
+    const regions = [
+      ...[...this.bufferRegions.values()].flat(),
+      ...[...this.arrayRegions.values()].flatMap((region) => region ?? []),
+    ];
     const holders = [...footprint.reach.objects.keys()].filter((holder) => !this.arrayRegions.get(holder as unknown[]));
-    for (const data of [...holders.flatMap((holder) => [...(this.slots.get(holder)?.values() ?? [])]), ...regions]) this.match(footprint, data);
+    for (const data of [...holders.flatMap((holder) => [...(this.slots.get(holder)?.values() ?? [])]), ...regions])
+      this.match(footprint, data);
     return footprint;
   }
 
@@ -192,5 +224,7 @@ export function reachesRegion(reach: Reach, region: Region): boolean {
 /** The objects through which software could get at the region's words. */
 export function viewsReached({ objects }: Reach, region: Region): object[] {
   if (!(region instanceof BufferRegion)) return [...region.views].filter((view) => objects.has(view));
-  return [...objects.keys()].filter((object) => object === region.buffer || (ArrayBuffer.isView(object) && region.overlaps(object)));
+  return [...objects.keys()].filter(
+    (object) => object === region.buffer || (ArrayBuffer.isView(object) && region.overlaps(object)),
+  );
 }

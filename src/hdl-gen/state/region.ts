@@ -31,7 +31,10 @@ export abstract class Region extends Tracked {
   abstract get(index: number): bigint;
   abstract set(index: number, word: bigint): void;
 
-  constructor(name: string, readonly requested: MemoryStyle | undefined) {
+  constructor(
+    name: string,
+    readonly requested: MemoryStyle | undefined,
+  ) {
     super(name);
   }
 
@@ -51,7 +54,9 @@ export abstract class Region extends Tracked {
   }
 
   style(wordBits: number): "distributed" | "block" {
-    return this.requested || this.depth > MOST_DISTRIBUTED_WORDS || this.depth * wordBits > MOST_DISTRIBUTED_BITS ? "block" : "distributed";
+    return this.requested || this.depth > MOST_DISTRIBUTED_WORDS || this.depth * wordBits > MOST_DISTRIBUTED_BITS
+      ? "block"
+      : "distributed";
   }
 
   /** Without the zeros at the end. */
@@ -76,10 +81,17 @@ export class BufferRegion extends Region {
   /** The byte at which word 0 starts. */
   readonly base: number;
 
-  constructor(name: string, requested: MemoryStyle | undefined, readonly buffer: ArrayBufferLike, views: readonly ArrayBufferView[]) {
+  constructor(
+    name: string,
+    requested: MemoryStyle | undefined,
+    readonly buffer: ArrayBufferLike,
+    views: readonly ArrayBufferView[],
+  ) {
     super(name, requested);
     for (const view of views) this.views.add(view);
-    this.word = views.map((view) => elementTypeOf(view) ?? BYTE).reduce((widest, type) => (type.bytes > widest.bytes ? type : widest));
+    this.word = views
+      .map((view) => elementTypeOf(view) ?? BYTE)
+      .reduce((widest, type) => (type.bytes > widest.bytes ? type : widest));
     const { bytes, signed, maker, type } = this.word;
     this.start = Math.min(...views.map((view) => view.byteOffset));
     this.end = Math.max(...views.map((view) => view.byteOffset + view.byteLength));
@@ -128,7 +140,13 @@ export class ArrayRegion extends Region {
   readonly depth: number;
   readonly limit: Interval;
 
-  constructor(name: string, requested: MemoryStyle | undefined, readonly array: unknown[], readonly type: "number" | "boolean", bound: Interval | undefined) {
+  constructor(
+    name: string,
+    requested: MemoryStyle | undefined,
+    readonly array: unknown[],
+    readonly type: "number" | "boolean",
+    bound: Interval | undefined,
+  ) {
     super(name, requested);
     this.views.add(array);
     this.depth = array.length;

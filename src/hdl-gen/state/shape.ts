@@ -65,7 +65,15 @@ export interface LaidOut {
 }
 
 export function layoutOf(shape: Shape, name: string): LaidOut[] {
-  const tag = shape.length > 1 ? [{ name: shape.every(({ kind }) => kind === "exact") ? name : `${name}.kind`, limit: interval(0n, BigInt(shape.length - 1)) }] : [];
+  const tag =
+    shape.length > 1
+      ? [
+          {
+            name: shape.every(({ kind }) => kind === "exact") ? name : `${name}.kind`,
+            limit: interval(0n, BigInt(shape.length - 1)),
+          },
+        ]
+      : [];
   return [...tag, ...shape.flatMap((option) => layoutOfOption(option, name))];
 }
 
@@ -84,9 +92,13 @@ export function decode(shape: Shape, words: readonly bigint[]): unknown {
     return options.map(decodeOption)[tag];
   };
   const decodeOption = (option: Option): unknown => {
-    if (option.kind === "exact") return option.value === HOLE ? MISSING : option.value.kind === "known" ? option.value.value : undefined;
+    if (option.kind === "exact")
+      return option.value === HOLE ? MISSING : option.value.kind === "known" ? option.value.value : undefined;
     if (option.kind === "scalar") return fromInteger(option.type, words[next++]!);
-    const object = materialise(option, Array.from(option.fields, ([key, fieldShape]) => [key, decodeShape(fieldShape)]));
+    const object = materialise(
+      option,
+      Array.from(option.fields, ([key, fieldShape]) => [key, decodeShape(fieldShape)]),
+    );
     next += Number(option.isNumbered);
     return object;
   };
@@ -94,17 +106,30 @@ export function decode(shape: Shape, words: readonly bigint[]): unknown {
   return value === MISSING ? undefined : value;
 }
 
-export function materialise({ prototype, isArray, element }: Pick<RecordOption, "prototype" | "isArray" | "element">, entries: [string, unknown][]): object {
+export function materialise(
+  { prototype, isArray, element }: Pick<RecordOption, "prototype" | "isArray" | "element">,
+  entries: [string, unknown][],
+): object {
   const stored = entries.filter(([key]) => !isArray || key !== "length");
-  if (element) return Object.assign(new element.maker(new ArrayBuffer(stored.length * element.bytes), 0, stored.length), Object.fromEntries(stored));
+  if (element)
+    return Object.assign(
+      new element.maker(new ArrayBuffer(stored.length * element.bytes), 0, stored.length),
+      Object.fromEntries(stored),
+    );
   const object = isArray ? new Array<unknown>(stored.length) : (Object.create(prototype) as object);
-  for (const [key, value] of stored) if (value !== MISSING) Object.defineProperty(object, key, { value, writable: true, enumerable: true, configurable: true });
+  for (const [key, value] of stored)
+    if (value !== MISSING) Object.defineProperty(object, key, { value, writable: true, enumerable: true, configurable: true });
   return object;
 }
 
 /** Undefined if the value has none of the shape's forms. */
 export function encode(shape: Shape, value: unknown): bigint[] | undefined {
-  const exact = shape.findIndex((option) => option.kind === "exact" && option.value.kind === "known" && Object.is(option.value.value, value === MISSING && option.value === HOLE ? undefined : value));
+  const exact = shape.findIndex(
+    (option) =>
+      option.kind === "exact" &&
+      option.value.kind === "known" &&
+      Object.is(option.value.value, value === MISSING && option.value === HOLE ? undefined : value),
+  );
   const encodings = shape.map((option, i) => (exact < 0 ? encodeOption(option, value) : i === exact ? [] : undefined));
   const tag = encodings.findIndex((words) => words);
   if (tag < 0) return undefined;
@@ -114,7 +139,8 @@ export function encode(shape: Shape, value: unknown): bigint[] | undefined {
 
 function encodeOption(option: Option, value: unknown): bigint[] | undefined {
   if (option.kind === "scalar") return scalarTypeOfPrimitive(value) === option.type ? [BigInt(value as number)] : undefined;
-  if (option.kind === "exact" || typeof value !== "object" || value === null || Object.getPrototypeOf(value) !== option.prototype) return undefined;
+  if (option.kind === "exact" || typeof value !== "object" || value === null || Object.getPrototypeOf(value) !== option.prototype)
+    return undefined;
   if (option.isNumbered || Object.keys(value).some((key) => !option.fields.has(key))) return undefined;
   const fields = Array.from(option.fields, ([key, shape]) => encode(shape, key in value ? Reflect.get(value, key) : MISSING));
   return fields.every((words) => words) ? (fields as bigint[][]).flat() : undefined;

@@ -25,13 +25,22 @@ export class Slot extends Tracked {
   position: SourcePosition | undefined;
 
   /** A `local` slot with no `initial` is always written before it is read. */
-  constructor(name: string, readonly home: Home, readonly initial: { readonly value: unknown } | undefined, readonly bound?: Interval) {
+  constructor(
+    name: string,
+    readonly home: Home,
+    readonly initial: { readonly value: unknown } | undefined,
+    readonly bound?: Interval,
+  ) {
     super(name);
     if (!initial) return;
     const type = scalarTypeOfPrimitive(initial.value);
     const isHole = home.kind === "field" && Array.isArray(home.holder) && !(home.key in home.holder);
     const option = type && scalarOption(type, point(BigInt(initial.value as number)));
-    this.shape.push(option ? { ...option, ...(bound && { limit: bound, raises: 0 }) } : { kind: "exact", value: isHole ? HOLE : known(initial.value) });
+    this.shape.push(
+      option
+        ? { ...option, ...(bound && { limit: bound, raises: 0 }) }
+        : { kind: "exact", value: isHole ? HOLE : known(initial.value) },
+    );
   }
 }
 

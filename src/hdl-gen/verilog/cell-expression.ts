@@ -34,27 +34,48 @@ export function cellExpression(wire: Wire, operands: Operands): Expression {
     return expression.kind === "literal" ? { ...expression, isMask: true } : expression;
   };
   switch (wire.kind) {
-    case "not": return complement(value(a), isBit);
-    case "and": return binary(mask(a), isBit ? "&&" : "&", mask(b));
-    case "or": return binary(mask(a), isBit ? "||" : "|", mask(b));
-    case "xor": return binary(mask(a), "^", mask(b));
-    case "add": return binary(value(a), "+", value(b));
-    case "sub": return binary(value(a), "-", value(b));
-    case "mul": return binary(value(a), "*", value(b));
+    case "not":
+      return complement(value(a), isBit);
+    case "and":
+      return binary(mask(a), isBit ? "&&" : "&", mask(b));
+    case "or":
+      return binary(mask(a), isBit ? "||" : "|", mask(b));
+    case "xor":
+      return binary(mask(a), "^", mask(b));
+    case "add":
+      return binary(value(a), "+", value(b));
+    case "sub":
+      return binary(value(a), "-", value(b));
+    case "mul":
+      return binary(value(a), "*", value(b));
     case "smul":
-      return wire.width > WIDEST_SIGNED_PRODUCT ? binary(value(a), "*", value(b)) : binary(signed(value(a)), "*", signed(value(b)));
-    case "eq": return binary(value(a), "==", value(b));
-    case "ult": return unsignedLess(a, b, operands);
-    case "slt": return binary(signed(value(a)), "<", signed(value(b)));
-    case "shl": return binary(value(a), "<<", shiftAmount(b, wire.width, operands));
-    case "lshr": return binary(value(a), ">>", shiftAmount(b, wire.width, operands));
-    case "ashr": return binary(signed(value(a)), ">>>", shiftAmount(b, wire.width, operands));
-    case "mux": return { kind: "conditional", condition: value(a), whenTrue: value(b), whenFalse: value(c) };
-    case "concat": return concat(wire.operands.map(value));
-    case "sext": return signExtension(a, wire.width, operands);
-    case "slice": return operands.bitsOf(a, wire.low, wire.width);
-    case "read": return operands.wordAt(wire.memory, a);
-    default: throw new RangeError(`A ${wire.kind} cell is not an expression`);
+      return wire.width > WIDEST_SIGNED_PRODUCT
+        ? binary(value(a), "*", value(b))
+        : binary(signed(value(a)), "*", signed(value(b)));
+    case "eq":
+      return binary(value(a), "==", value(b));
+    case "ult":
+      return unsignedLess(a, b, operands);
+    case "slt":
+      return binary(signed(value(a)), "<", signed(value(b)));
+    case "shl":
+      return binary(value(a), "<<", shiftAmount(b, wire.width, operands));
+    case "lshr":
+      return binary(value(a), ">>", shiftAmount(b, wire.width, operands));
+    case "ashr":
+      return binary(signed(value(a)), ">>>", shiftAmount(b, wire.width, operands));
+    case "mux":
+      return { kind: "conditional", condition: value(a), whenTrue: value(b), whenFalse: value(c) };
+    case "concat":
+      return concat(wire.operands.map(value));
+    case "sext":
+      return signExtension(a, wire.width, operands);
+    case "slice":
+      return operands.bitsOf(a, wire.low, wire.width);
+    case "read":
+      return operands.wordAt(wire.memory, a);
+    default:
+      throw new RangeError(`A ${wire.kind} cell is not an expression`);
   }
 }
 
@@ -78,7 +99,9 @@ function assuredReach(expression: Expression, width: number): bigint {
   const hasConcat = (inner: Expression): boolean => inner.kind === "concat" || subexpressions(inner).some(hasConcat);
   if (!hasConcat(expression)) return BigInt.asUintN(width, -1n);
   const [padding, ...rest] = expression.kind === "concat" ? expression.parts : [];
-  return padding?.kind === "literal" && rest.length === 1 && !hasConcat(rest[0]!) ? BigInt.asUintN(width - padding.width, -1n) : 1n;
+  return padding?.kind === "literal" && rest.length === 1 && !hasConcat(rest[0]!)
+    ? BigInt.asUintN(width - padding.width, -1n)
+    : 1n;
 }
 
 /** The high bits of a very wide amount matter only in whether any is set. */

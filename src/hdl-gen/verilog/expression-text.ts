@@ -9,19 +9,30 @@ const CHAINED: readonly BinaryOperator[] = ["&", "|", "^", "&&", "||", "+", "-",
 
 export function expressionText(expression: Expression): string {
   switch (expression.kind) {
-    case "name": return expression.name;
+    case "name":
+      return expression.name;
     case "part": {
       const { name, low, width } = expression;
       return width === 1 ? `${name}[${low}]` : `${name}[${low + width - 1}:${low}]`;
     }
-    case "movingPart": return `${expression.name}[${expressionText(expression.low)} +: ${expression.width}]`;
-    case "word": return `${expression.memory}[${expressionText(expression.address)}]`;
-    case "literal": return literalText(expression.value, expression.width, expression.isMask);
-    case "integer": return String(expression.value);
-    case "unary": return expression.operator + enclosed(expression.operand, isCompound(expression.operand) || expression.operand.kind === "unary");
-    case "signed": return `$signed(${expressionText(expression.operand)})`;
-    case "repeat": return `{${expression.count}{${expressionText(expression.operand)}}}`;
-    case "concat": return `{${expression.parts.map(expressionText).join(", ")}}`;
+    case "movingPart":
+      return `${expression.name}[${expressionText(expression.low)} +: ${expression.width}]`;
+    case "word":
+      return `${expression.memory}[${expressionText(expression.address)}]`;
+    case "literal":
+      return literalText(expression.value, expression.width, expression.isMask);
+    case "integer":
+      return String(expression.value);
+    case "unary":
+      return (
+        expression.operator + enclosed(expression.operand, isCompound(expression.operand) || expression.operand.kind === "unary")
+      );
+    case "signed":
+      return `$signed(${expressionText(expression.operand)})`;
+    case "repeat":
+      return `{${expression.count}{${expressionText(expression.operand)}}}`;
+    case "concat":
+      return `{${expression.parts.map(expressionText).join(", ")}}`;
     case "binary": {
       const { left, operator, right } = expression;
       const continuesChain = left.kind === "binary" && left.operator === operator && CHAINED.includes(operator);

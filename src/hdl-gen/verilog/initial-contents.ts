@@ -16,7 +16,10 @@ const WIDEST_LOOPED_PARAMETER = 8192;
 export class InitialContents {
   private readonly counters = new Map<"integer" | "genvar", string>();
 
-  constructor(private readonly names: ModuleNames, private readonly nets: Nets) {}
+  constructor(
+    private readonly names: ModuleNames,
+    private readonly nets: Nets,
+  ) {}
 
   paragraphs(): Item[][] {
     const blocks = [...this.names.memories.keys()].map((memory) => this.blocksOf(memory));
@@ -56,7 +59,9 @@ export class InitialContents {
       const word = literal(words[address] ?? 0n, memory.width);
       const end = endOfRun(words, address, below);
       const isLoop = end - address >= SHORTEST_LOOP;
-      statements.push(isLoop ? this.fill(memory, integer(address), integer(end), word) : this.set(memory, integer(address), word));
+      statements.push(
+        isLoop ? this.fill(memory, integer(address), integer(end), word) : this.set(memory, integer(address), word),
+      );
       address = isLoop ? end : address + 1;
     }
     return statements;
@@ -69,7 +74,9 @@ export class InitialContents {
       const low = binary(integer(width), "*", reference(this.counter("integer")));
       return [this.fill(memory, integer(from), integer(below), { kind: "movingPart", name: whole.name, low, width })];
     }
-    return Array.from({ length: below - from }, (_, i) => this.set(memory, integer(from + i), this.nets.bitsOf(contents, (from + i) * width, width)));
+    return Array.from({ length: below - from }, (_, i) =>
+      this.set(memory, integer(from + i), this.nets.bitsOf(contents, (from + i) * width, width)),
+    );
   }
 
   private fill(memory: Memory, from: Expression, below: Expression, value: Expression): Statement {

@@ -97,6 +97,10 @@ export class LiveLogic {
 /** The order in which cells were made follows the user's code, and is kept except where a forward prevents it. */
 function inProgramOrder(live: readonly Wire[]): Wire[] {
   const ranks = new Map<Wire, number>();
-  for (const wire of live) ranks.set(wire, wire.operands.reduce((rank, operand) => Math.max(rank, ranks.get(operand)!), wire.id));
+  for (const wire of live)
+    ranks.set(
+      wire,
+      wire.operands.reduce((rank, operand) => Math.max(rank, ranks.get(operand)!), wire.id),
+    );
   return live.toSorted((a, b) => ranks.get(a)! - ranks.get(b)!);
 }

@@ -24,13 +24,22 @@ export class ModuleNames {
   /** Wires whose net is an output port, and so needs no other declaration. */
   readonly ports = new Set<Wire>();
 
-  constructor(circuit: Circuit, logic: LiveLogic, interfaces: ReadonlyMap<Circuit, ModuleInterface>, reserved: readonly string[]) {
+  constructor(
+    circuit: Circuit,
+    logic: LiveLogic,
+    interfaces: ReadonlyMap<Circuit, ModuleInterface>,
+    reserved: readonly string[],
+  ) {
     const { scope } = this;
     for (const name of reserved) scope.claim(name);
-    this.labels = scope.claimAll([...circuit.inputs.keys(), ...circuit.outputs.keys(), ...circuit.parameters.keys()], (label) => label);
+    this.labels = scope.claimAll(
+      [...circuit.inputs.keys(), ...circuit.outputs.keys(), ...circuit.parameters.keys()],
+      (label) => label,
+    );
     for (const [label, wire] of [...circuit.parameters, ...circuit.inputs]) this.wires.set(wire, this.labels.get(label)!);
 
-    const wantedName = (wire: Wire): string | undefined => (wire.kind === "register" ? wire.register.name : logic.givenNameOf(wire));
+    const wantedName = (wire: Wire): string | undefined =>
+      wire.kind === "register" ? wire.register.name : logic.givenNameOf(wire);
     const isNameless = (wire: Wire): boolean => wire.kind !== "constant" && !this.wires.has(wire);
     for (const [label, output] of circuit.outputs) {
       const wire = logic.resolve(output);

@@ -51,8 +51,10 @@ export class ModuleTranslation {
       this.outputAssignments(),
       ...contents,
     ];
-    const parameters = [...circuit.parameters].map(([label, wire]) =>
-      ({ ...this.declaration("parameter", wire), value: literal(uniformParameters?.get(label) ?? 0, wire.width) }));
+    const parameters = [...circuit.parameters].map(([label, wire]) => ({
+      ...this.declaration("parameter", wire),
+      value: literal(uniformParameters?.get(label) ?? 0, wire.width),
+    }));
     const ports = this.ports(hasClock);
     paragraphs.push(unusedSinks([...parameters, ...ports, ...paragraphs.flat()], this.names.scope));
     this.module = { name, description: circuit.description, parameters, ports, paragraphs };
@@ -61,9 +63,11 @@ export class ModuleTranslation {
 
   private needsClock(): boolean {
     const { updateBlocks, memories } = this.logic;
-    return updateBlocks.length > 0
-      || [...memories].some(([{ writes }, reads]) => writes.length > 0 || reads.some(({ kind }) => kind === "readRegister"))
-      || this.circuit.instances.some(({ circuit }) => this.interfaces.get(circuit)!.hasClock);
+    return (
+      updateBlocks.length > 0 ||
+      [...memories].some(([{ writes }, reads]) => writes.length > 0 || reads.some(({ kind }) => kind === "readRegister")) ||
+      this.circuit.instances.some(({ circuit }) => this.interfaces.get(circuit)!.hasClock)
+    );
   }
 
   private declaration(kind: Declaration["kind"], wire: Wire): Declaration {
@@ -83,19 +87,24 @@ export class ModuleTranslation {
     const outputs = [...this.circuit.outputs].map(([label, { width }]): Declaration => {
       const wire = this.wireAtPort(label);
       const isProcedural = wire?.kind === "register" || wire?.kind === "readRegister" || wire?.kind === "select";
-      return isProcedural ? this.declaration("output reg", wire) : { kind: "output wire", name: this.names.labels.get(label)!, width };
+      return isProcedural
+        ? this.declaration("output reg", wire)
+        : { kind: "output wire", name: this.names.labels.get(label)!, width };
     });
     return [...clock, ...inputs, ...outputs];
   }
 
   private outputAssignments(): Item[] {
-    return [...this.circuit.outputs].filter(([label]) => !this.wireAtPort(label)).map(([label, wire]) =>
-      ({ kind: "assign", name: this.names.labels.get(label)!, value: this.nets.valueOf(wire) }));
+    return [...this.circuit.outputs]
+      .filter(([label]) => !this.wireAtPort(label))
+      .map(([label, wire]) => ({ kind: "assign", name: this.names.labels.get(label)!, value: this.nets.valueOf(wire) }));
   }
 
   private stateDeclarations(): Item[] {
     const { logic, names } = this;
-    const registers = logic.wires.filter((wire) => (wire.kind === "register" || wire.kind === "readRegister") && !names.ports.has(wire));
+    const registers = logic.wires.filter(
+      (wire) => (wire.kind === "register" || wire.kind === "readRegister") && !names.ports.has(wire),
+    );
     return [
       ...registers.map((wire) => this.declaration("reg", wire)),
       ...[...names.memories].map(([memory, name]) => memoryDeclaration(memory, name, logic)),
@@ -104,8 +113,16 @@ export class ModuleTranslation {
 
   private updates({ enable, updates }: UpdateGroup): readonly Statement[] {
     const { nets } = this;
-    return whenEnabled(enable, nets, updates.map(({ target, value }) =>
-      ({ kind: "<=", target: nets.valueOf(target), value: nets.valueOf(value), source: nets.inlineSourceOf(value) })));
+    return whenEnabled(
+      enable,
+      nets,
+      updates.map(({ target, value }) => ({
+        kind: "<=",
+        target: nets.valueOf(target),
+        value: nets.valueOf(value),
+        source: nets.inlineSourceOf(value),
+      })),
+    );
   }
 
   private instances(): Item[] {
@@ -118,11 +135,12 @@ export class ModuleTranslation {
 
   private instance(instance: Instance, liveOutputs: ReadonlyMap<string, Wire>): Item {
     const { name: module, hasClock, labels } = this.interfaces.get(instance.circuit)!;
-    const connect = (table: "parameters" | "inputs"): Connection[] => [...instance.circuit[table].keys()].map((label) => {
-      const wire = instance[table].get(label);
-      if (!wire) throw new RangeError(`In ${this.circuit.name}: instance ${instance.name} has nothing on ${label}`);
-      return { port: labels.get(label)!, value: this.nets.valueOf(wire) };
-    });
+    const connect = (table: "parameters" | "inputs"): Connection[] =>
+      [...instance.circuit[table].keys()].map((label) => {
+        const wire = instance[table].get(label);
+        if (!wire) throw new RangeError(`In ${this.circuit.name}: instance ${instance.name} has nothing on ${label}`);
+        return { port: labels.get(label)!, value: this.nets.valueOf(wire) };
+      });
     const outputs = [...instance.circuit.outputs].map(([label, { width }]): Connection => {
       const wire = liveOutputs.get(label);
       const name = wire ? this.names.wires.get(wire)! : this.names.scope.claim(`unused_${instance.name}_${label}`);

@@ -75,7 +75,8 @@ export class ModuleScope extends Scope {
 }
 
 /** Tools obey a comment that starts with one of these. */
-const PRAGMA = /^\W*(verilator|synopsys|synthesis|pragma|cadence|ambit|altera|xilinx|exemplar|spyglass|verilog|coverage|lint|psl|vcs|surefire)/i;
+const PRAGMA =
+  /^\W*(verilator|synopsys|synthesis|pragma|cadence|ambit|altera|xilinx|exemplar|spyglass|verilog|coverage|lint|psl|vcs|surefire)/i;
 
 /** Text for one `//` line, which can neither leave the comment nor instruct a tool. */
 export function commentText(text: string): string {

@@ -14,9 +14,25 @@ const LONGEST_EXPRESSION = 72;
 const DEEPEST_EXPRESSION = 5;
 
 const NAME_FOR_KIND: Partial<Record<Wire["kind"], string>> = {
-  not: "inverse", and: "masked", or: "merged", xor: "mixed", add: "sum", sub: "difference", mul: "product", smul: "product",
-  eq: "equal", ult: "less", slt: "less", shl: "shifted", lshr: "shifted", ashr: "shifted",
-  mux: "chosen", select: "selected", concat: "joined", sext: "extended", slice: "bits",
+  not: "inverse",
+  and: "masked",
+  or: "merged",
+  xor: "mixed",
+  add: "sum",
+  sub: "difference",
+  mul: "product",
+  smul: "product",
+  eq: "equal",
+  ult: "less",
+  slt: "less",
+  shl: "shifted",
+  lshr: "shifted",
+  ashr: "shifted",
+  mux: "chosen",
+  select: "selected",
+  concat: "joined",
+  sext: "extended",
+  slice: "bits",
 };
 const NAME_FOR_CONDITION: Partial<Record<Wire["kind"], string>> = { and: "both", or: "either", not: "condition" };
 
@@ -26,7 +42,10 @@ export class Nets implements Operands {
   readonly items: Item[] = [];
   private readonly values = new Map<Wire, Expression>();
 
-  constructor(private readonly logic: LiveLogic, private readonly names: ModuleNames) {
+  constructor(
+    private readonly logic: LiveLogic,
+    private readonly names: ModuleNames,
+  ) {
     for (const wire of logic.wires) this.add(wire);
   }
 
@@ -62,10 +81,15 @@ export class Nets implements Operands {
       case "constant":
         this.values.set(wire, literal(wire.value, wire.width));
         return;
-      case "parameter": case "input": case "register": case "readRegister": case "instanceOutput":
+      case "parameter":
+      case "input":
+      case "register":
+      case "readRegister":
+      case "instanceOutput":
         this.values.set(wire, reference(this.names.wires.get(wire)!));
         return;
-      case "select": return this.addCase(wire);
+      case "select":
+        return this.addCase(wire);
       default: {
         const value = this.readableExpression(wire);
         this.values.set(wire, value);
@@ -102,21 +126,28 @@ export class Nets implements Operands {
     const { width, source } = wire;
     const name = this.nameFor(wire);
     const value = this.valueOf(wire);
-    this.items.push(this.names.ports.has(wire) ? { kind: "assign", name, value, source } : { kind: "wire", name, width, value, source });
+    this.items.push(
+      this.names.ports.has(wire) ? { kind: "assign", name, value, source } : { kind: "wire", name, width, value, source },
+    );
     this.values.set(wire, reference(name));
     return name;
   }
 
   private nameFor(wire: Wire): string {
-    const byKind = wire.kind === "read"
-      ? `${wire.memory.name}_word`
-      : (wire.width === 1 ? NAME_FOR_CONDITION[wire.kind] : undefined) ?? NAME_FOR_KIND[wire.kind] ?? wire.kind;
+    const byKind =
+      wire.kind === "read"
+        ? `${wire.memory.name}_word`
+        : ((wire.width === 1 ? NAME_FOR_CONDITION[wire.kind] : undefined) ?? NAME_FOR_KIND[wire.kind] ?? wire.kind);
     return this.names.wires.get(wire) ?? this.names.scope.claim(this.logic.purposeOf(wire) ?? this.conditionName(wire) ?? byKind);
   }
 
   private conditionName(wire: Wire): string | undefined {
     if (wire.width > 1) return undefined;
-    const described = describeCondition(wire, (inner) => this.logic.resolve(inner), (inner) => this.names.wires.get(inner));
+    const described = describeCondition(
+      wire,
+      (inner) => this.logic.resolve(inner),
+      (inner) => this.names.wires.get(inner),
+    );
     return described ?? (wire.source && `condition_line_${wire.source.line}`);
   }
 

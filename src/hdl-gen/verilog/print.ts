@@ -30,7 +30,11 @@ export function printVerilog(top: Circuit, { uniformParameters = false }: PrintO
   const interfaces = new Map<Circuit, ModuleInterface>();
   const files = circuits.map((circuit) => {
     const name = names.get(circuit) ?? topName;
-    const translation = new ModuleTranslation(circuit, { name, isTop: circuit === top, uniformParameters: uniform?.get(circuit) }, interfaces);
+    const translation = new ModuleTranslation(
+      circuit,
+      { name, isTop: circuit === top, uniformParameters: uniform?.get(circuit) },
+      interfaces,
+    );
     interfaces.set(circuit, translation.interface);
     return { name: `${name}.v`, text: moduleText(translation.module), circuit };
   });
@@ -41,7 +45,7 @@ function lastParameters(circuits: readonly Circuit[]): Map<Circuit, Map<string, 
   const values = new Map([[circuits.at(-1)!, new Map<string, bigint>()]]);
   for (const parent of circuits.toReversed()) {
     const valueOf = (wire: Wire): bigint =>
-      (wire.kind === "constant" ? wire.value : ("label" in wire && values.get(parent)!.get(wire.label)) || 0n);
+      wire.kind === "constant" ? wire.value : ("label" in wire && values.get(parent)!.get(wire.label)) || 0n;
     for (const { circuit, parameters } of parent.instances) {
       values.set(circuit, new Map([...parameters].map(([label, wire]) => [label, valueOf(wire)])));
     }

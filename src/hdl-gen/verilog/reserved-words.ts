@@ -33,5 +33,6 @@ const CPLUSPLUS = `
   static_cast switch synchronized template thread_local throw transaction_safe transaction_safe_dynamic true try
   type_info typeid typename uint16_t uint32_t uint8_t using vector volatile wchar_t xor_eq`;
 
-export const RESERVED_WORDS: ReadonlySet<string> =
-  new Set([VERILOG, SYSTEM_VERILOG, BUILT_IN, CPLUSPLUS].flatMap((words) => words.trim().split(/\s+/)));
+export const RESERVED_WORDS: ReadonlySet<string> = new Set(
+  [VERILOG, SYSTEM_VERILOG, BUILT_IN, CPLUSPLUS].flatMap((words) => words.trim().split(/\s+/)),
+);

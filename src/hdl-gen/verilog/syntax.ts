@@ -1,8 +1,7 @@
 // The part of Verilog-2005 that Graft prints. Every name in a tree is already legal.
 import type { SourcePosition } from "../../reflect/diagnostics.js";
 
-export type BinaryOperator =
-  | "&" | "|" | "^" | "&&" | "||" | "+" | "-" | "*" | "<<" | ">>" | ">>>" | "==" | "!=" | "<" | ">=";
+export type BinaryOperator = "&" | "|" | "^" | "&&" | "||" | "+" | "-" | "*" | "<<" | ">>" | ">>>" | "==" | "!=" | "<" | ">=";
 
 export type Expression =
   | { readonly kind: "name"; readonly name: string }
@@ -17,7 +16,12 @@ export type Expression =
   | { readonly kind: "signed"; readonly operand: Expression }
   | { readonly kind: "repeat"; readonly count: number; readonly operand: Expression }
   | { readonly kind: "binary"; readonly operator: BinaryOperator; readonly left: Expression; readonly right: Expression }
-  | { readonly kind: "conditional"; readonly condition: Expression; readonly whenTrue: Expression; readonly whenFalse: Expression }
+  | {
+      readonly kind: "conditional";
+      readonly condition: Expression;
+      readonly whenTrue: Expression;
+      readonly whenFalse: Expression;
+    }
   | { readonly kind: "concat"; readonly parts: readonly Expression[] };
 
 interface Sourced {
@@ -37,12 +41,13 @@ export interface CaseArm {
   readonly body: Statement;
 }
 
-export type Statement = Sourced & (
-  | { readonly kind: "=" | "<="; readonly target: Expression; readonly value: Expression }
-  | { readonly kind: "if"; readonly condition: Expression; readonly body: readonly Statement[] }
-  | { readonly kind: "case"; readonly subject: Expression; readonly arms: readonly CaseArm[] }
-  | { readonly kind: "for"; readonly loop: Loop; readonly body: Statement }
-);
+export type Statement = Sourced &
+  (
+    | { readonly kind: "=" | "<="; readonly target: Expression; readonly value: Expression }
+    | { readonly kind: "if"; readonly condition: Expression; readonly body: readonly Statement[] }
+    | { readonly kind: "case"; readonly subject: Expression; readonly arms: readonly CaseArm[] }
+    | { readonly kind: "for"; readonly loop: Loop; readonly body: Statement }
+  );
 
 export interface Declaration extends Sourced {
   readonly kind: "parameter" | "input wire" | "output wire" | "output reg" | "wire" | "reg";
@@ -60,18 +65,24 @@ export type Item =
   | Declaration
   | { readonly kind: "integer" | "genvar"; readonly name: string }
   | { readonly kind: "generate"; readonly loop: Loop; readonly label: string; readonly item: Item }
-  | { readonly kind: "memory"; readonly name: string; readonly width: number; readonly depth: number; readonly isBlockRam: boolean }
+  | {
+      readonly kind: "memory";
+      readonly name: string;
+      readonly width: number;
+      readonly depth: number;
+      readonly isBlockRam: boolean;
+    }
   | (Sourced & { readonly kind: "assign"; readonly name: string; readonly value: Expression })
   | { readonly kind: "initial" | "combinational"; readonly body: readonly Statement[] }
   | { readonly kind: "clocked"; readonly clock: string; readonly body: readonly Statement[] }
   | {
-    readonly kind: "instance";
-    readonly module: string;
-    readonly name: string;
-    readonly parameters: readonly Connection[];
-    readonly inputs: readonly Connection[];
-    readonly outputs: readonly Connection[];
-  };
+      readonly kind: "instance";
+      readonly module: string;
+      readonly name: string;
+      readonly parameters: readonly Connection[];
+      readonly inputs: readonly Connection[];
+      readonly outputs: readonly Connection[];
+    };
 
 export interface Module {
   readonly name: string;
@@ -86,18 +97,34 @@ export interface Module {
 export const reference = (name: string): Expression => ({ kind: "name", name });
 export const integer = (value: number): Expression => ({ kind: "integer", value });
 export const concat = (parts: readonly Expression[]): Expression => (parts.length === 1 ? parts[0]! : { kind: "concat", parts });
-export const binary = (left: Expression, operator: BinaryOperator, right: Expression): Expression =>
-  ({ kind: "binary", operator, left, right });
+export const binary = (left: Expression, operator: BinaryOperator, right: Expression): Expression => ({
+  kind: "binary",
+  operator,
+  left,
+  right,
+});
 export const literal = (value: bigint | number, width: number): Expression => ({ kind: "literal", value: BigInt(value), width });
 
 export function subexpressions(expression: Expression): readonly Expression[] {
   switch (expression.kind) {
-    case "name": case "part": case "literal": case "integer": return [];
-    case "movingPart": return [expression.low];
-    case "word": return [expression.address];
-    case "unary": case "signed": case "repeat": return [expression.operand];
-    case "binary": return [expression.left, expression.right];
-    case "conditional": return [expression.condition, expression.whenTrue, expression.whenFalse];
-    case "concat": return expression.parts;
+    case "name":
+    case "part":
+    case "literal":
+    case "integer":
+      return [];
+    case "movingPart":
+      return [expression.low];
+    case "word":
+      return [expression.address];
+    case "unary":
+    case "signed":
+    case "repeat":
+      return [expression.operand];
+    case "binary":
+      return [expression.left, expression.right];
+    case "conditional":
+      return [expression.condition, expression.whenTrue, expression.whenFalse];
+    case "concat":
+      return expression.parts;
   }
 }

@@ -49,7 +49,8 @@ class Reads {
 
   private addStatement(statement: Statement): void {
     switch (statement.kind) {
-      case "=": case "<=":
+      case "=":
+      case "<=":
         for (const expression of [statement.value, ...subexpressions(statement.target)]) this.add(expression);
         return;
       case "if":
@@ -58,7 +59,8 @@ class Reads {
       case "case":
         this.add(statement.subject);
         return statement.arms.forEach(({ body }) => this.addStatement(body));
-      case "for": return this.addStatement(statement.body);
+      case "for":
+        return this.addStatement(statement.body);
     }
   }
 

@@ -52,14 +52,20 @@ export class Checkpointer {
       return [inventory, routines] as const;
     });
     if (from) unlessMalformed(from.path, () => this.restore(design, from.path, from.checkpoint));
-    for (const process of threads) this.running.set(process, new ResumableThread(this.routines, process, this.restored.get(process)?.frames));
+    for (const process of threads)
+      this.running.set(process, new ResumableThread(this.routines, process, this.restored.get(process)?.frames));
     const cycle = from?.checkpoint.description.cycle ?? 0;
-    this.design = { ...design, resumption: { cycle, willSave, threads: this.restored, generatorFor: (process) => this.running.get(process)! } };
+    this.design = {
+      ...design,
+      resumption: { cycle, willSave, threads: this.restored, generatorFor: (process) => this.running.get(process)! },
+    };
   }
 
   /** The yields of a generator function and what each keeps, which saved threads depend on. */
   private yieldsOf(fn: AnyFunction, process: ProcessPart): string {
-    const points = this.routines.of(fn, process).points?.map(({ keys, delegates }) => `yield${delegates ? "*" : ""} (${keys.join(", ")})`);
+    const points = this.routines
+      .of(fn, process)
+      .points?.map(({ keys, delegates }) => `yield${delegates ? "*" : ""} (${keys.join(", ")})`);
     return points ? `a generator with ${points.join(", ")}` : "a plain function";
   }
 
@@ -71,23 +77,33 @@ export class Checkpointer {
     for (const [name, { frames }] of description.threads) {
       for (const [, title] of frames.map(({ fn }) => fn as ["named", string])) {
         const fn = this.inventory.objects.get(title);
-        if (typeof fn === "function" && processes.has(name)) constants.set(title, this.yieldsOf(fn as AnyFunction, processes.get(name)!));
+        if (typeof fn === "function" && processes.has(name))
+          constants.set(title, this.yieldsOf(fn as AnyFunction, processes.get(name)!));
       }
     }
     refuseDifferences(path, differences(description, this.inventory.outline, constants));
     const heap = new HeapReader(this.inventory, checkpoint);
     heap.fillAll();
     for (const [name, { frames, sleep, awaited }] of description.threads) {
-      const live = frames.map(({ fn, at, locals }) => ({ fn: heap.value(fn) as AnyFunction, at, locals: new Map(locals.map(([key, value]) => [key, heap.value(value)])) }));
+      const live = frames.map(({ fn, at, locals }) => ({
+        fn: heap.value(fn) as AnyFunction,
+        at,
+        locals: new Map(locals.map(([key, value]) => [key, heap.value(value)])),
+      }));
       this.restored.set(processes.get(name)!, { frames: live, sleep, awaited: heap.value(awaited) as Port<unknown> | undefined });
     }
-    refuseDifferences(path, [...heap.missing].map((name) => `${name} is in the checkpoint, but not in the model`));
-    for (const [process, state] of this.restored) if (!this.makesSense(process, state)) throw new Error("a thread waits at no known place");
+    refuseDifferences(
+      path,
+      [...heap.missing].map((name) => `${name} is in the checkpoint, but not in the model`),
+    );
+    for (const [process, state] of this.restored)
+      if (!this.makesSense(process, state)) throw new Error("a thread waits at no known place");
     const [signals, inFlight] = [new Map(description.signals), new Map(description.inFlight)];
     for (const net of design.nets) net.force((net.restored = readSignal(net, signals.get(net.name)!)));
     for (const delay of design.delays) {
       delay.inFlight = inFlight.get(delay.to.name)!.map((text) => readSignal(delay.to, text));
-      if (delay.inFlight.length !== delay.connection.latency) throw new Error(`the wrong number of values are on their way to ${delay.to.name}`);
+      if (delay.inFlight.length !== delay.connection.latency)
+        throw new Error(`the wrong number of values are on their way to ${delay.to.name}`);
       delay.to.force(delay.inFlight[0]);
     }
   }
@@ -97,7 +113,9 @@ export class Checkpointer {
       const point = isCount(at) ? this.routines.made.get(fn)?.points?.[at] : undefined;
       return point?.delegates === level < frames.length - 1 && point.keys.every((key) => locals.has(key));
     };
-    return process?.kind === "thread" && isCount(sleep) && (awaited === undefined || awaited instanceof Port) && frames.every(fits);
+    return (
+      process?.kind === "thread" && isCount(sleep) && (awaited === undefined || awaited instanceof Port) && frames.every(fits)
+    );
   }
 
   /** For a run across a cut, once the host's copies of fields and signals are up to date. */
@@ -106,29 +124,43 @@ export class Checkpointer {
     return this.capture(kernel, yield* readThreads(hardware, map), yield* readDelays(hardware, map), remote);
   }
 
-  capture(kernel: Kernel, threads: Map<ProcessPart, ThreadState> = new Map(), inFlight: Map<Net, unknown[]> = new Map(), remote: readonly DelayLine[] = []): Checkpoint {
+  capture(
+    kernel: Kernel,
+    threads: Map<ProcessPart, ThreadState> = new Map(),
+    inFlight: Map<Net, unknown[]> = new Map(),
+    remote: readonly DelayLine[] = [],
+  ): Checkpoint {
     const { design, inventory } = this;
     for (const { process, wakeAt, awaited } of kernel.threads.threads) {
       const frames = wakeAt === Infinity ? [] : this.running.get(process)!.frames();
       if (frames) threads.set(process, { frames, sleep: wakeAt === Infinity ? 0 : Math.max(0, wakeAt - kernel.cycle), awaited });
     }
     // A token for the next cycle may have come early.
-    for (const line of [...kernel.lines, ...remote]) inFlight.set(line.delay.to, line.contents().slice(0, line.delay.connection.latency));
+    for (const line of [...kernel.lines, ...remote])
+      inFlight.set(line.delay.to, line.contents().slice(0, line.delay.connection.latency));
     const heap = new HeapWriter(inventory);
     const constants = new Map(inventory.constants);
     const savedThreads = [...threads].map(([process, { frames, sleep, awaited }]): [string, SavedThread] => {
       for (const { fn } of frames) constants.set(inventory.names.get(fn)!, this.yieldsOf(fn, process));
       const saved = frames.map(({ fn, at, locals }): SavedThread["frames"][0] => ({
-        fn: heap.value(fn, process.name), at, locals: [...locals].map(([key, value]) => [key, heap.value(value, `the variable ${key} of the thread ${process.name}`)]),
+        fn: heap.value(fn, process.name),
+        at,
+        locals: [...locals].map(([key, value]) => [key, heap.value(value, `the variable ${key} of the thread ${process.name}`)]),
       }));
       return [process.name, { frames: saved, sleep, awaited: heap.value(awaited, process.name) }];
     });
     const { named, made, data } = heap.finish();
     const description: Description = {
-      cycle: kernel.cycle, outline: [...inventory.outline], constants: [...constants], named, made, threads: savedThreads,
+      cycle: kernel.cycle,
+      outline: [...inventory.outline],
+      constants: [...constants],
+      named,
+      made,
+      threads: savedThreads,
       signals: design.nets.map((net) => [net.name, signalWriter(net)(net.peek())]),
       inFlight: design.delays.map(({ to, connection }) => {
-        if (inFlight.get(to)?.length !== connection.latency) throw new GraftError(`A checkpoint cannot hold the values on their way to ${to.name}: this cut does not keep them`);
+        if (inFlight.get(to)?.length !== connection.latency)
+          throw new GraftError(`A checkpoint cannot hold the values on their way to ${to.name}: this cut does not keep them`);
         return [to.name, inFlight.get(to)!.map(signalWriter(to))];
       }),
     };
@@ -139,17 +171,27 @@ export class Checkpointer {
 function differences(saved: Description, outline: ReadonlyMap<string, string>, constants: ReadonlyMap<string, string>): string[] {
   const before = new Map(saved.outline);
   const changes = (old: readonly [string, string][], now: ReadonlyMap<string, string>): string[] =>
-    old.filter(([name, what]) => now.has(name) && now.get(name) !== what).map(([name, what]) => `${name} was ${what}, and is now ${now.get(name)}`);
+    old
+      .filter(([name, what]) => now.has(name) && now.get(name) !== what)
+      .map(([name, what]) => `${name} was ${what}, and is now ${now.get(name)}`);
   return [
-    ...changes(saved.outline, outline), ...changes(saved.constants, constants),
-    ...[...before.keys()].filter((name) => !outline.has(name)).map((name) => `${name} is in the checkpoint, but not in the model`),
-    ...[...outline.keys()].filter((name) => !before.has(name)).map((name) => `${name} is in the model, but not in the checkpoint`),
+    ...changes(saved.outline, outline),
+    ...changes(saved.constants, constants),
+    ...[...before.keys()]
+      .filter((name) => !outline.has(name))
+      .map((name) => `${name} is in the checkpoint, but not in the model`),
+    ...[...outline.keys()]
+      .filter((name) => !before.has(name))
+      .map((name) => `${name} is in the model, but not in the checkpoint`),
   ];
 }
 
 function refuseDifferences(path: string, found: readonly string[]): void {
   if (found.length === 0) return;
-  const lines = [...found.slice(0, MOST_DIFFERENCES), ...(found.length > MOST_DIFFERENCES ? [`… and ${found.length - MOST_DIFFERENCES} more`] : [])];
+  const lines = [
+    ...found.slice(0, MOST_DIFFERENCES),
+    ...(found.length > MOST_DIFFERENCES ? [`… and ${found.length - MOST_DIFFERENCES} more`] : []),
+  ];
   const message = `Cannot restore ${path}: the model has changed${lines.map((line) => `\n  ${line}`).join("")}`;
   throw new GraftError({ message, hint: "Use the model and the parameters that it was saved with." });
 }

@@ -82,10 +82,15 @@ export function readCheckpoint(path: string): Checkpoint {
     }
     return status.size;
   });
-  if (size === 0 || !MAGIC.startsWith(header.toString("latin1", 0, Math.min(size, VERSION_AT)))) throw cannotRestore(path, "it is not a checkpoint");
+  if (size === 0 || !MAGIC.startsWith(header.toString("latin1", 0, Math.min(size, VERSION_AT))))
+    throw cannotRestore(path, "it is not a checkpoint");
   if (size < HEADER_BYTES) throw cannotRestore(path, "it is truncated");
   const version = header.readUInt32LE(VERSION_AT);
-  if (version > FORMAT_VERSION) throw cannotRestore(path, `its format is version ${version}, and this release of Graft reads up to version ${FORMAT_VERSION}`);
+  if (version > FORMAT_VERSION)
+    throw cannotRestore(
+      path,
+      `its format is version ${version}, and this release of Graft reads up to version ${FORMAT_VERSION}`,
+    );
   const expected = header.readBigUInt64LE(SIZE_AT) + BigInt(HEADER_BYTES);
   if (size < expected) throw cannotRestore(path, `it is truncated: it has ${size} of ${expected} bytes`);
   if (size > expected || version === 0) throw cannotRestore(path, "it is corrupt");

@@ -18,7 +18,10 @@ export class HeapReader {
   readonly missing = new Set<string>();
   private readonly made: object[] = [];
 
-  constructor(private readonly inventory: Inventory, private readonly checkpoint: Checkpoint) {
+  constructor(
+    private readonly inventory: Inventory,
+    private readonly checkpoint: Checkpoint,
+  ) {
     const { made } = checkpoint.description;
     for (const [index, { kind, prototype, bytes = 0 }] of made.entries()) {
       if (kind === "view") continue;
@@ -30,7 +33,10 @@ export class HeapReader {
       if (!view) continue;
       const Type = VIEW_TYPES.find(({ name }) => name === view.type)!;
       const buffer = (this.value(view.buffer) ?? new ArrayBuffer(view.offset + bytes)) as ArrayBuffer;
-      this.made[index] = view.type === "Buffer" ? Buffer.from(buffer, view.offset, bytes) : new Type(buffer, view.offset, bytes / (Type.BYTES_PER_ELEMENT ?? 1));
+      this.made[index] =
+        view.type === "Buffer"
+          ? Buffer.from(buffer, view.offset, bytes)
+          : new Type(buffer, view.offset, bytes / (Type.BYTES_PER_ELEMENT ?? 1));
     }
   }
 
@@ -40,7 +46,8 @@ export class HeapReader {
     if (saved[0] === "number") return Number(saved[1]);
     if (saved[0] === "bigint") return BigInt(saved[1]);
     if (saved[0] === "named") return this.inventory.objects.get(saved[1] as string) ?? void this.missing.add(saved[1] as string);
-    if (saved[0] !== "made" || !Number.isInteger(saved[1]) || !this.made[saved[1]]) throw new Error("a value is of no known kind");
+    if (saved[0] !== "made" || !Number.isInteger(saved[1]) || !this.made[saved[1]])
+      throw new Error("a value is of no known kind");
     return this.made[saved[1]];
   }
 
@@ -64,7 +71,8 @@ export class HeapReader {
     for (const key of firstOdd < 0 ? [] : present.slice(firstOdd)) Reflect.deleteProperty(holder, key);
     for (const [name, saved] of fields!) {
       const [key, value] = [keys.get(name) ?? name, this.value(saved)];
-      if (!Object.hasOwn(holder, key)) Object.defineProperty(holder, key, { value, writable: true, enumerable: true, configurable: true });
+      if (!Object.hasOwn(holder, key))
+        Object.defineProperty(holder, key, { value, writable: true, enumerable: true, configurable: true });
       else if (!Object.is(Reflect.get(holder, key), value)) Object.defineProperty(holder, key, { value });
     }
     if (holder instanceof Map) Map.prototype.clear.call(holder);
@@ -80,6 +88,8 @@ export class HeapReader {
   /** Leaves alone the pages that are zero already, so that a large, empty memory stays unallocated. */
   private fillBytes(bytes: Buffer, ranges: NonNullable<Contents["ranges"]>): void {
     for (const [offset, length] of usedRanges(bytes)) bytes.fill(0, offset, offset + length);
-    for (const [offset, length, from] of ranges) if (this.checkpoint.data.copy(bytes, offset, from, from + length) !== length) throw new Error("some bytes are out of range");
+    for (const [offset, length, from] of ranges)
+      if (this.checkpoint.data.copy(bytes, offset, from, from + length) !== length)
+        throw new Error("some bytes are out of range");
   }
 }

@@ -21,7 +21,8 @@ export class HeapWriter {
   value(value: unknown, name: string): Saved {
     if (value === undefined) return ["undefined"];
     if (typeof value === "bigint") return ["bigint", String(value)];
-    if (typeof value === "number") return Object.is(value, -0) ? ["number", "-0"] : Number.isFinite(value) ? value : ["number", String(value)];
+    if (typeof value === "number")
+      return Object.is(value, -0) ? ["number", "-0"] : Number.isFinite(value) ? value : ["number", String(value)];
     if (!isObject(value) && typeof value !== "symbol") return value as Saved;
     if (this.inventory.names.has(value)) return ["named", this.inventory.names.get(value)!];
     if (typeof value !== "object") return this.refuse(name, `it is a ${typeof value} that a process made`);
@@ -47,12 +48,22 @@ export class HeapWriter {
   private contents(holder: object, name: string): Contents {
     if (isStore(holder)) {
       const bytes = bytesOf(holder);
-      return { ranges: usedRanges(bytes).map(([offset, length]) => [offset, length, this.append(bytes.subarray(offset, offset + length))]) };
+      return {
+        ranges: usedRanges(bytes).map(([offset, length]) => [
+          offset,
+          length,
+          this.append(bytes.subarray(offset, offset + length)),
+        ]),
+      };
     }
     const fields = fieldsOf(holder).map(([key, field]): [string, Saved] => [key, this.value(field, `${name}.${key}`)]);
     const entries = holder instanceof Map || holder instanceof Set ? [...holder.entries()] : undefined;
     const member = (value: unknown): Saved => this.value(value, `a member of ${name}`);
-    return { fields, ...(entries && { entries: entries.map(([key, value]) => [member(key), member(value)]) }), ...(Object.isFrozen(holder) && { frozen: true }) };
+    return {
+      fields,
+      ...(entries && { entries: entries.map(([key, value]) => [member(key), member(value)]) }),
+      ...(Object.isFrozen(holder) && { frozen: true }),
+    };
   }
 
   private append(bytes: Buffer): number {
@@ -63,26 +74,44 @@ export class HeapWriter {
   private describe(object: object, name: string): MadeObject | null {
     if (types.isProxy(object)) return this.refuse(name, "it is a Proxy");
     if (Buffer.isBuffer(object) && isStore(object)) {
-      const overlaps = ({ buffer, byteOffset, length }: Buffer): boolean => buffer === object.buffer && byteOffset < object.byteOffset + object.length && object.byteOffset < byteOffset + length;
+      const overlaps = ({ buffer, byteOffset, length }: Buffer): boolean =>
+        buffer === object.buffer && byteOffset < object.byteOffset + object.length && object.byteOffset < byteOffset + length;
       if (this.pooled.some(overlaps)) return this.refuse(name, "it shares bytes with another Buffer in Node's pool");
       this.pooled.push(object);
     }
-    if (isStore(object)) return { kind: Buffer.isBuffer(object) ? "pooled" : types.isSharedArrayBuffer(object) ? "shared" : "buffer", bytes: bytesOf(object).length, ...this.contents(object, name) };
+    if (isStore(object))
+      return {
+        kind: Buffer.isBuffer(object) ? "pooled" : types.isSharedArrayBuffer(object) ? "shared" : "buffer",
+        bytes: bytesOf(object).length,
+        ...this.contents(object, name),
+      };
     const prototype = Object.getPrototypeOf(object) as object | null;
     const type = VIEW_TYPES.find((candidate) => candidate.prototype === prototype);
     if (ArrayBuffer.isView(object)) {
       if (!type) return this.refuse(name, "a process made it from a subclass of a typed array");
-      return { kind: "view", bytes: object.byteLength, view: { type: type.name, buffer: this.value(object.buffer, name), offset: object.byteOffset } };
+      return {
+        kind: "view",
+        bytes: object.byteLength,
+        view: { type: type.name, buffer: this.value(object.buffer, name), offset: object.byteOffset },
+      };
     }
     const { flaws } = this.inventory;
-    const flaw = prototype && !flaws.has(prototype) ? `it is a ${prototype.constructor?.name || "native object"} that a process made, whose state is out of reach` : flaws.get(prototype);
+    const flaw =
+      prototype && !flaws.has(prototype)
+        ? `it is a ${prototype.constructor?.name || "native object"} that a process made, whose state is out of reach`
+        : flaws.get(prototype);
     if (flaw) return this.refuse(name, flaw);
     const isPlain = (key: string | symbol): boolean => {
       const descriptor = Object.getOwnPropertyDescriptor(object, key)!;
-      return typeof key === "string" && "value" in descriptor && (descriptor.enumerable! || (key === "length" && Array.isArray(object)));
+      return (
+        typeof key === "string" &&
+        "value" in descriptor &&
+        (descriptor.enumerable! || (key === "length" && Array.isArray(object)))
+      );
     };
     const odd = Reflect.ownKeys(object).find((key) => !isPlain(key));
-    if (odd !== undefined) return this.refuse(name, `a process made it with the property ${String(odd)}, which is not an ordinary field`);
+    if (odd !== undefined)
+      return this.refuse(name, `a process made it with the property ${String(odd)}, which is not an ordinary field`);
     const kind = Array.isArray(object) ? "array" : object instanceof Map ? "map" : object instanceof Set ? "set" : "object";
     return { kind, prototype: this.value(prototype, name), ...this.contents(object, name) };
   }

@@ -17,17 +17,26 @@ import { VIEW_TYPES, bytesOf, fieldsOf, isObject, isStore } from "./objects.js";
 const MOST_PROBLEMS = 20;
 
 /** Classes of the platform that keep nothing out of sight, or whose contents a checkpoint knows how to copy. */
-const TRANSPARENT: ReadonlySet<unknown> = new Set([Object, Array, Map, Set, RegExp, ArrayBuffer, SharedArrayBuffer, StringDecoder, ...VIEW_TYPES].flatMap(({ prototype }) => prototypesOf(prototype as object)));
+const TRANSPARENT: ReadonlySet<unknown> = new Set(
+  [Object, Array, Map, Set, RegExp, ArrayBuffer, SharedArrayBuffer, StringDecoder, ...VIEW_TYPES].flatMap(({ prototype }) =>
+    prototypesOf(prototype as object),
+  ),
+);
 
-const isExports = (value: object): boolean => isNamespace(value) || "__esModule" in value || Reflect.get(value, Symbol.toStringTag) === "Module";
+const isExports = (value: object): boolean =>
+  isNamespace(value) || "__esModule" in value || Reflect.get(value, Symbol.toStringTag) === "Module";
 
 export function cannotHold(name: string, why: string): Diagnostic {
-  return { message: `A checkpoint cannot hold ${name}: ${why}`, hint: "Keep state in ordinary fields, as numbers, strings, arrays, Maps, Sets and objects of your own classes." };
+  return {
+    message: `A checkpoint cannot hold ${name}: ${why}`,
+    hint: "Keep state in ordinary fields, as numbers, strings, arrays, Maps, Sets and objects of your own classes.",
+  };
 }
 
 export function refuseAll(problems: readonly Diagnostic[]): void {
   const hidden = problems.length - MOST_PROBLEMS;
-  if (problems.length > 0) throw new GraftError([...problems.slice(0, MOST_PROBLEMS), ...(hidden > 0 ? [{ message: `… and ${hidden} more` }] : [])]);
+  if (problems.length > 0)
+    throw new GraftError([...problems.slice(0, MOST_PROBLEMS), ...(hidden > 0 ? [{ message: `… and ${hidden} more` }] : [])]);
 }
 
 export class Inventory {
@@ -47,14 +56,23 @@ export class Inventory {
   private readonly repeats = new Map<string, number>();
 
   /** Throws if the model has state that cannot be saved. */
-  constructor(private readonly design: Design, private readonly reflector: Reflector) {
-    for (const [key, { value, enumerable }] of Object.entries(Object.getOwnPropertyDescriptors(globalThis))) if (!enumerable && isObject(value)) this.name(value, `global ${key}`);
-    for (const { name, prototype } of [Object, Array, Map, Set, ...VIEW_TYPES]) this.flaws.set(this.name(prototype, `built-in ${name}`), undefined);
+  constructor(
+    private readonly design: Design,
+    private readonly reflector: Reflector,
+  ) {
+    for (const [key, { value, enumerable }] of Object.entries(Object.getOwnPropertyDescriptors(globalThis)))
+      if (!enumerable && isObject(value)) this.name(value, `global ${key}`);
+    for (const { name, prototype } of [Object, Array, Map, Set, ...VIEW_TYPES])
+      this.flaws.set(this.name(prototype, `built-in ${name}`), undefined);
     this.explore(design.top, design.places.get(design.top)!.name, true);
     for (const { name, kind, type } of design.ports) this.outline.set(name, `${kind}(${type.name})`);
     for (const { name, kind } of design.processes) this.outline.set(name, `a ${kind} process`);
     for (const { name, body } of design.processes) this.name(body, `${name}()`);
-    for (const { name, connections: [link] } of design.ports) if (link) this.outline.set(`the connection to ${name}`, `from ${link.from.name} with latency ${link.latency}`);
+    for (const {
+      name,
+      connections: [link],
+    } of design.ports)
+      if (link) this.outline.set(`the connection to ${name}`, `from ${link.from.name} with latency ${link.latency}`);
     this.exploreCode();
     refuseAll(this.problems);
   }
@@ -83,7 +101,11 @@ export class Inventory {
       if (!(isObject(value) || typeof value === "symbol") || this.names.has(value)) continue;
       const name = this.names.get(this.name(value, (isObject(value) && this.design.places.get(value)?.name) || wanted))!;
       if (!isObject(value) || value instanceof Part || isExports(value)) continue;
-      const flaw = types.isProxy(value) ? "it is a Proxy" : typeof value === "function" ? this.addFunction(value as AnyFunction) : this.addClass(Object.getPrototypeOf(value) as object | null);
+      const flaw = types.isProxy(value)
+        ? "it is a Proxy"
+        : typeof value === "function"
+          ? this.addFunction(value as AnyFunction)
+          : this.addClass(Object.getPrototypeOf(value) as object | null);
       if (flaw) this.problems.push(cannotHold(name, flaw));
       else for (const held of this.addHolder(value, name, isOwned).reverse()) pending.push(held);
     }
@@ -91,15 +113,33 @@ export class Inventory {
 
   private addHolder(value: object, name: string, isOwned: boolean): [unknown, string][] {
     const table = isOwned ? this.outline : this.constants;
-    if (ArrayBuffer.isView(value) || isStore(value)) table.set(name, `${value.constructor.name} of ${bytesOf(value).length} bytes`);
+    if (ArrayBuffer.isView(value) || isStore(value))
+      table.set(name, `${value.constructor.name} of ${bytesOf(value).length} bytes`);
     if (ArrayBuffer.isView(value) && !isStore(value)) return [[value.buffer, `${name}.buffer`]];
     const fields = isStore(value) ? [] : fieldsOf(value);
     this.holders.push(value);
     if (isStore(value)) return [];
-    if (isOwned) table.set(name, Array.isArray(value) ? `an array of ${value.length}` : `an object of class ${(Object.getPrototypeOf(value) as object | null)?.constructor.name ?? "none"}`);
-    for (const [key, field] of isOwned && !Array.isArray(value) ? fields : []) if (!isObject(field)) table.set(`${name}.${key}`, `a field that starts as ${inspect(field)}`);
-    const members = value instanceof Map || value instanceof Set ? [...value.entries()].flat().map((member, i): [unknown, string] => [member, `${name}.${i % 2 ? "value" : "key"}${i >> 1}`]) : [];
-    return [...fields.filter(([, field]) => isObject(field) || typeof field === "symbol").map(([key, field]): [unknown, string] => [field, `${name}.${key}`]), ...members];
+    if (isOwned)
+      table.set(
+        name,
+        Array.isArray(value)
+          ? `an array of ${value.length}`
+          : `an object of class ${(Object.getPrototypeOf(value) as object | null)?.constructor.name ?? "none"}`,
+      );
+    for (const [key, field] of isOwned && !Array.isArray(value) ? fields : [])
+      if (!isObject(field)) table.set(`${name}.${key}`, `a field that starts as ${inspect(field)}`);
+    const members =
+      value instanceof Map || value instanceof Set
+        ? [...value.entries()]
+            .flat()
+            .map((member, i): [unknown, string] => [member, `${name}.${i % 2 ? "value" : "key"}${i >> 1}`])
+        : [];
+    return [
+      ...fields
+        .filter(([, field]) => isObject(field) || typeof field === "symbol")
+        .map(([key, field]): [unknown, string] => [field, `${name}.${key}`]),
+      ...members,
+    ];
   }
 
   private addFunction(fn: AnyFunction): string | undefined {
@@ -112,14 +152,20 @@ export class Inventory {
   private privateFlaw(maker: AnyFunction | undefined, isStatic: boolean): string | undefined {
     const definition = maker && this.reflector.codeOf(maker)?.definition;
     const parts = definition?.type === "ClassExpression" ? definition.body.body : [];
-    const [secret] = parts.flatMap((part) => (part.type === "PropertyDefinition" && part.static === isStatic && part.key.type === "PrivateIdentifier" ? part.key.name : []));
+    const [secret] = parts.flatMap((part) =>
+      part.type === "PropertyDefinition" && part.static === isStatic && part.key.type === "PrivateIdentifier"
+        ? part.key.name
+        : [],
+    );
     return secret && `its field #${secret} is private, so it cannot be written back`;
   }
 
   /** Says why its instances cannot be saved, if they cannot. */
   private addClass(prototype: object | null): string | undefined {
     if (!prototype || TRANSPARENT.has(prototype) || this.flaws.has(prototype)) return this.flaws.get(prototype);
-    const members = Object.entries(Object.getOwnPropertyDescriptors(prototype)).filter((entry): entry is [string, { value: AnyFunction }] => typeof entry[1].value === "function");
+    const members = Object.entries(Object.getOwnPropertyDescriptors(prototype)).filter(
+      (entry): entry is [string, { value: AnyFunction }] => typeof entry[1].value === "function",
+    );
     const maker = members.find(([key]) => key === "constructor")?.[1].value;
     const title = maker?.name || String(Reflect.get(prototype, Symbol.toStringTag) ?? "unnamed");
     this.name(prototype, `class ${title}`);
@@ -150,16 +196,26 @@ export class Inventory {
         if (transplantOf(value)) reach.add(transplantOf(value)!.body);
         if (isExports(value)) modules.push(value);
         // Under Vitest, Graft's exports lie behind getters of its own, which are not looked into.
-        for (const module of objectsSeen === reach.objects.size - 1 ? modules : []) for (const key of reach.properties.keys()) if (Object.hasOwn(module, key)) reach.add(Reflect.get(module, key));
+        for (const module of objectsSeen === reach.objects.size - 1 ? modules : [])
+          for (const key of reach.properties.keys()) if (Object.hasOwn(module, key)) reach.add(Reflect.get(module, key));
         if (isExports(value) || (isBuiltin(variable) && createRequire(import.meta.url)(variable) === value)) continue;
-        const name = typeof value === "function" ? `${value.name || variable}()` : `${variable || "an object"} in ${process.name}`;
-        if (typeof value === "function" && (this.isOpaque(value) || (this.reflector.codeOf(value as AnyFunction)?.script.file ?? "node:").startsWith("node:"))) this.name(value, name);
+        const name =
+          typeof value === "function" ? `${value.name || variable}()` : `${variable || "an object"} in ${process.name}`;
+        if (
+          typeof value === "function" &&
+          (this.isOpaque(value) || (this.reflector.codeOf(value as AnyFunction)?.script.file ?? "node:").startsWith("node:"))
+        )
+          this.name(value, name);
         else this.explore(value, name, false);
       }
       for (; usesSeen < reach.captured.length; usesSeen++) {
         const { fn, name, assigned, position } = reach.captured[usesSeen]!;
         const { value } = this.reflector.captured(fn, name)!;
-        if (assigned) this.problems.push({ ...cannotHold(`the variable ${name}`, `${process.name} assigns to it, and it is not a field`), position });
+        if (assigned)
+          this.problems.push({
+            ...cannotHold(`the variable ${name}`, `${process.name} assigns to it, and it is not a field`),
+            position,
+          });
         if (typeof value === "symbol") this.name(value, `${name} in ${process.name}`);
         else if (!isObject(value)) this.constants.set(`${name} in ${this.names.get(fn) ?? process.name}`, inspect(value));
       }

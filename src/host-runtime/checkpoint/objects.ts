@@ -10,25 +10,45 @@ export interface ViewType {
 }
 
 export const VIEW_TYPES = [
-  Int8Array, Uint8Array, Uint8ClampedArray, Int16Array, Uint16Array, Int32Array, Uint32Array, Float32Array, Float64Array, BigInt64Array, BigUint64Array, DataView, Buffer,
+  Int8Array,
+  Uint8Array,
+  Uint8ClampedArray,
+  Int16Array,
+  Uint16Array,
+  Int32Array,
+  Uint32Array,
+  Float32Array,
+  Float64Array,
+  BigInt64Array,
+  BigUint64Array,
+  DataView,
+  Buffer,
 ] as unknown as readonly ViewType[];
 
-export const isObject = (value: unknown): value is object => typeof value === "function" || (typeof value === "object" && value !== null);
+export const isObject = (value: unknown): value is object =>
+  typeof value === "function" || (typeof value === "object" && value !== null);
 
 /** Whether its bytes are saved as one piece: a buffer, or a small `Buffer`, which shares Node's pool with strangers. */
 export function isStore(value: object): boolean {
-  return types.isAnyArrayBuffer(value) || (Buffer.isBuffer(value) && value.buffer.byteLength === Buffer.poolSize && value.length < Buffer.poolSize / 2);
+  return (
+    types.isAnyArrayBuffer(value) ||
+    (Buffer.isBuffer(value) && value.buffer.byteLength === Buffer.poolSize && value.length < Buffer.poolSize / 2)
+  );
 }
 
 export function bytesOf(value: object): Buffer {
-  return ArrayBuffer.isView(value) ? Buffer.from(value.buffer, value.byteOffset, value.byteLength) : Buffer.from(value as ArrayBuffer);
+  return ArrayBuffer.isView(value)
+    ? Buffer.from(value.buffer, value.byteOffset, value.byteLength)
+    : Buffer.from(value as ArrayBuffer);
 }
 
 export const keyName = (key: string | symbol): string => (typeof key === "string" ? key : `@@${key.description}`);
 
 /** The keys of the properties that hold values. An array's `length` is one, and a function's own name is not. */
 export function dataKeys(holder: object): (string | symbol)[] {
-  return (typeof holder === "function" ? Object.keys(holder) : Reflect.ownKeys(holder)).filter((key) => "value" in (findProperty(holder, key) ?? {}));
+  return (typeof holder === "function" ? Object.keys(holder) : Reflect.ownKeys(holder)).filter(
+    (key) => "value" in (findProperty(holder, key) ?? {}),
+  );
 }
 
 export function fieldsOf(holder: object): [string, unknown][] {

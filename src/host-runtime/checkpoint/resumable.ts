@@ -28,24 +28,37 @@ export class Routines {
   readonly made = new Map<AnyFunction, Routine>();
   private readonly parsed = new Map<string, ReturnType<typeof parseDefinition>>();
 
-  constructor(private readonly inventory: Inventory, readonly willSave: boolean) {}
+  constructor(
+    private readonly inventory: Inventory,
+    readonly willSave: boolean,
+  ) {}
 
   /** Rewrites what the thread's text shows that it may run, so that refusals come before the first cycle. */
   prepare(process: ProcessPart, reflector: Reflector): void {
     const wanted = new Set<AnyFunction>([process.body]);
     for (const fn of wanted) {
-      for (const name of this.of(fn, process, reflector).callees) for (const callee of this.inventory.generators.get(name) ?? []) wanted.add(callee);
+      for (const name of this.of(fn, process, reflector).callees)
+        for (const callee of this.inventory.generators.get(name) ?? []) wanted.add(callee);
     }
   }
 
   of(fn: AnyFunction, process: ProcessPart, reflector?: Reflector): Routine {
-    if (!this.made.has(fn)) this.made.set(fn, reflector ? this.rewrite(fn, process, reflector) : Reflector.use((opened) => this.rewrite(fn, process, opened)));
+    if (!this.made.has(fn))
+      this.made.set(
+        fn,
+        reflector ? this.rewrite(fn, process, reflector) : Reflector.use((opened) => this.rewrite(fn, process, opened)),
+      );
     return this.made.get(fn)!;
   }
 
   private rewrite(fn: AnyFunction, process: ProcessPart, reflector: Reflector): Routine {
     const bound = reflector.boundCall(fn);
-    if (bound) return { callees: new Set([bound.target.name]), points: undefined, call: (_, frame, args) => frame.enter(bound.self, bound.target, [...bound.args, ...args]) };
+    if (bound)
+      return {
+        callees: new Set([bound.target.name]),
+        points: undefined,
+        call: (_, frame, args) => frame.enter(bound.self, bound.target, [...bound.args, ...args]),
+      };
     const code = reflector.codeOf(fn);
     if (!code) throw refusal(process, `it gets a generator from ${fn.name}(), which is part of Node`);
     if (!this.inventory.names.has(fn)) throw refusal(process, "it runs a function that a process made", code.start);
@@ -53,18 +66,26 @@ export class Routines {
     if (!this.parsed.has(text)) this.parsed.set(text, parseDefinition(text));
     const { node: definition, shift } = this.parsed.get(text)!;
     const node = definition as FunctionNode;
-    const source = new ThreadSource(node, (from, to) => text.slice(from - shift, to - shift), (at, why) => {
-      throw refusal(process, why, code.positionOf(at));
-    });
+    const source = new ThreadSource(
+      node,
+      (from, to) => text.slice(from - shift, to - shift),
+      (at, why) => {
+        throw refusal(process, why, code.positionOf(at));
+      },
+    );
     const { variables, usesThis } = mentionsOf(node);
     const home = this.inventory.homes.get(fn);
     if (!home) walk(node, ({ type }) => assertNoSuper(type, process));
-    const captured = new Map([...variables.keys()].flatMap((name) => {
-      const found = reflector.captured(fn, name) ?? (node.id?.name === name ? { value: fn } : undefined);
-      return found ? [[name, found.value] as const] : [];
-    }));
+    const captured = new Map(
+      [...variables.keys()].flatMap((name) => {
+        const found = reflector.captured(fn, name) ?? (node.id?.name === name ? { value: fn } : undefined);
+        return found ? [[name, found.value] as const] : [];
+      }),
+    );
     const body = `"use strict"; return { __proto__: $$parent, ${source.method()} }.run;`;
-    const make = compileFunction(body, ["$$parent", ...captured.keys()], { filename: "node:resumable-thread" }) as (...values: unknown[]) => AnyFunction;
+    const make = compileFunction(body, ["$$parent", ...captured.keys()], { filename: "node:resumable-thread" }) as (
+      ...values: unknown[]
+    ) => AnyFunction;
     const run = make(home ? Object.getPrototypeOf(home) : null, ...captured.values());
     const fixed = node.type === "ArrowFunctionExpression" && usesThis ? { self: reflector.capturedThis(fn) } : undefined;
     const layout = node.generator ? yieldLayout(node) : undefined;
@@ -80,7 +101,11 @@ function assertNoSuper(type: string, process: ProcessPart): void {
   if (type === "Super") throw refusal(process, "it uses super outside a method");
 }
 
-export function refusal(process: ProcessPart, why: string, position: ProcessPart["site"]["position"] = process.site.position): GraftError {
+export function refusal(
+  process: ProcessPart,
+  why: string,
+  position: ProcessPart["site"]["position"] = process.site.position,
+): GraftError {
   return new Refusal({ message: `A checkpoint cannot hold the thread ${process.name}: ${why}`, position, hint: HINT });
 }
 
@@ -92,7 +117,11 @@ export class Frame {
   readonly sought: number;
 
   /** `resumed` is this frame's saved state, and then those of the frames inside it. */
-  constructor(private readonly thread: ResumableThread, readonly fn: AnyFunction, private readonly resumed: readonly FrameState[] = []) {
+  constructor(
+    private readonly thread: ResumableThread,
+    readonly fn: AnyFunction,
+    private readonly resumed: readonly FrameState[] = [],
+  ) {
     this.sought = resumed[0]?.at ?? -1;
   }
 
@@ -115,7 +144,9 @@ export class Frame {
 
   resumeInner(frames: readonly FrameState[] = this.resumed.slice(1)): Generator {
     const { fn, locals } = frames[0]!;
-    return this.thread.routines.of(fn, this.thread.process).call(locals.get("this"), (this.inner = new Frame(this.thread, fn, frames)), []);
+    return this.thread.routines
+      .of(fn, this.thread.process)
+      .call(locals.get("this"), (this.inner = new Frame(this.thread, fn, frames)), []);
   }
 
   /** What a loop runs over, and which of an array's iterators it uses. */
@@ -146,7 +177,11 @@ export class ResumableThread implements Iterator<unknown> {
   private readonly root: Frame;
   private generator: Generator | undefined;
 
-  constructor(readonly routines: Routines, readonly process: ProcessPart, private readonly restored: readonly FrameState[] | undefined) {
+  constructor(
+    readonly routines: Routines,
+    readonly process: ProcessPart,
+    private readonly restored: readonly FrameState[] | undefined,
+  ) {
     this.root = new Frame(this, process.body);
   }
 
@@ -159,7 +194,7 @@ export class ResumableThread implements Iterator<unknown> {
   frames(): readonly FrameState[] | undefined {
     if (!this.generator) return this.restored;
     const frames: FrameState[] = [];
-    for (let frame = this.root.inner; frame; ) {
+    for (let frame = this.root.inner; frame;) {
       const { fn, at, inner } = frame;
       const { keys, delegates } = this.routines.made.get(fn)!.points![at]!;
       frames.push({ fn, at, locals: new Map(frame.look().map((value, i) => [keys[i]!, value])) });

@@ -35,7 +35,8 @@ const FREQUENCY: Domain<number> = {
 function integers(least: number, most: number): Domain<number> {
   return {
     description: `an integer from ${least} to ${most}`,
-    convert: (value) => (typeof value === "number" && Number.isInteger(value) && value >= least && value <= most ? value : undefined),
+    convert: (value) =>
+      typeof value === "number" && Number.isInteger(value) && value >= least && value <= most ? value : undefined,
   };
 }
 
@@ -72,7 +73,8 @@ export function checkAttribute<S extends AttributeStatement>(
   valuePlace: Place,
 ): { readonly key: keyof (typeof DOMAINS)[S]; readonly value: unknown } {
   const domain = new Map<string, Domain<unknown>>(Object.entries(DOMAINS[statement])).get(name.text);
-  if (!domain) throw errorAt(name, `${statement} has no attribute '${excerpt(name.text)}'`, { hint: attributeHint(statement, name.text) });
+  if (!domain)
+    throw errorAt(name, `${statement} has no attribute '${excerpt(name.text)}'`, { hint: attributeHint(statement, name.text) });
   return { key: name.text as keyof (typeof DOMAINS)[S], value: checkValue(domain, value, `'${name.text}'`, valuePlace) };
 }
 

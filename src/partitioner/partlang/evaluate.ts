@@ -41,7 +41,9 @@ class Interpreter {
       const selected = this.filters.select(source.filter.trim(), this.index.all, undefined);
       this.placement.send(this.index.namesIn(selected), 0, undefined);
     } else {
-      this.executeAll(parseProgram("file" in source ? this.loader.fromFile(source.file) : this.loader.fromText(source.text, source.name)));
+      this.executeAll(
+        parseProgram("file" in source ? this.loader.fromFile(source.file) : this.loader.fromText(source.text, source.name)),
+      );
     }
     return this.placement.finish();
   }
@@ -62,7 +64,9 @@ class Interpreter {
       case "update":
         return void expressions.evaluate(statement.expression);
       case "if":
-        return this.executeAll(statement.branches.find(({ condition }) => expressions.isTrue(condition))?.body ?? statement.otherwise);
+        return this.executeAll(
+          statement.branches.find(({ condition }) => expressions.isTrue(condition))?.body ?? statement.otherwise,
+        );
       case "include": {
         const path = expressions.evaluateAs("string", statement.path, "the file to include");
         return this.executeAll(parseProgram(this.loader.include(path, place)));
@@ -78,12 +82,22 @@ class Interpreter {
         return placement.send(this.namesIn(statement.set, "what tohw sends"), device, place);
       }
       case "attrib": {
-        const { key, value } = checkAttribute("attrib", statement.name, expressions.evaluate(statement.value), statement.value.place);
+        const { key, value } = checkAttribute(
+          "attrib",
+          statement.name,
+          expressions.evaluate(statement.value),
+          statement.value.place,
+        );
         return placement.setAttribute(this.namesIn(statement.set, "what an attribute applies to"), key, value, place);
       }
       case "hwattrib": {
         const device = this.deviceNumber(statement.device);
-        const { key, value } = checkAttribute("hwattrib", statement.name, expressions.evaluate(statement.value), statement.value.place);
+        const { key, value } = checkAttribute(
+          "hwattrib",
+          statement.name,
+          expressions.evaluate(statement.value),
+          statement.value.place,
+        );
         return placement.setDeviceAttribute(device, key, value, place);
       }
     }

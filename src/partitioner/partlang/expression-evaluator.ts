@@ -52,7 +52,8 @@ export class ExpressionEvaluator {
   }
 
   private operate(left: Value, { operator, operand }: Operation): Value {
-    if (operator.text !== "&&" && operator.text !== "||") return applyBinary(operator.text, left, this.evaluate(operand), operator);
+    if (operator.text !== "&&" && operator.text !== "||")
+      return applyBinary(operator.text, left, this.evaluate(operand), operator);
     const leftIsTrue = numericOperand(left, operator) !== 0;
     if (leftIsTrue === (operator.text === "||")) return Number(leftIsTrue);
     return Number(numericOperand(this.evaluate(operand), operator) !== 0);

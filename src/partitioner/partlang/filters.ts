@@ -22,7 +22,8 @@ export class Filters {
   /** The names in `scope` that match, and whatever in `scope` lies beneath them. */
   select(pattern: string, scope: NameSet, place: Place | undefined): NameSet {
     this.deadline.check(place);
-    if (pattern === "") throw errorAt(place, "the filter is empty", { hint: "give a name or a regular expression, such as top.core" });
+    if (pattern === "")
+      throw errorAt(place, "the filter is empty", { hint: "give a name or a regular expression, such as top.core" });
     const matches = this.findMatches(pattern, scope, place);
     if (matches.length === 0) this.warnOfNoMatch(pattern, scope, place);
     else this.warnOfLooseDots(pattern, matches, place);

@@ -75,7 +75,8 @@ export class Lexer {
     const start = this.place;
     const text = this.take(NUMBER_LIKE);
     if (!NUMBER.test(text)) throw errorAt(start, `${excerpt(text)} is not a number`);
-    if (/^0\d+$/.test(text)) throw errorAt(start, `${excerpt(text)} could be octal or decimal`, { hint: "drop the leading zero" });
+    if (/^0\d+$/.test(text))
+      throw errorAt(start, `${excerpt(text)} could be octal or decimal`, { hint: "drop the leading zero" });
     if (!Number.isFinite(Number(text))) throw errorAt(start, `${excerpt(text)} is too large for a number`);
     return text;
   }
@@ -106,7 +107,7 @@ export class Lexer {
   /** A filter ends at the first `]` that the regular expression has no use for. */
   private scanFilter(): string {
     let inClass = false;
-    for (let at = this.offset + 1; at < this.text.length; ) {
+    for (let at = this.offset + 1; at < this.text.length;) {
       const character = this.text[at];
       if (character === "]" && !inClass) {
         const pattern = this.text.slice(this.offset + 1, at).trim();

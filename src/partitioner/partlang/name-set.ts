@@ -9,7 +9,7 @@ export class NameSet {
   static full(capacity: number): NameSet {
     const { words } = NameSet.empty(capacity);
     words.fill(-1);
-    if (capacity % 32 !== 0) words[words.length - 1] = ~(-1 << capacity % 32);
+    if (capacity % 32 !== 0) words[words.length - 1] = ~(-1 << (capacity % 32));
     return new NameSet(words);
   }
 

@@ -9,10 +9,14 @@ export function applyUnary(operator: Token, operand: Value, all: NameSet): Value
   if (operand instanceof NameSet && operator.text === "~") return all.difference(operand);
   if (typeof operand !== "number") throw errorAt(operator, `'${operator.text}' does not apply to ${describeType(operand)}`);
   switch (operator.text) {
-    case "-": return 0 - operand;
-    case "!": return Number(operand === 0);
-    case "~": return fromInteger(~toInteger(operand, operator), operator);
-    default: return operand;
+    case "-":
+      return 0 - operand;
+    case "!":
+      return Number(operand === 0);
+    case "~":
+      return fromInteger(~toInteger(operand, operator), operator);
+    default:
+      return operand;
   }
 }
 
@@ -29,26 +33,36 @@ export function applyBinary(symbol: string, left: Value, right: Value, operator:
 }
 
 export function checkStringLength(text: string, place: Place): string {
-  if (text.length > LIMITS.stringLength) throw errorAt(place, `this string is longer than the limit of ${LIMITS.stringLength} characters`);
+  if (text.length > LIMITS.stringLength)
+    throw errorAt(place, `this string is longer than the limit of ${LIMITS.stringLength} characters`);
   return text;
 }
 
 function onSets(symbol: string, left: NameSet, right: NameSet): NameSet | undefined {
   switch (symbol) {
-    case "|": return left.union(right);
-    case "&": return left.intersection(right);
-    case "-": return left.difference(right);
-    default: return undefined;
+    case "|":
+      return left.union(right);
+    case "&":
+      return left.intersection(right);
+    case "-":
+      return left.difference(right);
+    default:
+      return undefined;
   }
 }
 
 function onStrings(symbol: string, left: string, right: string, operator: Token): Value | undefined {
   switch (symbol) {
-    case "+": return checkStringLength(left + right, operator);
-    case "==": return Number(left === right);
-    case "!=": return Number(left !== right);
-    case "=~": return Number(compilePattern(right, operator)(left));
-    default: return undefined;
+    case "+":
+      return checkStringLength(left + right, operator);
+    case "==":
+      return Number(left === right);
+    case "!=":
+      return Number(left !== right);
+    case "=~":
+      return Number(compilePattern(right, operator)(left));
+    default:
+      return undefined;
   }
 }
 

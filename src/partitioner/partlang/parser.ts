@@ -70,9 +70,21 @@ function parseSimpleStatement(tokens: TokenStream): Statement {
     case "tohw":
       return { kind: "tohw", place, device: parseDevice(tokens), set: parseExpression(tokens) };
     case "attrib":
-      return { kind: "attrib", place, name: parseAttributeName(tokens), value: parseExpressionBeforeSet(tokens), set: parseExpression(tokens) };
+      return {
+        kind: "attrib",
+        place,
+        name: parseAttributeName(tokens),
+        value: parseExpressionBeforeSet(tokens),
+        set: parseExpression(tokens),
+      };
     case "hwattrib":
-      return { kind: "hwattrib", place, device: parseDevice(tokens), name: parseAttributeName(tokens), value: parseExpression(tokens) };
+      return {
+        kind: "hwattrib",
+        place,
+        device: parseDevice(tokens),
+        name: parseAttributeName(tokens),
+        value: parseExpression(tokens),
+      };
     default:
       return { kind: "update", place, expression: parseUpdate(tokens, place) };
   }

@@ -38,9 +38,13 @@ export function compilePattern(pattern: string, place: Place | undefined): (text
   }
   const compiled = expansionBound(pattern) <= LARGEST_EXPANSION ? compile(pattern, place) : undefined;
   if (!compiled || compiled.programSize() > LIMITS.patternSize) {
-    throw errorAt(place, `this regular expression is too large once its repetitions are written out; the limit is ${LIMITS.patternSize} steps`, {
-      hint: "use * or + in place of large counts",
-    });
+    throw errorAt(
+      place,
+      `this regular expression is too large once its repetitions are written out; the limit is ${LIMITS.patternSize} steps`,
+      {
+        hint: "use * or + in place of large counts",
+      },
+    );
   }
   return (text) => compiled.testExact(text);
 }
@@ -71,6 +75,7 @@ function compile(pattern: string, place: Place | undefined): Re2.RE2JS {
 }
 
 function syntaxHint(pattern: string): string | undefined {
-  if (/\(\?<?[=!]|\\[1-9]/.test(pattern)) return "there is no look-around and there are no back-references; subtract a set instead: [ a ] - [ b ]";
+  if (/\(\?<?[=!]|\\[1-9]/.test(pattern))
+    return "there is no look-around and there are no back-references; subtract a set instead: [ a ] - [ b ]";
   return pattern.startsWith("*") ? "write .* for any run of characters" : undefined;
 }

@@ -44,7 +44,12 @@ export class PlacementBuilder {
   finish(): Placement {
     for (const [device, { firstAt }] of this.configuredDevices) {
       if (this.usedDevices.has(device)) continue;
-      this.messages.add("warning", firstAt, `device ${device} has attributes, but nothing is sent to it`, `add tohw ${device} SET;`);
+      this.messages.add(
+        "warning",
+        firstAt,
+        `device ${device} has attributes, but nothing is sent to it`,
+        `add tohw ${device} SET;`,
+      );
     }
     const ascending = [...this.usedDevices].sort((a, b) => a - b);
     const devices = new Map(ascending.map((device) => [device, this.configuredDevices.get(device)?.attributes ?? {}]));

@@ -24,19 +24,25 @@ export class SourceLoader {
   include(path: string, place: Place): Source {
     if (++this.includes > LIMITS.includes) throw errorAt(place, `there are more includes than the limit of ${LIMITS.includes}`);
     const source = this.fromFile(resolve(dirname(place.source.file), path), place);
-    const including = includeChain(source).map((include) => include.source).reverse();
+    const including = includeChain(source)
+      .map((include) => include.source)
+      .reverse();
     const repeated = including.findIndex(({ realPath }) => realPath === source.realPath);
     if (repeated >= 0) {
       const cycle = [...including.slice(repeated), source].map(({ file }) => basename(file));
       throw errorAt(place, `include cycle: ${cycle.join(" -> ")}`, { hint: "remove one of these includes" });
     }
-    if (including.length > LIMITS.includeDepth) throw errorAt(place, `includes nest deeper than the limit of ${LIMITS.includeDepth}`);
+    if (including.length > LIMITS.includeDepth)
+      throw errorAt(place, `includes nest deeper than the limit of ${LIMITS.includeDepth}`);
     return source;
   }
 
   private count(source: Source): Source {
     this.characters += source.text.length;
     if (this.characters <= LIMITS.totalCharacters) return source;
-    throw errorAt(source.includedAt, `the program and its includes are longer than the limit of ${LIMITS.totalCharacters} characters`);
+    throw errorAt(
+      source.includedAt,
+      `the program and its includes are longer than the limit of ${LIMITS.totalCharacters} characters`,
+    );
   }
 }

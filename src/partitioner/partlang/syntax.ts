@@ -5,7 +5,16 @@ const TYPE_NAMES = ["num", "string", "set"] as const;
 export type TypeName = (typeof TYPE_NAMES)[number];
 
 export const KEYWORDS: readonly string[] = [
-  ...TYPE_NAMES, "if", "else", "include", "error", "warning", "info", "tohw", "attrib", "hwattrib",
+  ...TYPE_NAMES,
+  "if",
+  "else",
+  "include",
+  "error",
+  "warning",
+  "info",
+  "tohw",
+  "attrib",
+  "hwattrib",
 ];
 
 export interface Operation {
@@ -20,7 +29,12 @@ export type Expression = { readonly place: Place } & (
   | { readonly kind: "filter"; readonly scope: Expression | undefined; readonly filters: readonly Token[] }
   | { readonly kind: "unary"; readonly operator: Token; readonly operand: Expression }
   | { readonly kind: "binary"; readonly first: Expression; readonly rest: readonly Operation[] }
-  | { readonly kind: "conditional"; readonly condition: Expression; readonly whenTrue: Expression; readonly whenFalse: Expression }
+  | {
+      readonly kind: "conditional";
+      readonly condition: Expression;
+      readonly whenTrue: Expression;
+      readonly whenFalse: Expression;
+    }
   | { readonly kind: "assign"; readonly name: Token; readonly operator: Token; readonly value: Expression }
   | { readonly kind: "step"; readonly name: Token; readonly operator: Token; readonly givesOldValue: boolean }
 );

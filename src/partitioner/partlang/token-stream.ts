@@ -53,7 +53,8 @@ export class TokenStream {
   }
 
   nested<T>(parse: () => T): T {
-    if (++this.depth > LIMITS.nesting) throw errorAt(this.current, `this nests deeper than the limit of ${LIMITS.nesting} levels`);
+    if (++this.depth > LIMITS.nesting)
+      throw errorAt(this.current, `this nests deeper than the limit of ${LIMITS.nesting} levels`);
     const result = parse();
     this.depth--;
     return result;

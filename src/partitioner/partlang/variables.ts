@@ -21,7 +21,8 @@ export class Variables {
 
   declare(name: Token, value: Value): void {
     const earlier = this.byName.get(name.text);
-    if (earlier && !earlier.declaredAt) throw errorAt(name, `'${name.text}' is a predefined constant`, { hint: "choose another name" });
+    if (earlier && !earlier.declaredAt)
+      throw errorAt(name, `'${name.text}' is a predefined constant`, { hint: "choose another name" });
     if (earlier) {
       throw errorAt(name, `'${excerpt(name.text)}' is already declared`, {
         notes: [{ message: "first declared here", position: positionOf(earlier.declaredAt) }],
@@ -40,7 +41,10 @@ export class Variables {
     const variable = this.find(name);
     if (!variable.declaredAt) throw errorAt(name, `'${name.text}' is a predefined constant, and cannot change`);
     if (typeOf(value) !== typeOf(variable.value)) {
-      throw errorAt(name, `'${excerpt(name.text)}' holds ${describeType(variable.value)}, and cannot take ${describeType(value)}`);
+      throw errorAt(
+        name,
+        `'${excerpt(name.text)}' holds ${describeType(variable.value)}, and cannot take ${describeType(value)}`,
+      );
     }
     variable.value = value;
   }

@@ -25,10 +25,26 @@ const HARNESS = new URL("../../../native/verilator-harness.cpp", import.meta.url
 const LIBRARY = "design.so";
 
 const VERILATOR_FLAGS = [
-  "--cc", "--prefix", "Vdesign", "--Mdir", ".", "-O3", "--x-assign", "fast", "--x-initial", "fast", "--no-timing", "--no-decoration",
-  "-Wno-fatal", "-Wno-lint", "-Wno-style",
+  "--cc",
+  "--prefix",
+  "Vdesign",
+  "--Mdir",
+  ".",
+  "-O3",
+  "--x-assign",
+  "fast",
+  "--x-initial",
+  "fast",
+  "--no-timing",
+  "--no-decoration",
+  "-Wno-fatal",
+  "-Wno-lint",
+  "-Wno-style",
   // Short functions bound both the compiler's time and the stack that their temporaries take.
-  "--output-split", "20000", "--output-split-cfuncs", "4000",
+  "--output-split",
+  "20000",
+  "--output-split-cfuncs",
+  "4000",
 ];
 
 /** The path of a shared library that holds the design, the harness and Verilator's runtime. */
@@ -74,7 +90,13 @@ async function compile(toolchain: Toolchain, runtime: Runtime, folder: string): 
   const work = async (): Promise<void> => {
     for (const [number, unit] of waiting) {
       await writeFile(join(folder, `unit${number}.cpp`), unit.sources.map((name) => `#include "${name}"\n`).join(""));
-      const flags = [...COMMON_FLAGS, ...(unit.isFast ? FAST_FLAGS : SLOW_FLAGS), ...includeFlags(toolchain), "-include", runtime.header];
+      const flags = [
+        ...COMMON_FLAGS,
+        ...(unit.isFast ? FAST_FLAGS : SLOW_FLAGS),
+        ...includeFlags(toolchain),
+        "-include",
+        runtime.header,
+      ];
       await runTool(toolchain.compiler, [...flags, "-c", `unit${number}.cpp`], folder);
     }
   };

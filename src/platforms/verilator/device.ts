@@ -11,7 +11,9 @@ import type { Handle, Harness } from "./library.js";
 export async function openVerilator(files: readonly VerilogFile[], widths: FrameWidths, options: BuildOptions): Promise<Device> {
   const harness = await loadHarness(await buildLibrary(files, options));
   if (harness.downWords() !== widths.downWords || harness.upWords() !== widths.upWords) {
-    throw new RangeError(`The design's frames are ${harness.downWords()} and ${harness.upWords()} words, not ${widths.downWords} and ${widths.upWords}`);
+    throw new RangeError(
+      `The design's frames are ${harness.downWords()} and ${harness.upWords()} words, not ${widths.downWords} and ${widths.upWords}`,
+    );
   }
   return new VerilatorDevice(harness, widths);
 }
@@ -27,7 +29,10 @@ class VerilatorDevice implements Device {
   private failure: GraftError | undefined;
   private cyclesAtClose = 0;
 
-  constructor(private readonly harness: Harness, widths: FrameWidths) {
+  constructor(
+    private readonly harness: Harness,
+    widths: FrameWidths,
+  ) {
     this.capacity = bufferedFrames(widths);
     this.frames = new Uint32Array(this.capacity * (widths.downWords + widths.upWords));
     this.down = this.frames.subarray(0, this.capacity * widths.downWords);
@@ -37,7 +42,8 @@ class VerilatorDevice implements Device {
   }
 
   submit(frames: number): void {
-    if (!(frames >= 0 && frames <= this.capacity)) throw new RangeError(`A batch holds up to ${this.capacity} frames, not ${frames}`);
+    if (!(frames >= 0 && frames <= this.capacity))
+      throw new RangeError(`A batch holds up to ${this.capacity} frames, not ${frames}`);
     this.batch = frames;
   }
 

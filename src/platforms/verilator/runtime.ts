@@ -11,12 +11,21 @@ export const FAST_FLAGS = ["-O2"];
 export const SLOW_FLAGS = ["-O0"];
 
 export const COMMON_FLAGS = [
-  "-std=gnu++17", "-fPIC", "-fno-stack-protector", "-pthread", "-w",
+  "-std=gnu++17",
+  "-fPIC",
+  "-fno-stack-protector",
+  "-pthread",
+  "-w",
   // Keeps each design's copy of the runtime apart from the others in the process.
   "-fvisibility=hidden",
   // Verilator's signed multiplication overflows C++ integers, and an optimiser otherwise gives wrong products.
-  "-fwrapv", "-fno-strict-aliasing",
-  "-DVL_USER_FATAL", "-DVL_USER_FINISH", "-DVM_COVERAGE=0", "-DVM_SC=0", "-DVM_TRACE=0",
+  "-fwrapv",
+  "-fno-strict-aliasing",
+  "-DVL_USER_FATAL",
+  "-DVL_USER_FINISH",
+  "-DVM_COVERAGE=0",
+  "-DVM_SC=0",
+  "-DVM_TRACE=0",
 ];
 
 export interface Runtime {
@@ -33,7 +42,11 @@ export function includeFlags({ includeFolder }: Toolchain): string[] {
 }
 
 /** Verilator's runtime, compiled once for all designs. What runs in each cycle is inline in its header. */
-export async function buildRuntime(toolchain: Toolchain, cache: BuildCache, onProgress?: (line: string) => void): Promise<Runtime> {
+export async function buildRuntime(
+  toolchain: Toolchain,
+  cache: BuildCache,
+  onProgress?: (line: string) => void,
+): Promise<Runtime> {
   const key = [toolchain.fingerprint, HEADER, SOURCE, ...COMMON_FLAGS, ...FAST_FLAGS, ...SLOW_FLAGS];
   const folder = await cache.folder("verilator-runtime", key, async (scratch) => {
     onProgress?.(`Compiling the runtime of Verilator ${toolchain.version}, once`);

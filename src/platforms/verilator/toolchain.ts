@@ -34,14 +34,22 @@ async function search(): Promise<Toolchain | string> {
   const verilator = (root && findProgram(join(root, "bin", "verilator"))) || findProgram("verilator");
   if (!verilator) return "The verilator platform needs Verilator and a C++ compiler, and Verilator is not on the PATH.";
   const compiler = (chosenCompiler ? [chosenCompiler] : COMPILERS).map(findProgram).find(Boolean);
-  if (!compiler) return `Verilator needs a C++ compiler, and ${chosenCompiler ? `$CXX (${chosenCompiler}) is not a program` : "none is on the PATH"}.`;
+  if (!compiler)
+    return `Verilator needs a C++ compiler, and ${chosenCompiler ? `$CXX (${chosenCompiler}) is not a program` : "none is on the PATH"}.`;
 
   const includeFolder = await findIncludeFolder(verilator, root);
   const release = includeFolder && /VERILATOR_VERSION "([^"]+)"/.exec(readFileSync(configIn(includeFolder), "utf8"))?.[1];
-  if (!includeFolder || !release) return `Cannot find the runtime that belongs to ${verilator}. Set VERILATOR_ROOT to the folder that holds its include/.`;
+  if (!includeFolder || !release)
+    return `Cannot find the runtime that belongs to ${verilator}. Set VERILATOR_ROOT to the folder that holds its include/.`;
   const version = release.split(" ")[0]!;
-  if (parseInt(version) < OLDEST_MAJOR_VERSION) return `Graft needs Verilator ${OLDEST_MAJOR_VERSION} or later, and ${verilator} is ${version}.`;
-  const fingerprint = [process.platform, process.arch, release, ...[verilator, configIn(includeFolder), compiler].map(identify)].join("\n");
+  if (parseInt(version) < OLDEST_MAJOR_VERSION)
+    return `Graft needs Verilator ${OLDEST_MAJOR_VERSION} or later, and ${verilator} is ${version}.`;
+  const fingerprint = [
+    process.platform,
+    process.arch,
+    release,
+    ...[verilator, configIn(includeFolder), compiler].map(identify),
+  ].join("\n");
   return { version, verilator, includeFolder, compiler, fingerprint };
 }
 
@@ -60,14 +68,16 @@ async function findIncludeFolder(verilator: string, root: string | undefined): P
 
 function findProgram(name: string): string | undefined {
   const folders = name.includes("/") ? [""] : (process.env.PATH ?? "").split(delimiter).filter(Boolean);
-  return folders.map((folder) => resolve(folder, name)).find((path) => {
-    try {
-      accessSync(path, constants.X_OK);
-      return statSync(path).isFile();
-    } catch {
-      return false;
-    }
-  });
+  return folders
+    .map((folder) => resolve(folder, name))
+    .find((path) => {
+      try {
+        accessSync(path, constants.X_OK);
+        return statSync(path).isFile();
+      } catch {
+        return false;
+      }
+    });
 }
 
 function identify(path: string): string {

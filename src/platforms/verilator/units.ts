@@ -19,7 +19,14 @@ const LARGEST_UNIT_BYTES = 4_000_000;
 export function planUnits(sources: readonly Source[], cores: number): Unit[] {
   const slow = sources.filter(({ name }) => /__(Slow|Syms)/.test(name));
   if (totalBytes(slow) < SMALLEST_UNIT_BYTES) return share(sources, cores, true);
-  return [...share(sources.filter((source) => !slow.includes(source)), cores, true), ...share(slow, cores, false)];
+  return [
+    ...share(
+      sources.filter((source) => !slow.includes(source)),
+      cores,
+      true,
+    ),
+    ...share(slow, cores, false),
+  ];
 }
 
 function share(sources: readonly Source[], cores: number, isFast: boolean): Unit[] {

@@ -13,13 +13,16 @@ export function addOrSubtract(graph: WordGraph, operation: "add" | "sub", a: Bit
     operation === "add" ? graph.binary("ult", after, before) : graph.binary("ult", before, after);
   const right = toLimbs(graph, b, 64);
   let carry = graph.constant(0, 64);
-  return fromWords(toLimbs(graph, a, 64).map((left, i) => {
-    const partial = graph.binary(operation, left, right[i]!);
-    const result = graph.binary(operation, partial, carry);
-    const first = wrapped(left, partial);
-    carry = graph.convert(result === partial ? first : graph.binary("or", first, wrapped(partial, result)), 64);
-    return result;
-  }), width);
+  return fromWords(
+    toLimbs(graph, a, 64).map((left, i) => {
+      const partial = graph.binary(operation, left, right[i]!);
+      const result = graph.binary(operation, partial, carry);
+      const first = wrapped(left, partial);
+      carry = graph.convert(result === partial ? first : graph.binary("or", first, wrapped(partial, result)), 64);
+      return result;
+    }),
+    width,
+  );
 }
 
 /** Long multiplication in 32-bit digits, whose product and two carries just fit a word. */
@@ -45,7 +48,10 @@ export function multiply(graph: WordGraph, a: Bits, b: Bits): Bits {
 export function equal(graph: WordGraph, a: Bits, b: Bits): Word {
   if (widthOf(a) <= 64) return graph.binary("eq", toWord(graph, a), toWord(graph, b));
   const right = toLimbs(graph, b, 64);
-  return allZero(graph, toLimbs(graph, a, 64).map((left, i) => graph.binary("xor", left, right[i]!)));
+  return allZero(
+    graph,
+    toLimbs(graph, a, 64).map((left, i) => graph.binary("xor", left, right[i]!)),
+  );
 }
 
 function allZero(graph: WordGraph, words: readonly Word[]): Word {
@@ -98,12 +104,15 @@ export function shift(graph: WordGraph, operation: "shl" | "lshr" | "ashr", valu
   }
   const inRange = isZero(graph, slice(amount, fineBits + coarseBits));
   const opposite = operation === "shl" ? "lshr" : "shl";
-  return fromWords(limbs.map((limb, i) => {
-    const neighbour = limbs[i + towardsSource];
-    if (!neighbour) return graph.mux(inRange, graph.binary(operation, limb, fine), fill);
-    // In two steps, since one shift by 64 would be a shift by 0.
-    const entering = graph.binary(opposite, graph.binary(opposite, neighbour, 1), graph.binary("xor", fine, 63));
-    const staying = graph.binary(operation === "shl" ? "shl" : "lshr", limb, fine);
-    return graph.mux(inRange, graph.binary("or", staying, entering), fill);
-  }), width);
+  return fromWords(
+    limbs.map((limb, i) => {
+      const neighbour = limbs[i + towardsSource];
+      if (!neighbour) return graph.mux(inRange, graph.binary(operation, limb, fine), fill);
+      // In two steps, since one shift by 64 would be a shift by 0.
+      const entering = graph.binary(opposite, graph.binary(opposite, neighbour, 1), graph.binary("xor", fine, 63));
+      const staying = graph.binary(operation === "shl" ? "shl" : "lshr", limb, fine);
+      return graph.mux(inRange, graph.binary("or", staying, entering), fill);
+    }),
+    width,
+  );
 }

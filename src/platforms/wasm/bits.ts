@@ -21,7 +21,8 @@ export function widthOf(bits: Bits): number {
 
 /** The lowest `width` bits of words that each give `step` bits. */
 export function fromWords(words: readonly Word[], width: number, step: number = 64): Bits {
-  return words.slice(0, Math.ceil(width / step))
+  return words
+    .slice(0, Math.ceil(width / step))
     .map((word, i) => ({ word, low: 0, width: Math.min(step, width - step * i), at: step * i }));
 }
 
@@ -36,7 +37,10 @@ export function fieldsOf(value: bigint, fieldWidth: number, count: number): bigi
 }
 
 export function constantBits(graph: WordGraph, value: bigint, width: number): Bits {
-  return fromWords(fieldsOf(value, 64, Math.ceil(width / 64)).map((limb) => graph.constant(limb, typeFor(width))), width);
+  return fromWords(
+    fieldsOf(value, 64, Math.ceil(width / 64)).map((limb) => graph.constant(limb, typeFor(width))),
+    width,
+  );
 }
 
 /** Stops at the end of the value. */

@@ -41,17 +41,30 @@ class RoutineEmitter {
   private readonly recentLoads: { storage: Storage; local: number; depth: number }[] = [];
   private depth = 0;
 
-  constructor(private readonly lifetimes: ReadonlyMap<Variable, Lifetime>, private readonly log: StoreLog) {}
+  constructor(
+    private readonly lifetimes: ReadonlyMap<Variable, Lifetime>,
+    private readonly log: StoreLog,
+  ) {}
 
   block(statements: readonly Statement[]): void {
     this.depth++;
     for (const statement of statements) {
       switch (statement.kind) {
-        case "compute": this.compute(statement); break;
-        case "store": this.store(statement); break;
-        case "branch": this.branch(statement); break;
-        case "loop": this.loop(statement); break;
-        case "call": this.code.indexed(OPCODE.call, statement.routine); break;
+        case "compute":
+          this.compute(statement);
+          break;
+        case "store":
+          this.store(statement);
+          break;
+        case "branch":
+          this.branch(statement);
+          break;
+        case "loop":
+          this.loop(statement);
+          break;
+        case "call":
+          this.code.indexed(OPCODE.call, statement.routine);
+          break;
       }
     }
     while (this.recentLoads.at(-1)?.depth === this.depth) this.free(this.recentLoads.pop()!.local);
@@ -135,7 +148,12 @@ class RoutineEmitter {
     }
     const { variable, start, step } = cursors[0]!;
     this.push(variable);
-    code.integer(start + passes * step).byte(TYPED_OPCODE[32].eq).byte(TYPED_OPCODE[32].eqz).indexed(OPCODE.brIf, 0).byte(OPCODE.end);
+    code
+      .integer(start + passes * step)
+      .byte(TYPED_OPCODE[32].eq)
+      .byte(TYPED_OPCODE[32].eqz)
+      .indexed(OPCODE.brIf, 0)
+      .byte(OPCODE.end);
     for (const cursor of cursors) this.free(this.locals.get(cursor.variable)!);
   }
 

@@ -4,18 +4,53 @@ import type { AccessSize, MemoryMap } from "./memory-map.js";
 import type { BinaryOperation, WordType } from "./words.js";
 
 export const OPCODE = {
-  block: 0x02, loop: 0x03, if: 0x04, else: 0x05, end: 0x0b, br: 0x0c, brIf: 0x0d, brTable: 0x0e, call: 0x10,
-  select: 0x1b, localGet: 0x20, localSet: 0x21, localTee: 0x22,
+  block: 0x02,
+  loop: 0x03,
+  if: 0x04,
+  else: 0x05,
+  end: 0x0b,
+  br: 0x0c,
+  brIf: 0x0d,
+  brTable: 0x0e,
+  call: 0x10,
+  select: 0x1b,
+  localGet: 0x20,
+  localSet: 0x21,
+  localTee: 0x22,
 } as const;
 
 export const TYPED_OPCODE: Record<WordType, Record<BinaryOperation | "eqz" | "convert", number>> = {
   32: {
-    eqz: 0x45, eq: 0x46, slt: 0x48, ult: 0x49, add: 0x6a, sub: 0x6b, mul: 0x6c,
-    and: 0x71, or: 0x72, xor: 0x73, shl: 0x74, ashr: 0x75, lshr: 0x76, convert: 0xad,
+    eqz: 0x45,
+    eq: 0x46,
+    slt: 0x48,
+    ult: 0x49,
+    add: 0x6a,
+    sub: 0x6b,
+    mul: 0x6c,
+    and: 0x71,
+    or: 0x72,
+    xor: 0x73,
+    shl: 0x74,
+    ashr: 0x75,
+    lshr: 0x76,
+    convert: 0xad,
   },
   64: {
-    eqz: 0x50, eq: 0x51, slt: 0x53, ult: 0x54, add: 0x7c, sub: 0x7d, mul: 0x7e,
-    and: 0x83, or: 0x84, xor: 0x85, shl: 0x86, ashr: 0x87, lshr: 0x88, convert: 0xa7,
+    eqz: 0x50,
+    eq: 0x51,
+    slt: 0x53,
+    ult: 0x54,
+    add: 0x7c,
+    sub: 0x7d,
+    mul: 0x7e,
+    and: 0x83,
+    or: 0x84,
+    xor: 0x85,
+    shl: 0x86,
+    ashr: 0x87,
+    lshr: 0x88,
+    convert: 0xa7,
   },
 };
 
@@ -112,8 +147,18 @@ export function encodeModule(routines: readonly Uint8Array[], run: Uint8Array, m
     for (const item of items) encode(contents, item);
     module.byte(id).sized(contents.bytes);
   }
-  const exported = [["run", EXPORT_KIND.function, routines.length], ["memory", EXPORT_KIND.memory, 0]] as const;
-  section(SECTION.type, [[0, 0], [1, VALUE_TYPE[32], 1, VALUE_TYPE[32]]], (into, signature) => into.byte(FUNCTION_TYPE).append(signature));
+  const exported = [
+    ["run", EXPORT_KIND.function, routines.length],
+    ["memory", EXPORT_KIND.memory, 0],
+  ] as const;
+  section(
+    SECTION.type,
+    [
+      [0, 0],
+      [1, VALUE_TYPE[32], 1, VALUE_TYPE[32]],
+    ],
+    (into, signature) => into.byte(FUNCTION_TYPE).append(signature),
+  );
   section(SECTION.function, [...routines.map(() => 0), 1], (into, type) => into.unsigned(type));
   // With equal limits the memory never grows, so views of it stay valid.
   section(SECTION.memory, [map.pages], (into, pages) => into.byte(1).unsigned(pages).unsigned(pages));
@@ -121,7 +166,11 @@ export function encodeModule(routines: readonly Uint8Array[], run: Uint8Array, m
   section(SECTION.code, [...routines, run], (into, body) => into.sized(body));
   section(SECTION.data, [...map.initialPages], (into, [index, page]) => {
     const bytes = new Uint8Array(page.buffer);
-    into.byte(0).integer(index * PAGE_BYTES).byte(OPCODE.end).sized(bytes.subarray(0, bytes.findLastIndex((byte) => byte !== 0) + 1));
+    into
+      .byte(0)
+      .integer(index * PAGE_BYTES)
+      .byte(OPCODE.end)
+      .sized(bytes.subarray(0, bytes.findLastIndex((byte) => byte !== 0) + 1));
   });
   return module.bytes.slice();
 }

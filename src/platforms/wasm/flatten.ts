@@ -43,7 +43,12 @@ class Flattener {
     const limbs = (wire: Wire): Word[] => toLimbs(machine.graph, this.bits(scope, wire));
     const add = (columns: readonly Storage[], writes: { enable: Word; limbs: Word[]; offset?: Word }[]): void => {
       columns.forEach((storage, i) =>
-        machine.addState(storage, owner, writes.map(({ enable, limbs, offset }) => ({ enable, value: limbs[i]!, offset }))));
+        machine.addState(
+          storage,
+          owner,
+          writes.map(({ enable, limbs, offset }) => ({ enable, value: limbs[i]!, offset })),
+        ),
+      );
     };
     for (const wire of scope.circuit.registers) {
       if (wire.kind !== "register") continue;
@@ -56,8 +61,14 @@ class Flattener {
       for (const port of memory.clockedReads) {
         add(scope.registers.get(port)!, [{ enable: flag(port.enable), limbs: this.load(columns, offsetOf(port.address)) }]);
       }
-      add(columns, memory.writes.map(({ enable, address, data }) =>
-        ({ enable: flag(enable), limbs: limbs(data), offset: offsetOf(address) })));
+      add(
+        columns,
+        memory.writes.map(({ enable, address, data }) => ({
+          enable: flag(enable),
+          limbs: limbs(data),
+          offset: offsetOf(address),
+        })),
+      );
     }
   }
 
@@ -84,14 +95,26 @@ class Flattener {
   private lower(scope: Scope, wire: Wire, operands: readonly Bits[]): Bits {
     const first = operands[0]!;
     switch (wire.kind) {
-      case "constant": return constantBits(this.machine.graph, wire.value, wire.width);
-      case "slice": return slice(first, wire.low, wire.width);
-      case "parameter": case "input": case "instanceOutput": case "forward": return first;
-      case "register": return scope.registers.has(wire) ? fromWords(this.load(scope.registers.get(wire)!), wire.width) : first;
-      case "readRegister": return fromWords(this.load(scope.registers.get(wire.port)!), wire.width);
+      case "constant":
+        return constantBits(this.machine.graph, wire.value, wire.width);
+      case "slice":
+        return slice(first, wire.low, wire.width);
+      case "parameter":
+      case "input":
+      case "instanceOutput":
+      case "forward":
+        return first;
+      case "register":
+        return scope.registers.has(wire) ? fromWords(this.load(scope.registers.get(wire)!), wire.width) : first;
+      case "readRegister":
+        return fromWords(this.load(scope.registers.get(wire.port)!), wire.width);
       case "read":
-        return fromWords(this.load(scope.memories.get(wire.memory)!.columns, this.rowOffset(scope, wire.memory, first)), wire.width);
-      default: return this.operators.lower(wire.kind, wire.width, operands);
+        return fromWords(
+          this.load(scope.memories.get(wire.memory)!.columns, this.rowOffset(scope, wire.memory, first)),
+          wire.width,
+        );
+      default:
+        return this.operators.lower(wire.kind, wire.width, operands);
     }
   }
 
@@ -111,12 +134,18 @@ function visit(scope: Scope, wire: Wire): Visit {
 }
 
 function sourcesOf(scope: Scope, wire: Wire): Place[] {
-  if (wire.kind === "forward" && wire.operands.length === 0) throw new GraftError(`Nothing drives ${wire.name} in ${pathOf(scope)}`);
+  if (wire.kind === "forward" && wire.operands.length === 0)
+    throw new GraftError(`Nothing drives ${wire.name} in ${pathOf(scope)}`);
   switch (wire.kind) {
-    case "input": case "parameter": return [driverOutside(scope, wire.kind, wire.label)];
-    case "instanceOutput": return [[scope.children.get(wire.instance)!, wire.instance.circuit.outputs.get(wire.label)!]];
-    case "register": return scope.registers.has(wire) ? [] : [[scope, wire.register.initial]];
-    default: return wire.operands.map((operand) => [scope, operand]);
+    case "input":
+    case "parameter":
+      return [driverOutside(scope, wire.kind, wire.label)];
+    case "instanceOutput":
+      return [[scope.children.get(wire.instance)!, wire.instance.circuit.outputs.get(wire.label)!]];
+    case "register":
+      return scope.registers.has(wire) ? [] : [[scope, wire.register.initial]];
+    default:
+      return wire.operands.map((operand) => [scope, operand]);
   }
 }
 
@@ -124,7 +153,8 @@ function loopError(path: readonly Visit[], [startScope, startWire]: Place): Graf
   const loop = path.slice(path.findIndex(({ scope, wire }) => scope === startScope && wire === startWire)).reverse();
   const nameOf = (wire: Wire): string | undefined => ("label" in wire ? wire.label : wire.name);
   const hops = loop.filter(({ wire }) => nameOf(wire) !== undefined);
-  const notes = hops.slice(0, MOST_HOPS_SHOWN)
+  const notes = hops
+    .slice(0, MOST_HOPS_SHOWN)
     .map(({ scope, wire }) => ({ message: `through ${nameOf(wire)} in ${pathOf(scope)}`, position: wire.source }));
   if (hops.length > notes.length) notes.push({ message: `and ${hops.length - notes.length} more`, position: undefined });
   return new GraftError({ message: "The hardware has a combinational loop", notes });

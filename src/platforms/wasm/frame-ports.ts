@@ -35,14 +35,25 @@ export function connectFramePorts(machine: Machine, top: Circuit, widths: FrameW
   const [submitted, sent, received, stop] = [map.scalar(32), map.scalar(32), map.scalar(32), map.scalar(1)];
 
   const downValid = graph.binary("ult", graph.load(sent), graph.load(submitted));
-  const outputs = flatten(machine, top, new Map([
-    ["down_valid", fromWords([downValid], 1)],
-    ["down_data", fromWords(columnsAt(down, 8 * downBytes).map((column) => graph.load(column, graph.load(sent))), 8 * downBytes)],
-    // The clock stops when `up` is full, so every cycle that runs has room.
-    ["up_ready", fromWords([graph.constant(1)], 1)],
-  ]));
+  const outputs = flatten(
+    machine,
+    top,
+    new Map([
+      ["down_valid", fromWords([downValid], 1)],
+      [
+        "down_data",
+        fromWords(
+          columnsAt(down, 8 * downBytes).map((column) => graph.load(column, graph.load(sent))),
+          8 * downBytes,
+        ),
+      ],
+      // The clock stops when `up` is full, so every cycle that runs has room.
+      ["up_ready", fromWords([graph.constant(1)], 1)],
+    ]),
+  );
 
-  const write = (storage: Storage, enable: Word, value: Word, offset?: Word): void => machine.addState(storage, 0, [{ enable, value, offset }]);
+  const write = (storage: Storage, enable: Word, value: Word, offset?: Word): void =>
+    machine.addState(storage, 0, [{ enable, value, offset }]);
   const upValid = toWord(graph, outputs.get("up_valid")!);
   const frame = toLimbs(graph, outputs.get("up_data")!);
   const nowReceived = graph.binary("add", graph.load(received), upBytes);
@@ -52,7 +63,14 @@ export function connectFramePorts(machine: Machine, top: Circuit, widths: FrameW
   write(received, upValid, nowReceived);
   const taken = graph.binary("and", downValid, toWord(graph, outputs.get("down_ready")!));
   write(sent, taken, graph.binary("add", graph.load(sent), downBytes));
-  return { down, up, submittedCount: submitted.address, sentCount: sent.address, receivedCount: received.address, stopFlag: stop.address };
+  return {
+    down,
+    up,
+    submittedCount: submitted.address,
+    sentCount: sent.address,
+    receivedCount: received.address,
+    stopFlag: stop.address,
+  };
 }
 
 function checkPorts(top: Circuit, { downWords, upWords }: FrameWidths): void {
@@ -62,7 +80,8 @@ function checkPorts(top: Circuit, { downWords, upWords }: FrameWidths): void {
   ] as const;
   for (const [ports, widths] of expected) {
     for (const [label, width] of Object.entries(widths)) {
-      if (ports.get(label)?.width !== width) throw new GraftError(`${top.name} needs a ${width}-bit port ${label} to be a device`);
+      if (ports.get(label)?.width !== width)
+        throw new GraftError(`${top.name} needs a ${width}-bit port ${label} to be a device`);
     }
   }
 }

@@ -24,7 +24,8 @@ export function findGuards(graph: WordGraph, enables: readonly Word[]): Guards {
   for (const word of words) {
     if (!sharing[word.id] || !isConjunction(word)) continue;
     const parts = [...new Set(word.operands.flatMap(guards))].sort((a, b) => sharingOf(b) - sharingOf(a) || a.id - b.id);
-    const staysWhole = sharingOf(word) >= BROADCAST && (2 * sharingOf(word) >= sharingOf(parts[0]!) || parts.length > MOST_GUARDS / 2);
+    const staysWhole =
+      sharingOf(word) >= BROADCAST && (2 * sharingOf(word) >= sharingOf(parts[0]!) || parts.length > MOST_GUARDS / 2);
     if (staysWhole) continue;
     if (parts.length > MOST_GUARDS) parts.push(parts.splice(MOST_GUARDS - 1).reduce((a, b) => graph.binary("and", a, b)));
     split.set(word, parts);

@@ -53,7 +53,10 @@ export function protectReads(graph: WordGraph, cycle: readonly Statement[]): Sta
   return rewrite(cycle, 1);
 }
 
-function findLastReads(cycle: readonly Statement[]): { lastReads: Map<Storage, number>; ends: Map<readonly Statement[], number> } {
+function findLastReads(cycle: readonly Statement[]): {
+  lastReads: Map<Storage, number>;
+  ends: Map<readonly Statement[], number>;
+} {
   const lastReads = new Map<Storage, number>();
   const ends = new Map<readonly Statement[], number>();
   let position = 0;

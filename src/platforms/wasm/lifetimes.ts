@@ -14,19 +14,23 @@ export interface Lifetime {
 /** Cursors have none, since they last as long as their loops. */
 export function findLifetimes(routines: readonly Statement[][], map: MemoryMap): Map<Variable, Lifetime> {
   const lifetimes = new Map<Variable, Lifetime>();
-  routines.forEach((routine, home) => forEachStatement(routine, (statement) => {
-    if (statement.kind !== "compute") return;
-    const known = lifetimes.get(statement.target);
-    if (!known) lifetimes.set(statement.target, { home, lastUse: undefined, slot: undefined });
-    else if (known.home !== home) known.home = undefined;
-  }));
-  routines.forEach((routine, user) => forEachStatement(routine, (statement) => {
-    for (const operand of statement.operands) {
-      const lifetime = operand instanceof Variable && lifetimes.get(operand);
-      if (!lifetime) continue;
-      if (lifetime.home === user) lifetime.lastUse = statement;
-      else lifetime.slot ??= map.scalar(operand.type);
-    }
-  }));
+  routines.forEach((routine, home) =>
+    forEachStatement(routine, (statement) => {
+      if (statement.kind !== "compute") return;
+      const known = lifetimes.get(statement.target);
+      if (!known) lifetimes.set(statement.target, { home, lastUse: undefined, slot: undefined });
+      else if (known.home !== home) known.home = undefined;
+    }),
+  );
+  routines.forEach((routine, user) =>
+    forEachStatement(routine, (statement) => {
+      for (const operand of statement.operands) {
+        const lifetime = operand instanceof Variable && lifetimes.get(operand);
+        if (!lifetime) continue;
+        if (lifetime.home === user) lifetime.lastUse = statement;
+        else lifetime.slot ??= map.scalar(operand.type);
+      }
+    }),
+  );
   return lifetimes;
 }

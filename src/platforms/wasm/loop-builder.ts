@@ -15,7 +15,10 @@ interface Access {
 export function buildLoop(passes: readonly Segment[][], map: MemoryMap): Statement {
   const details = passes.map((segments) => segments.flatMap((segment) => segment.details));
   const builder = new LoopBuilder(details, map);
-  const body = builder.block(passes[0]!.flatMap((segment) => segment.statements), new Map());
+  const body = builder.block(
+    passes[0]!.flatMap((segment) => segment.statements),
+    new Map(),
+  );
   return { kind: "loop", operands: [], body, passes: passes.length, cursors: [...builder.cursors.values()] };
 }
 
@@ -24,7 +27,10 @@ class LoopBuilder {
   private readonly tables = new Map<string, Storage[]>();
   private detailsTaken = 0;
 
-  constructor(private readonly details: readonly Detail[][], private readonly map: MemoryMap) {}
+  constructor(
+    private readonly details: readonly Detail[][],
+    private readonly map: MemoryMap,
+  ) {}
 
   block(statements: readonly Statement[], loadedOutside: ReadonlyMap<string, Variable>): Statement[] {
     const block: Statement[] = [];
@@ -79,11 +85,14 @@ class LoopBuilder {
     if (constants.every((constant) => constant === constants[0])) return undefined;
     const key = constants.map(({ id }) => id).join();
     if (!this.tables.has(key)) {
-      this.tables.set(key, constants.map(({ type, value }) => {
-        const storage: Storage = { address: this.map.allocate(8), width: type, size: type === 32 ? 4 : 8 };
-        this.map.initialise(storage, 0, value!);
-        return storage;
-      }));
+      this.tables.set(
+        key,
+        constants.map(({ type, value }) => {
+          const storage: Storage = { address: this.map.allocate(8), width: type, size: type === 32 ? 4 : 8 };
+          this.map.initialise(storage, 0, value!);
+          return storage;
+        }),
+      );
     }
     return this.tables.get(key);
   }

@@ -63,7 +63,11 @@ function linkAlike(segments: readonly Segment[]): (number | undefined)[] {
 }
 
 /** The passes of a loop that could start at `first`. */
-function findRun(segments: readonly Segment[], nextAlike: readonly (number | undefined)[], first: number): Segment[][] | undefined {
+function findRun(
+  segments: readonly Segment[],
+  nextAlike: readonly (number | undefined)[],
+  first: number,
+): Segment[][] | undefined {
   let second = nextAlike[first];
   for (let tries = 0; second !== undefined && tries < PERIODS_TRIED; tries++, second = nextAlike[second]) {
     const size = segments[second]!.start - segments[first]!.start;

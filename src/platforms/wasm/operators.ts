@@ -16,7 +16,10 @@ const JUMP_TABLE_BITS = 7;
 export class OperatorLowering {
   private readonly lookUpTables = new Map<string, Table>();
 
-  constructor(private readonly graph: WordGraph, private readonly map: MemoryMap) {}
+  constructor(
+    private readonly graph: WordGraph,
+    private readonly map: MemoryMap,
+  ) {}
 
   lower(operator: Operator, width: number, operands: readonly Bits[]): Bits {
     const { graph } = this;
@@ -26,13 +29,25 @@ export class OperatorLowering {
         const widths = limbWidths(width);
         return this.limbwise(width, [a], ([limb], i) => graph.binary("xor", limb!, ones(widths[i]!)));
       }
-      case "and": case "or": case "xor":
+      case "and":
+      case "or":
+      case "xor":
         return this.limbwise(width, operands, ([left, right]) => graph.binary(operator, left!, right!));
-      case "add": case "sub": return addOrSubtract(graph, operator, a, b);
-      case "mul": case "smul": return multiply(graph, a, b);
-      case "eq": return fromWords([equal(graph, a, b)], 1);
-      case "ult": case "slt": return fromWords([less(graph, operator, a, b)], 1);
-      case "shl": case "lshr": case "ashr": return shift(graph, operator, a, b);
+      case "add":
+      case "sub":
+        return addOrSubtract(graph, operator, a, b);
+      case "mul":
+      case "smul":
+        return multiply(graph, a, b);
+      case "eq":
+        return fromWords([equal(graph, a, b)], 1);
+      case "ult":
+      case "slt":
+        return fromWords([less(graph, operator, a, b)], 1);
+      case "shl":
+      case "lshr":
+      case "ashr":
+        return shift(graph, operator, a, b);
       case "mux": {
         const condition = toWord(graph, a);
         if (condition.value !== undefined) return condition.value ? b : c;
@@ -42,14 +57,24 @@ export class OperatorLowering {
         const index = graph.mux(isZero(graph, slice(a, 32)), toWord(graph, slice(a, 0, 32)), graph.constant(operands.length));
         return this.limbwise(width, operands.slice(1), (options) => this.select(index, options));
       }
-      case "concat": return join(operands.toReversed());
-      case "sext": return signExtend(graph, a, width);
+      case "concat":
+        return join(operands.toReversed());
+      case "sext":
+        return signExtend(graph, a, width);
     }
   }
 
   private limbwise(width: number, operands: readonly Bits[], combine: (limbs: Word[], position: number) => Word): Bits {
     const split = operands.map((bits) => toLimbs(this.graph, bits));
-    return fromWords(split[0]!.map((_, i) => combine(split.map((limbs) => limbs[i]!), i)), width);
+    return fromWords(
+      split[0]!.map((_, i) =>
+        combine(
+          split.map((limbs) => limbs[i]!),
+          i,
+        ),
+      ),
+      width,
+    );
   }
 
   private select(index: Word, options: readonly Word[]): Word {
@@ -63,7 +88,8 @@ export class OperatorLowering {
     if (options.length <= groupSize) return graph.select(index, options);
     const clamped = this.clamp(index, options.length);
     const groups = Array.from({ length: Math.ceil(options.length / groupSize) }, (_, i) =>
-      this.select(graph.mask(clamped, JUMP_TABLE_BITS), options.slice(i * groupSize, (i + 1) * groupSize)));
+      this.select(graph.mask(clamped, JUMP_TABLE_BITS), options.slice(i * groupSize, (i + 1) * groupSize)),
+    );
     return this.select(graph.binary("lshr", clamped, JUMP_TABLE_BITS), groups);
   }
 
@@ -76,7 +102,10 @@ export class OperatorLowering {
     const key = constants.map(({ id }) => id).join();
     let table = this.lookUpTables.get(key);
     if (!table) {
-      table = map.table(constants.reduce((widest, { width }) => Math.max(widest, width), 1), constants.length);
+      table = map.table(
+        constants.reduce((widest, { width }) => Math.max(widest, width), 1),
+        constants.length,
+      );
       for (const [row, { value }] of constants.entries()) map.initialise(table.columns[0]!, row * table.stride, value!);
       this.lookUpTables.set(key, table);
     }

@@ -13,7 +13,10 @@ export class Region {
   readonly depth: number;
   private guarded: Map<Word, Region> | undefined;
 
-  constructor(readonly parent?: Region, readonly likelihood: number = 1) {
+  constructor(
+    readonly parent?: Region,
+    readonly likelihood: number = 1,
+  ) {
     this.depth = parent ? parent.depth + 1 : 0;
   }
 

@@ -15,8 +15,10 @@ interface Sized {
 /** Cuts the cycle into routines, each called from one place. The last is the whole cycle. */
 export function splitIntoRoutines(cycle: readonly Statement[]): Statement[][] {
   const routines: Statement[][] = [];
-  const call = (statements: Statement[]): Sized =>
-    ({ statements: [{ kind: "call", operands: [], routine: routines.push(statements) - 1 }], size: 1 });
+  const call = (statements: Statement[]): Sized => ({
+    statements: [{ kind: "call", operands: [], routine: routines.push(statements) - 1 }],
+    size: 1,
+  });
 
   function fitStatement(statement: Statement): number {
     if (statement.kind !== "branch") return countStatements([statement]);
@@ -42,7 +44,9 @@ export function splitIntoRoutines(cycle: readonly Statement[]): Statement[][] {
       chunks.at(-1)!.push(statement);
       filled += size;
     }
-    return chunks.length === 1 ? { statements: chunks[0]!, size: filled } : fitBlock(chunks.flatMap((chunk) => call(chunk).statements));
+    return chunks.length === 1
+      ? { statements: chunks[0]!, size: filled }
+      : fitBlock(chunks.flatMap((chunk) => call(chunk).statements));
   }
 
   call(fitBlock(cycle).statements);

@@ -20,8 +20,14 @@ export interface Scope {
 
 /** Depth first from the top, so that neighbours in the hierarchy are neighbours in memory. */
 export function expandHierarchy(top: Circuit, map: MemoryMap): Scope[] {
-  const newScope = (circuit: Circuit, origin: Scope["origin"]): Scope =>
-    ({ circuit, origin, children: new Map(), registers: new Map(), memories: new Map(), values: new Map() });
+  const newScope = (circuit: Circuit, origin: Scope["origin"]): Scope => ({
+    circuit,
+    origin,
+    children: new Map(),
+    registers: new Map(),
+    memories: new Map(),
+    values: new Map(),
+  });
   const scopes: Scope[] = [];
   const waiting = [newScope(top, undefined)];
   for (let scope = waiting.pop(); scope; scope = waiting.pop()) {
@@ -56,7 +62,8 @@ function allocateMemory(scope: Scope, memory: Memory, map: MemoryMap): void {
   const table = map.table(width, 2 ** addressWidth(depth));
   scope.memories.set(memory, table);
   const rows = "kind" in initial ? fieldsOf(fixedValue(scope, initial), width, depth) : initial;
-  for (let row = 0; row < Math.min(depth, rows.length); row++) initialiseRow(map, table.columns, row * table.stride, rows[row] ?? 0n);
+  for (let row = 0; row < Math.min(depth, rows.length); row++)
+    initialiseRow(map, table.columns, row * table.stride, rows[row] ?? 0n);
 }
 
 function initialiseRow(map: MemoryMap, columns: readonly Storage[], offset: number, value: bigint): void {

@@ -12,7 +12,8 @@ export function findSpans(cycle: readonly Statement[]): Spans {
   let position = 0;
   forEachStatement(cycle, (statement) => {
     for (const operand of statement.operands) if (operand instanceof Variable) spans.get(operand)!.last = position;
-    if (statement.kind === "compute" && !spans.has(statement.target)) spans.set(statement.target, { first: position, last: position });
+    if (statement.kind === "compute" && !spans.has(statement.target))
+      spans.set(statement.target, { first: position, last: position });
     position++;
   });
   return spans;
@@ -29,14 +30,18 @@ export function storeLongLived({ graph, map }: Machine, cycle: readonly Statemen
   }
   const fromSlot = (operand: Operand): Operand => (slots.has(operand) ? graph.load(slots.get(operand)!) : operand);
 
-  const rewrite = (block: readonly Statement[]): Statement[] => block.flatMap((statement): Statement | Statement[] => {
-    const touchesSlot = statement.operands.some((operand) => slots.has(operand));
-    const operands = touchesSlot ? statement.operands.map(fromSlot) : statement.operands;
-    if (statement.kind === "branch") return { ...statement, operands, arms: statement.arms.map(rewrite) };
-    const storage = statement.kind === "compute" && slots.get(statement.target);
-    if (!storage) return touchesSlot ? { ...statement, operands } : statement;
-    const target = new Variable(statement.target.type);
-    return [{ ...statement, operands, target }, { kind: "store", operands: [target], storage, logged: false }];
-  });
+  const rewrite = (block: readonly Statement[]): Statement[] =>
+    block.flatMap((statement): Statement | Statement[] => {
+      const touchesSlot = statement.operands.some((operand) => slots.has(operand));
+      const operands = touchesSlot ? statement.operands.map(fromSlot) : statement.operands;
+      if (statement.kind === "branch") return { ...statement, operands, arms: statement.arms.map(rewrite) };
+      const storage = statement.kind === "compute" && slots.get(statement.target);
+      if (!storage) return touchesSlot ? { ...statement, operands } : statement;
+      const target = new Variable(statement.target.type);
+      return [
+        { ...statement, operands, target },
+        { kind: "store", operands: [target], storage, logged: false },
+      ];
+    });
   return rewrite(cycle);
 }

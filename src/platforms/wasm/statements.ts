@@ -16,17 +16,23 @@ export interface Cursor {
   readonly step: number;
 }
 
-export type Statement = { operands: readonly Operand[] } & (
+export type Statement = { operands: readonly Operand[] } &
   /** Only a `load` has a storage. A `select` has two options, and `move` copies. */
-  | { readonly kind: "compute"; readonly operation: Operation | "move"; readonly target: Variable; readonly storage?: Storage | undefined }
-  /** [value, offset?] */
-  | { readonly kind: "store"; readonly storage: Storage; logged: boolean }
-  /** Runs the arm that its operand picks, or the last. `likelihood` is that of the last arm. */
-  | { readonly kind: "branch"; readonly arms: Statement[][]; readonly likelihood: number }
-  /** Has at least one cursor. Its body has no loops or calls, and uses only cursors and variables of its own. */
-  | { readonly kind: "loop"; readonly body: Statement[]; readonly passes: number; readonly cursors: readonly Cursor[] }
-  | { readonly kind: "call"; readonly routine: number }
-);
+  (
+    | {
+        readonly kind: "compute";
+        readonly operation: Operation | "move";
+        readonly target: Variable;
+        readonly storage?: Storage | undefined;
+      }
+    /** [value, offset?] */
+    | { readonly kind: "store"; readonly storage: Storage; logged: boolean }
+    /** Runs the arm that its operand picks, or the last. `likelihood` is that of the last arm. */
+    | { readonly kind: "branch"; readonly arms: Statement[][]; readonly likelihood: number }
+    /** Has at least one cursor. Its body has no loops or calls, and uses only cursors and variables of its own. */
+    | { readonly kind: "loop"; readonly body: Statement[]; readonly passes: number; readonly cursors: readonly Cursor[] }
+    | { readonly kind: "call"; readonly routine: number }
+  );
 
 /** Visits in the order of the code, a statement before those inside it. */
 export function forEachStatement(block: readonly Statement[], visit: (statement: Statement) => void): void {

@@ -16,9 +16,11 @@ export class StoreLog {
   constructor(cycle: readonly Statement[], map: MemoryMap) {
     const counts = new Map<AccessSize, number>();
     forEachStatement(cycle, (statement) => {
-      if (statement.kind === "store" && statement.logged) counts.set(statement.storage.size, (counts.get(statement.storage.size) ?? 0) + 1);
+      if (statement.kind === "store" && statement.logged)
+        counts.set(statement.storage.size, (counts.get(statement.storage.size) ?? 0) + 1);
     });
-    for (const [size, count] of counts) this.stacks.set(size, { filled: map.allocate(4), entries: map.allocate(count * ENTRY_BYTES) });
+    for (const [size, count] of counts)
+      this.stacks.set(size, { filled: map.allocate(4), entries: map.allocate(count * ENTRY_BYTES) });
   }
 
   /** `cursor` is a spare 32-bit local. */
@@ -37,7 +39,11 @@ export class StoreLog {
     for (const [size, { filled, entries }] of this.stacks) {
       code.integer(0).load(4, filled).indexed(OPCODE.localTee, cursor).open(OPCODE.if).open(OPCODE.loop);
       code.indexed(OPCODE.localGet, cursor).integer(ENTRY_BYTES).byte(TYPED_OPCODE[32].sub).indexed(OPCODE.localTee, cursor);
-      code.load(4, entries).indexed(OPCODE.localGet, cursor).load(size, entries + VALUE_AT).store(size, 0);
+      code
+        .load(4, entries)
+        .indexed(OPCODE.localGet, cursor)
+        .load(size, entries + VALUE_AT)
+        .store(size, 0);
       code.indexed(OPCODE.localGet, cursor).indexed(OPCODE.brIf, 0).byte(OPCODE.end);
       code.integer(0).integer(0).store(4, filled).byte(OPCODE.end);
     }

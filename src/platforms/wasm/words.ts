@@ -9,7 +9,9 @@ export type WordType = 32 | 64;
 export type BinaryOperation = "and" | "or" | "xor" | "add" | "sub" | "mul" | "shl" | "lshr" | "ashr" | "eq" | "ult" | "slt";
 
 export type Operation =
-  | BinaryOperation | "constant" | "eqz"
+  | BinaryOperation
+  | "constant"
+  | "eqz"
   /** Truncates or zero-extends to the other type. */
   | "convert"
   /** What a storage held at the start of the cycle. The operand, if there is one, is an offset in bytes. */
@@ -46,7 +48,14 @@ export class WordGraph {
   private readonly constants = { 32: new Map<string, Word>(), 64: new Map<string, Word>() };
   private readonly shared = new Map<string, Word>();
 
-  private create(operation: Operation, type: WordType, width: number, operands: readonly Word[], value?: bigint, storage?: Storage): Word {
+  private create(
+    operation: Operation,
+    type: WordType,
+    width: number,
+    operands: readonly Word[],
+    value?: bigint,
+    storage?: Storage,
+  ): Word {
     const word = { id: this.words.length, operation, type, width: Math.min(width, type), operands, value, storage };
     this.words.push(word);
     return word;
@@ -99,7 +108,10 @@ export class WordGraph {
     let b = typeof right === "object" ? right : this.constant(right, a.type);
     const type = COMPARISONS.has(operation) ? 32 : a.type;
     if (a.value !== undefined && b.value !== undefined) {
-      const operands = [{ value: a.value, width: a.type }, { value: b.value, width: a.type }];
+      const operands = [
+        { value: a.value, width: a.type },
+        { value: b.value, width: a.type },
+      ];
       return this.constant(foldOperator(operation, a.type, operands), type);
     }
     if (COMMUTATIVE.has(operation) && b.value === undefined && (a.value !== undefined || a.id > b.id)) [a, b] = [b, a];
@@ -110,16 +122,23 @@ export class WordGraph {
     if (a === b && (operation === "and" || operation === "or")) return a;
     if (b.value === undefined) return undefined;
     switch (operation) {
-      case "and": return BigInt.asIntN(a.width, b.value) === -1n ? a : undefined;
-      case "or": return b.value === 0n ? a : BigInt.asIntN(a.width, b.value) === -1n ? b : undefined;
-      case "xor": return b.value === 0n ? a : b.value === 1n && isFlag(a) ? this.not(a) : undefined;
-      case "mul": return b.value === 1n ? a : b.value === 0n ? b : undefined;
+      case "and":
+        return BigInt.asIntN(a.width, b.value) === -1n ? a : undefined;
+      case "or":
+        return b.value === 0n ? a : BigInt.asIntN(a.width, b.value) === -1n ? b : undefined;
+      case "xor":
+        return b.value === 0n ? a : b.value === 1n && isFlag(a) ? this.not(a) : undefined;
+      case "mul":
+        return b.value === 1n ? a : b.value === 0n ? b : undefined;
       case "eq":
         if (b.width > a.width) return this.constant(0);
         return b.value === 0n ? this.not(a) : isFlag(a) ? a : undefined;
-      case "ult": return b.width > a.width ? this.constant(1) : b.value === 0n ? this.constant(0) : undefined;
-      case "slt": return undefined;
-      default: return b.value === 0n ? a : undefined;
+      case "ult":
+        return b.width > a.width ? this.constant(1) : b.value === 0n ? this.constant(0) : undefined;
+      case "slt":
+        return undefined;
+      default:
+        return b.value === 0n ? a : undefined;
     }
   }
 
@@ -134,19 +153,36 @@ export class WordGraph {
     const first = options[0]!;
     if (index.value !== undefined) return options[Math.min(Number(index.value), options.length - 1)]!;
     if (options.every((option) => option === first)) return first;
-    return this.share("select", first.type, options.reduce((widest, { width }) => Math.max(widest, width), 0), [index, ...options]);
+    return this.share(
+      "select",
+      first.type,
+      options.reduce((widest, { width }) => Math.max(widest, width), 0),
+      [index, ...options],
+    );
   }
 }
 
 function resultWidth(operation: BinaryOperation, a: Word, b: Word): number {
   switch (operation) {
-    case "eq": case "ult": case "slt": return 1;
-    case "and": return Math.min(a.width, b.width);
-    case "or": case "xor": return Math.max(a.width, b.width);
-    case "add": return Math.max(a.width, b.width) + 1;
-    case "mul": return a.width + b.width;
-    case "shl": return a.width && a.width + Number(b.value ?? a.type);
-    case "lshr": return a.width - Number(b.value ?? 0);
-    case "sub": case "ashr": return a.type;
+    case "eq":
+    case "ult":
+    case "slt":
+      return 1;
+    case "and":
+      return Math.min(a.width, b.width);
+    case "or":
+    case "xor":
+      return Math.max(a.width, b.width);
+    case "add":
+      return Math.max(a.width, b.width) + 1;
+    case "mul":
+      return a.width + b.width;
+    case "shl":
+      return a.width && a.width + Number(b.value ?? a.type);
+    case "lshr":
+      return a.width - Number(b.value ?? 0);
+    case "sub":
+    case "ashr":
+      return a.type;
   }
 }

@@ -15,7 +15,8 @@ export function orderMainWrites(graph: WordGraph, top: readonly Step[], costOf: 
   const totalCost = (writes: readonly WriteStep[]): number => writes.reduce((sum, { value }) => sum + costOf(value), 0);
 
   function isCheaperWithoutBranch({ guard, steps }: GuardedSteps): boolean {
-    if (likelihoodOf(guard) < ORDINARY_LIKELIHOOD / 2 || !steps.every((step) => step.kind === "write" && !step.offset)) return false;
+    if (likelihoodOf(guard) < ORDINARY_LIKELIHOOD / 2 || !steps.every((step) => step.kind === "write" && !step.offset))
+      return false;
     return totalCost(writesOf(steps)) + UNGUARDED_WRITE_COST * steps.length <= BRANCH_COST;
   }
 
@@ -23,7 +24,10 @@ export function orderMainWrites(graph: WordGraph, top: readonly Step[], costOf: 
     if (step.kind === "write") return [step];
     const guarded = { ...step, steps: order(step.steps) };
     if (!isCheaperWithoutBranch(step)) return [guarded];
-    return writesOf(guarded.steps).map((write) => ({ ...write, value: graph.mux(step.guard, write.value, graph.load(write.storage)) }));
+    return writesOf(guarded.steps).map((write) => ({
+      ...write,
+      value: graph.mux(step.guard, write.value, graph.load(write.storage)),
+    }));
   }
 
   /** First what watches other instances, then the instances, and last a step that holds most of the writes. */

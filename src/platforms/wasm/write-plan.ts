@@ -22,7 +22,10 @@ export function planWrites({ graph, state }: Machine): Step[] {
     writes: element.writes.with(0, withoutHolds(graph, element.storage, element.writes[0]!)),
   }));
   const writes = elements.flatMap((element) => element.writes);
-  const guardsOf = findGuards(graph, writes.map(({ enable }) => enable));
+  const guardsOf = findGuards(
+    graph,
+    writes.map(({ enable }) => enable),
+  );
   const costOf = estimateConeCosts(graph, writes.flatMap(operandsOf));
   const chooseMain = mainWriteChooser(state, guardsOf, costOf);
 
@@ -72,7 +75,11 @@ function mainWriteChooser(state: readonly StateElement[], guardsOf: Guards, cost
     if (writes.length === 1 || writes[0]!.offset) return 0;
     const ranked = writes.map(({ enable }, index) => {
       const guards = guardsOf(enable);
-      return { index, work: work.get(guards[0])!, likelihood: guards.reduce((product, guard) => product * likelihoodOf(guard), 1) };
+      return {
+        index,
+        work: work.get(guards[0])!,
+        likelihood: guards.reduce((product, guard) => product * likelihoodOf(guard), 1),
+      };
     });
     return ranked.sort((a, b) => b.work - a.work || b.likelihood - a.likelihood)[0]!.index;
   };

@@ -53,7 +53,8 @@ class WorkerDevice implements Device {
   }
 
   submit(frames: number): void {
-    if (!(frames >= 0 && frames <= this.capacity)) throw new RangeError(`A batch holds up to ${this.capacity} frames, not ${frames}`);
+    if (!(frames >= 0 && frames <= this.capacity))
+      throw new RangeError(`A batch holds up to ${this.capacity} frames, not ${frames}`);
     if (this.failure) throw this.failure;
     if (this.running) throw new RangeError("The previous batch has not been collected");
     Atomics.store(this.mailbox.signals, SIGNAL.limited, 0);

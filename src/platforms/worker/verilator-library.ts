@@ -7,7 +7,9 @@ import { FAILED, SAME_BATCH, loadHarness } from "../verilator/library.js";
 export async function openBuiltLibrary(path: string, { downWords, upWords }: FrameWidths): Promise<Device> {
   const harness = await loadHarness(path);
   if (harness.downWords() !== downWords || harness.upWords() !== upWords) {
-    throw new RangeError(`The design's frames are ${harness.downWords()} and ${harness.upWords()} words, not ${downWords} and ${upWords}`);
+    throw new RangeError(
+      `The design's frames are ${harness.downWords()} and ${harness.upWords()} words, not ${downWords} and ${upWords}`,
+    );
   }
   const failure = (): GraftError => new GraftError(`Verilator stopped the simulation: ${harness.lastFailure()}`);
   const capacity = bufferedFrames({ downWords, upWords });

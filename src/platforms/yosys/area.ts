@@ -42,7 +42,9 @@ export async function estimateArea(files: readonly VerilogFile[], options: AreaO
   const top = topOf(files);
   const [flattened, separate] = await allFinished([
     countCells(files, "flattened", options),
-    perModule && files.length > 1 ? countCells(printVerilog(top.circuit, { uniformParameters: true }), "hierarchical", options) : undefined,
+    perModule && files.length > 1
+      ? countCells(printVerilog(top.circuit, { uniformParameters: true }), "hierarchical", options)
+      : undefined,
   ]);
   const total = resourcesOf(family, flattened.get(moduleNameOf(top))!);
   return { family, total, modules: perModule ? moduleRows(files, separate ?? flattened, family) : [] };
@@ -50,36 +52,59 @@ export async function estimateArea(files: readonly VerilogFile[], options: AreaO
 
 /** The design as generic gates and flip-flops, in one module. Unspecified values become zeros. */
 export function synthesizeToVerilog(files: readonly VerilogFile[], cache: BuildCache): Promise<string> {
-  return runYosys(files, [
-    `synth -flatten -top ${moduleNameOf(topOf(files))}`,
-    "setundef -zero -init -undriven",
-    // Simulators are slow over a wide net whose bits have separate drivers.
-    "splitnets",
-    "opt_clean -purge",
-    `write_verilog -noattr ${RESULT_FILE}`,
-  ], cache);
+  return runYosys(
+    files,
+    [
+      `synth -flatten -top ${moduleNameOf(topOf(files))}`,
+      "setundef -zero -init -undriven",
+      // Simulators are slow over a wide net whose bits have separate drivers.
+      "splitnets",
+      "opt_clean -purge",
+      `write_verilog -noattr ${RESULT_FILE}`,
+    ],
+    cache,
+  );
 }
 
-async function countCells(files: readonly VerilogFile[], style: "flattened" | "hierarchical", options: AreaOptions): Promise<CellCounts> {
+async function countCells(
+  files: readonly VerilogFile[],
+  style: "flattened" | "hierarchical",
+  options: AreaOptions,
+): Promise<CellCounts> {
   const { family, cache, onProgress } = options;
   // The steps from `check` on only rename cells, and are slow.
-  const commands = [`${synthesisCommand(family, style)} -top ${moduleNameOf(topOf(files))} -run :check`, `tee -q -o ${RESULT_FILE} stat -json`];
+  const commands = [
+    `${synthesisCommand(family, style)} -top ${moduleNameOf(topOf(files))} -run :check`,
+    `tee -q -o ${RESULT_FILE} stat -json`,
+  ];
   const progress = `Synthesising ${style === "flattened" ? "the design" : "each module"} for ${family} with Yosys`;
   const statistics = await runYosys(files, commands, cache, () => onProgress?.(progress));
   const { modules } = JSON.parse(statistics) as { modules: Record<string, { num_cells_by_type: Record<string, number> }> };
-  return new Map(Object.entries(modules).map(([name, module]) => [name.replace(/^\\/, ""), Object.entries(module.num_cells_by_type)]));
+  return new Map(
+    Object.entries(modules).map(([name, module]) => [name.replace(/^\\/, ""), Object.entries(module.num_cells_by_type)]),
+  );
 }
 
 function moduleRows(files: readonly VerilogFile[], cells: CellCounts, family: Family): ModuleArea[] {
   const counts = instanceCounts(topOf(files).circuit);
   const moduleNames = new Set(files.map(moduleNameOf));
-  return files.map((file) => {
-    const name = moduleNameOf(file);
-    const instances = counts.get(file.circuit)!;
-    // Synthesis removes a module whose outputs nothing uses.
-    const own = (cells.get(name) ?? []).filter(([type]) => !moduleNames.has(type));
-    return { name, role: file.circuit.role, instances, ...resourcesOf(family, own.map(([type, count]) => [type, count * instances])) };
-  }).sort((a, b) => b.luts - a.luts);
+  return files
+    .map((file) => {
+      const name = moduleNameOf(file);
+      const instances = counts.get(file.circuit)!;
+      // Synthesis removes a module whose outputs nothing uses.
+      const own = (cells.get(name) ?? []).filter(([type]) => !moduleNames.has(type));
+      return {
+        name,
+        role: file.circuit.role,
+        instances,
+        ...resourcesOf(
+          family,
+          own.map(([type, count]) => [type, count * instances]),
+        ),
+      };
+    })
+    .sort((a, b) => b.luts - a.luts);
 }
 
 function instanceCounts(top: Circuit): Map<Circuit, number> {

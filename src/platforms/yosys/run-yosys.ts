@@ -16,13 +16,21 @@ const STACK_MB = 64;
 const LINES_SHOWN = 10;
 
 /** Reads the design, runs `commands`, and gives what they wrote to `RESULT_FILE`. `onStart` is not called for a cached result. */
-export async function runYosys(files: readonly VerilogFile[], commands: readonly string[], cache: BuildCache, onStart?: () => void): Promise<string> {
+export async function runYosys(
+  files: readonly VerilogFile[],
+  commands: readonly string[],
+  cache: BuildCache,
+  onStart?: () => void,
+): Promise<string> {
   const { version } = await import("@yowasp/yosys");
   const script = [`read_verilog ${files.map(({ name }) => name).join(" ")}`, ...commands].join("\n");
   const folder = await cache.folder("yosys", [version, script, ...designKey(files)], async (scratch) => {
     onStart?.();
     const inputs = Object.fromEntries([["script.ys", script], ...files.map(({ name, text }) => [name, text])]);
-    await writeFile(join(scratch, RESULT_FILE), await inWorker({ args: ["-q", "-q", "-s", "script.ys"], files: inputs, resultFile: RESULT_FILE }));
+    await writeFile(
+      join(scratch, RESULT_FILE),
+      await inWorker({ args: ["-q", "-q", "-s", "script.ys"], files: inputs, resultFile: RESULT_FILE }),
+    );
   });
   return readFile(join(folder, RESULT_FILE), "utf8");
 }
@@ -34,7 +42,9 @@ function inWorker(workerData: object): Promise<string> {
       const lines = log.split("\n").filter(Boolean).slice(-LINES_SHOWN);
       reject(new GraftError(`Yosys failed:\n${lines.map((line) => `  ${line}`).join("\n")}`));
     };
-    worker.once("message", (answer: { result: string } | { failure: string }) => ("result" in answer ? resolve(answer.result) : fail(answer.failure)));
+    worker.once("message", (answer: { result: string } | { failure: string }) =>
+      "result" in answer ? resolve(answer.result) : fail(answer.failure),
+    );
     worker.once("error", (error) => fail(String(error)));
     worker.once("exit", (code) => fail(`Its worker ended with status ${code}.`));
   }).finally(() => worker.terminate());

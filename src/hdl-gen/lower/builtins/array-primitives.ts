@@ -36,33 +36,55 @@ const fixedSpan: Builtin = (l, _, [list, start, end]) => {
   if (from.base !== to.base || from.scale !== to.scale || to.offset < from.offset) return UNDEFINED;
   return l.each(list!, (array) => {
     const { count, name } = accessTo(l, array)!;
-    l.guard(l.graph.or(l.graph.isNegative(start.node), l.graph.lt(count, end.node)), `This range is partly outside ${name}`, "Software gets a shorter array here. Test or mask the index first.");
+    l.guard(
+      l.graph.or(l.graph.isNegative(start.node), l.graph.lt(count, end.node)),
+      `This range is partly outside ${name}`,
+      "Software gets a shorter array here. Test or mask the index first.",
+    );
     return known(Number(to.offset - from.offset));
   });
 };
 
-const windowOf: Builtin = (l, _, [list, start, length]) => l.each(list!, (target) => {
-  const [offset, count] = [countNode(l, start!), countNode(l, length!)];
-  const { element } = accessTo(l, target)!;
-  if (isLiveObject(target) && offset.op === "constant" && count.op === "constant") {
-    const { buffer, byteOffset } = target.value as ArrayBufferView;
-    return liveView(l, element!.maker, buffer, [byteOffset + Number(offset.range.lo) * element!.bytes, Number(count.range.lo)], l.block.model.nameOf(target.value));
-  }
-  const view = { ...newObject(element!.maker.prototype, true, element), window: { target, offset } };
-  define(view, "length", scalar("number", count));
-  return view;
-});
+const windowOf: Builtin = (l, _, [list, start, length]) =>
+  l.each(list!, (target) => {
+    const [offset, count] = [countNode(l, start!), countNode(l, length!)];
+    const { element } = accessTo(l, target)!;
+    if (isLiveObject(target) && offset.op === "constant" && count.op === "constant") {
+      const { buffer, byteOffset } = target.value as ArrayBufferView;
+      return liveView(
+        l,
+        element!.maker,
+        buffer,
+        [byteOffset + Number(offset.range.lo) * element!.bytes, Number(count.range.lo)],
+        l.block.model.nameOf(target.value),
+      );
+    }
+    const view = { ...newObject(element!.maker.prototype, true, element), window: { target, offset } };
+    define(view, "length", scalar("number", count));
+    return view;
+  });
 
-const blankLike: Builtin = (l, _, [model, length]) => l.each(model!, (array) => {
-  const { element } = accessTo(l, array)!;
-  const count = countNode(l, length!);
-  return newArray(l, new Array<Value>(capacityFor(l, count)).fill(element ? known(element.type === "bigint" ? 0n : 0) : ABSENT), element, count);
-});
+const blankLike: Builtin = (l, _, [model, length]) =>
+  l.each(model!, (array) => {
+    const { element } = accessTo(l, array)!;
+    const count = countNode(l, length!);
+    return newArray(
+      l,
+      new Array<Value>(capacityFor(l, count)).fill(element ? known(element.type === "bigint" ? 0n : 0) : ABSENT),
+      element,
+      count,
+    );
+  });
 
 export const ARRAY_PRIMITIVES: Builtins = [
-  [primitives.blankLike, blankLike], [primitives.fixedSpan, fixedSpan], [primitives.windowOf, windowOf],
+  [primitives.blankLike, blankLike],
+  [primitives.fixedSpan, fixedSpan],
+  [primitives.windowOf, windowOf],
   [primitives.hole, () => HOLE],
   [primitives.append, (l, _, [list, value]) => (l.each(list!, (array) => append(l, array, value!)), UNDEFINED)],
-  [primitives.setCount, (l, _, [list, length]) => (l.each(list!, (array) => resizable(l, array).setCount(countNode(l, length!))), UNDEFINED)],
+  [
+    primitives.setCount,
+    (l, _, [list, length]) => (l.each(list!, (array) => resizable(l, array).setCount(countNode(l, length!))), UNDEFINED),
+  ],
   [primitives.unsupported, (l, _, [message]) => l.fail(String((message as Known).value))],
 ];

@@ -14,22 +14,39 @@ function errorFrom(fn: unknown, values: unknown[]): unknown {
   try {
     // Given no message, `assert` would quote the source line of this call.
     const isBare = (fn === assert || fn === assert.strict) && (values[1] ?? undefined) === undefined;
-    return isBare ? new AssertionError({ actual: values[0], expected: true, operator: "==" }) : Reflect.apply(fn as () => void, undefined, values);
+    return isBare
+      ? new AssertionError({ actual: values[0], expected: true, operator: "==" })
+      : Reflect.apply(fn as () => void, undefined, values);
   } catch (error) {
     return error;
   }
 }
 
 function assertion(fn: unknown, holds: (l: Lowering, first: Value, second: Value) => Node): Builtins[0] {
-  return [fn, (l, _, args) => l.branch(holds(l, args[0] ?? UNDEFINED, args[1] ?? UNDEFINED), () => UNDEFINED, () => {
-    const error = onHost(l, args, (values) => errorFrom(fn, values), "object", () => l.diagnose("An error can only be thrown, caught or printed in hardware"));
-    throwValue(l, { ...error, prototype: AssertionError.prototype });
-    throw DEAD;
-  })];
+  return [
+    fn,
+    (l, _, args) =>
+      l.branch(
+        holds(l, args[0] ?? UNDEFINED, args[1] ?? UNDEFINED),
+        () => UNDEFINED,
+        () => {
+          const error = onHost(
+            l,
+            args,
+            (values) => errorFrom(fn, values),
+            "object",
+            () => l.diagnose("An error can only be thrown, caught or printed in hardware"),
+          );
+          throwValue(l, { ...error, prototype: AssertionError.prototype });
+          throw DEAD;
+        },
+      ),
+  ];
 }
 
 export const ASSERTION_BUILTINS: Builtins = [
-  assertion(assert, truthy), assertion(assert.strict, truthy),
+  assertion(assert, truthy),
+  assertion(assert.strict, truthy),
   assertion(assert.fail, ({ graph }) => graph.false),
   assertion(assert.equal, (l, a, b) => equals(l, a, b, false)),
   assertion(assert.notEqual, (l, a, b) => l.graph.not(equals(l, a, b, false))),

@@ -15,13 +15,23 @@ import { ARRAY_METHODS, arrayFrom, bind, typedArrayFrom, typedArrayOf } from "./
 import { TYPED_ARRAY, methodsOf } from "./table.js";
 import type { Builtin, Builtins } from "./table.js";
 
-const fromPrelude = (fn: unknown): Builtin => (l, self, args) => callFunction(l, fn as AnyFunction, self, args);
+const fromPrelude =
+  (fn: unknown): Builtin =>
+  (l, self, args) =>
+    callFunction(l, fn as AnyFunction, self, args);
 
 /** Objects that the original reaches twice are copied once, as `structuredClone` does. */
 function clone(l: Lowering, value: Value, copies: Map<unknown, Value>): Value {
-  if (value.kind === "choice") return choose(l.graph, value.index, value.options.map((option) => clone(l, option, copies)));
+  if (value.kind === "choice")
+    return choose(
+      l.graph,
+      value.index,
+      value.options.map((option) => clone(l, option, copies)),
+    );
   if (value.kind === "scalar" || (value.kind === "known" && Object(value.value) !== value.value)) return value;
-  const isData = value.kind === "temporary" || (isLiveObject(value) && (accessTo(l, value) || Object.prototype.toString.call(value.value) === "[object Object]"));
+  const isData =
+    value.kind === "temporary" ||
+    (isLiveObject(value) && (accessTo(l, value) || Object.prototype.toString.call(value.value) === "[object Object]"));
   if (!isData) return l.refuseValue(value, `structuredClone() cannot copy ${describe(value)} in hardware`);
   if (copies.has(identityOf(value))) return copies.get(identityOf(value))!;
   const access = accessTo(l, value);
@@ -32,11 +42,23 @@ function clone(l: Lowering, value: Value, copies: Map<unknown, Value>): Value {
   return copy;
 }
 
-const listing = (entry: (l: Lowering, object: Value, key: string) => Value): Builtin => (l, _, [object = UNDEFINED]) =>
-  newArray(l, keysOf(l, object).map((key) => entry(l, object, key)));
+const listing =
+  (entry: (l: Lowering, object: Value, key: string) => Value): Builtin =>
+  (l, _, [object = UNDEFINED]) =>
+    newArray(
+      l,
+      keysOf(l, object).map((key) => entry(l, object, key)),
+    );
 
-const isKind = (holds: (value: Value) => boolean): Builtin => (l, _, [value = UNDEFINED]) =>
-  scalar("boolean", test(l, value, (option) => (option.kind === "absent" || option.kind === "host" ? l.refuseValue(option, "") : holds(option))));
+const isKind =
+  (holds: (value: Value) => boolean): Builtin =>
+  (l, _, [value = UNDEFINED]) =>
+    scalar(
+      "boolean",
+      test(l, value, (option) =>
+        option.kind === "absent" || option.kind === "host" ? l.refuseValue(option, "") : holds(option),
+      ),
+    );
 
 export const COLLECTION_BUILTINS: Builtins = [
   ...[Array.prototype, TYPED_ARRAY.prototype].flatMap(methodsOf).flatMap(([name, native]): Builtins => {
@@ -44,32 +66,67 @@ export const COLLECTION_BUILTINS: Builtins = [
   }),
   [Buffer.prototype.subarray, fromPrelude(ARRAY_METHODS.subarray)],
   [structuredClone, (l, _, [value = UNDEFINED]) => clone(l, value, new Map())],
-  [Array.from, fromPrelude(arrayFrom)], [Uint8Array.from, fromPrelude(typedArrayFrom)], [Uint8Array.of, fromPrelude(typedArrayOf)],
+  [Array.from, fromPrelude(arrayFrom)],
+  [Uint8Array.from, fromPrelude(typedArrayFrom)],
+  [Uint8Array.of, fromPrelude(typedArrayOf)],
   [Array.of, (l, _, args) => newArray(l, args)],
-  [Array.isArray, isKind((value) => (value.kind === "temporary" ? value.isArray && !value.element : value.kind === "known" && Array.isArray(value.value)))],
-  [ArrayBuffer.isView, isKind((value) => (value.kind === "temporary" ? !!value.element : value.kind === "known" && ArrayBuffer.isView(value.value)))],
+  [
+    Array.isArray,
+    isKind((value) =>
+      value.kind === "temporary" ? value.isArray && !value.element : value.kind === "known" && Array.isArray(value.value),
+    ),
+  ],
+  [
+    ArrayBuffer.isView,
+    isKind((value) => (value.kind === "temporary" ? !!value.element : value.kind === "known" && ArrayBuffer.isView(value.value))),
+  ],
   [Object.keys, listing((_, __, key) => known(key))],
   [Object.values, listing((l, object, key) => getProperty(l, object, known(key)))],
   [Object.entries, listing((l, object, key) => newArray(l, [known(key), getProperty(l, object, known(key))]))],
-  [Object.fromEntries, (l, _, [entries = UNDEFINED]) => {
-    const object = newObject();
-    for (const [key = UNDEFINED, value = UNDEFINED] of spread(l, entries).map((entry) => spread(l, entry))) {
-      define(object, isKnownPrimitive(key) ? String(key.value) : l.refuseValue(key, "An object that a process makes needs fixed keys"), value);
-    }
-    return object;
-  }],
-  [Object.assign, (l, _, [target = UNDEFINED, ...sources]) => {
-    for (const source of sources) for (const key of keysOf(l, source)) setProperty(l, target, known(key), getProperty(l, source, known(key)));
-    return target;
-  }],
+  [
+    Object.fromEntries,
+    (l, _, [entries = UNDEFINED]) => {
+      const object = newObject();
+      for (const [key = UNDEFINED, value = UNDEFINED] of spread(l, entries).map((entry) => spread(l, entry))) {
+        define(
+          object,
+          isKnownPrimitive(key) ? String(key.value) : l.refuseValue(key, "An object that a process makes needs fixed keys"),
+          value,
+        );
+      }
+      return object;
+    },
+  ],
+  [
+    Object.assign,
+    (l, _, [target = UNDEFINED, ...sources]) => {
+      for (const source of sources)
+        for (const key of keysOf(l, source)) setProperty(l, target, known(key), getProperty(l, source, known(key)));
+      return target;
+    },
+  ],
   [Object.hasOwn, (l, _, [object = UNDEFINED, key = UNDEFINED]) => l.each(object, (option) => hasProperty(l, option, key, true))],
   [Object.prototype.hasOwnProperty, (l, self, [key = UNDEFINED]) => l.each(self, (option) => hasProperty(l, option, key, true))],
-  [Object.is, (l, _, [a = UNDEFINED, b = UNDEFINED]) => l.each(a, (x) => l.each(b, (y) => {
-    return x.kind === "known" && y.kind === "known" ? known(Object.is(x.value, y.value)) : scalar("boolean", equals(l, x, y, true));
-  }))],
+  [
+    Object.is,
+    (l, _, [a = UNDEFINED, b = UNDEFINED]) =>
+      l.each(a, (x) =>
+        l.each(b, (y) => {
+          return x.kind === "known" && y.kind === "known"
+            ? known(Object.is(x.value, y.value))
+            : scalar("boolean", equals(l, x, y, true));
+        }),
+      ),
+  ],
   // Bundlers keep the names of functions this way.
-  [Object.defineProperty, (_, __, [target, key]) => (target?.kind === "closure" && key?.kind === "known" && key.value === "name" ? target : undefined)],
+  [
+    Object.defineProperty,
+    (_, __, [target, key]) => (target?.kind === "closure" && key?.kind === "known" && key.value === "name" ? target : undefined),
+  ],
   [Function.prototype.bind, fromPrelude(bind)],
   [Function.prototype.call, (l, self, [receiver = UNDEFINED, ...args]) => callValue(l, self, receiver, args)],
-  [Function.prototype.apply, (l, self, [receiver = UNDEFINED, list = UNDEFINED]) => callValue(l, self, receiver, isNullish(list) ? [] : spread(l, list))],
+  [
+    Function.prototype.apply,
+    (l, self, [receiver = UNDEFINED, list = UNDEFINED]) => callValue(l, self, receiver, isNullish(list) ? [] : spread(l, list)),
+  ],
 ];

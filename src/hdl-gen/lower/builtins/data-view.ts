@@ -13,16 +13,28 @@ import type { Value } from "../values.js";
 import type { Builtin, Builtins } from "./table.js";
 
 /** Calls `access` with the view and the positions of the value's bytes, lowest address first. */
-function withBytes(l: Lowering, self: Value, offset: Value, { bytes }: ElementType, access: (view: ArrayBufferView, positions: Node[]) => Value): Value {
-  return l.each(self, (view) => l.each(offset, (option) => {
-    if (!isLiveObject(view) || !ArrayBuffer.isView(view.value)) return l.refuseValue(view, "A DataView or a Buffer compiles only if it is a field");
-    const outside = `RangeError: Offset is outside the bounds of the ${view.value.constructor.name}`;
-    const bounds = interval(0n, BigInt(view.value.byteLength - bytes));
-    const given = truncate(l, toNumeric(l, option));
-    if (bounds.hi < 0n || l.graph.outside(given, bounds) === l.graph.true) l.fail(outside);
-    const first = l.keepWithin(given, bounds, outside);
-    return access(view.value, Array.from({ length: bytes }, (_, i) => l.graph.add(first, l.graph.constant(i))));
-  }));
+function withBytes(
+  l: Lowering,
+  self: Value,
+  offset: Value,
+  { bytes }: ElementType,
+  access: (view: ArrayBufferView, positions: Node[]) => Value,
+): Value {
+  return l.each(self, (view) =>
+    l.each(offset, (option) => {
+      if (!isLiveObject(view) || !ArrayBuffer.isView(view.value))
+        return l.refuseValue(view, "A DataView or a Buffer compiles only if it is a field");
+      const outside = `RangeError: Offset is outside the bounds of the ${view.value.constructor.name}`;
+      const bounds = interval(0n, BigInt(view.value.byteLength - bytes));
+      const given = truncate(l, toNumeric(l, option));
+      if (bounds.hi < 0n || l.graph.outside(given, bounds) === l.graph.true) l.fail(outside);
+      const first = l.keepWithin(given, bounds, outside);
+      return access(
+        view.value,
+        Array.from({ length: bytes }, (_, i) => l.graph.add(first, l.graph.constant(i))),
+      );
+    }),
+  );
 }
 
 function accessorsFor(element: ElementType): Builtins {
@@ -30,21 +42,33 @@ function accessorsFor(element: ElementType): Builtins {
   const { bytes, signed, type } = element;
   const shiftOf = ({ graph }: Lowering, byte: number): Node => graph.constant(8 * byte);
   return [
-    [Reflect.get(DataView.prototype, `get${name}`), (l, self, [offset = UNDEFINED, littleEndian = UNDEFINED]) => withBytes(l, self, offset, element, (view, positions) => {
-      const { graph } = l;
-      const loaded = positions.map((position) => loadElement(l, view, BYTE, position));
-      const joined = (parts: Node[]): Node => parts.reduce((low, part, i) => graph.or(low, graph.shl(part, shiftOf(l, i))));
-      return scalar(type, graph.wrap(graph.mux(truthy(l, littleEndian), joined(loaded), joined(loaded.toReversed())), 8 * bytes, signed));
-    })],
-    [Reflect.get(DataView.prototype, `set${name}`), (l, self, [offset = UNDEFINED, value = UNDEFINED, littleEndian = UNDEFINED]) => {
-      const { graph } = l;
-      const word = nodeOf(graph, toElement(l, element, value));
-      const byteAt = (i: number): Node => graph.wrap(graph.shr(word, shiftOf(l, i)), 8, false);
-      return withBytes(l, self, offset, element, (view, positions) => {
-        positions.forEach((position, i) => storeElement(l, view, BYTE, position, graph.mux(truthy(l, littleEndian), byteAt(i), byteAt(bytes - 1 - i))));
-        return UNDEFINED;
-      });
-    }],
+    [
+      Reflect.get(DataView.prototype, `get${name}`),
+      (l, self, [offset = UNDEFINED, littleEndian = UNDEFINED]) =>
+        withBytes(l, self, offset, element, (view, positions) => {
+          const { graph } = l;
+          const loaded = positions.map((position) => loadElement(l, view, BYTE, position));
+          const joined = (parts: Node[]): Node => parts.reduce((low, part, i) => graph.or(low, graph.shl(part, shiftOf(l, i))));
+          return scalar(
+            type,
+            graph.wrap(graph.mux(truthy(l, littleEndian), joined(loaded), joined(loaded.toReversed())), 8 * bytes, signed),
+          );
+        }),
+    ],
+    [
+      Reflect.get(DataView.prototype, `set${name}`),
+      (l, self, [offset = UNDEFINED, value = UNDEFINED, littleEndian = UNDEFINED]) => {
+        const { graph } = l;
+        const word = nodeOf(graph, toElement(l, element, value));
+        const byteAt = (i: number): Node => graph.wrap(graph.shr(word, shiftOf(l, i)), 8, false);
+        return withBytes(l, self, offset, element, (view, positions) => {
+          positions.forEach((position, i) =>
+            storeElement(l, view, BYTE, position, graph.mux(truthy(l, littleEndian), byteAt(i), byteAt(bytes - 1 - i))),
+          );
+          return UNDEFINED;
+        });
+      },
+    ],
   ];
 }
 
@@ -52,19 +76,33 @@ function accessorsFor(element: ElementType): Builtins {
 function bufferAccessors(element: ElementType, get: Builtin, set: Builtin): Builtins {
   const { maker, bytes, signed, type } = element;
   const name = maker.name.replace("Array", "").replace("Uint", "UInt");
-  const offsetOf = (l: Lowering, offset: Value = known(0)): Value => l.each(offset, (option) => {
-    return scalarTypeOf(option) === "number" ? option : l.refuseValue(option, "The offset into a Buffer must be an integer", "Pass an integer.");
-  });
+  const offsetOf = (l: Lowering, offset: Value = known(0)): Value =>
+    l.each(offset, (option) => {
+      return scalarTypeOf(option) === "number"
+        ? option
+        : l.refuseValue(option, "The offset into a Buffer must be an integer", "Pass an integer.");
+    });
   return (bytes === 1 ? [""] : ["LE", "BE"]).flatMap((order): Builtins => [
-    [Reflect.get(Buffer.prototype, `read${name}${order}`), (l, self, [offset]) => get(l, self, [offsetOf(l, offset), known(order === "LE")])],
-    [Reflect.get(Buffer.prototype, `write${name}${order}`), (l, self, [value = UNDEFINED, offset]) => {
-      l.each(value, (option) => {
-        if (scalarTypeOf(option) !== type) l.refuseValue(option, `write${name}${order}() needs a ${type} in hardware`, `Pass a ${type}.`);
-        l.keepWithin(nodeOf(l.graph, option), rangeOfBits(8 * bytes, signed), 'RangeError: The value of "value" is out of range');
-      });
-      set(l, self, [offsetOf(l, offset), value, known(order === "LE")]);
-      return binary(l, "+", offsetOf(l, offset), known(bytes));
-    }],
+    [
+      Reflect.get(Buffer.prototype, `read${name}${order}`),
+      (l, self, [offset]) => get(l, self, [offsetOf(l, offset), known(order === "LE")]),
+    ],
+    [
+      Reflect.get(Buffer.prototype, `write${name}${order}`),
+      (l, self, [value = UNDEFINED, offset]) => {
+        l.each(value, (option) => {
+          if (scalarTypeOf(option) !== type)
+            l.refuseValue(option, `write${name}${order}() needs a ${type} in hardware`, `Pass a ${type}.`);
+          l.keepWithin(
+            nodeOf(l.graph, option),
+            rangeOfBits(8 * bytes, signed),
+            'RangeError: The value of "value" is out of range',
+          );
+        });
+        set(l, self, [offsetOf(l, offset), value, known(order === "LE")]);
+        return binary(l, "+", offsetOf(l, offset), known(bytes));
+      },
+    ],
   ]);
 }
 

@@ -32,7 +32,8 @@ let tables: Tables | undefined;
 
 // Built on first use, since the files that fill it and this one import each other.
 function buildTables(): Tables {
-  const typed = (type: HostValue["type"], functions: unknown[]): [unknown, HostValue["type"]][] => functions.map((fn) => [fn, type]);
+  const typed = (type: HostValue["type"], functions: unknown[]): [unknown, HostValue["type"]][] =>
+    functions.map((fn) => [fn, type]);
   const allOf = (...holders: object[]): unknown[] => holders.flatMap(methodsOf).map(([, fn]) => fn);
   const { join, toString } = Array.prototype;
   const { padStart, padEnd, repeat, slice, substring, toUpperCase, toLowerCase, trim, concat, charAt } = String.prototype;
@@ -40,15 +41,23 @@ function buildTables(): Tables {
   const called = (maker: unknown): [unknown, Builtin] => [maker, (l, _, args) => constructBuiltin(l, maker as AnyFunction, args)];
   return {
     special: new Map([
-      ...EFFECT_BUILTINS, ...COLLECTION_BUILTINS, ...ARRAY_PRIMITIVES, ...DATA_VIEW_BUILTINS, ...ASSERTION_BUILTINS,
-      [Boolean, truth], ...[Array, Error, RangeError, TypeError].map(called),
+      ...EFFECT_BUILTINS,
+      ...COLLECTION_BUILTINS,
+      ...ARRAY_PRIMITIVES,
+      ...DATA_VIEW_BUILTINS,
+      ...ASSERTION_BUILTINS,
+      [Boolean, truth],
+      ...[Array, Error, RangeError, TypeError].map(called),
     ]),
     numeric: new Map(NUMBER_BUILTINS),
     pure: new Map([
       ...typed(undefined, [BigInt, isNaN, isFinite, ...allOf(Number, BigInt, String.prototype)]),
       ...typed("number", [Number, parseInt, parseFloat, ...allOf(Math).filter((fn) => fn !== Math.random)]),
       ...typed("string", [String, JSON.stringify, join, toString, Reflect.get(TYPED_ARRAY.prototype, "join"), ...allOf(String)]),
-      ...typed("string", allOf(Number.prototype, BigInt.prototype, Boolean.prototype).filter((fn) => (fn as AnyFunction).name !== "valueOf")),
+      ...typed(
+        "string",
+        allOf(Number.prototype, BigInt.prototype, Boolean.prototype).filter((fn) => (fn as AnyFunction).name !== "valueOf"),
+      ),
       ...typed("string", [padStart, padEnd, repeat, slice, substring, toUpperCase, toLowerCase, trim, concat, charAt]),
     ]),
   };
@@ -62,7 +71,10 @@ export function callBuiltin(l: Lowering, fn: AnyFunction, self: Value, args: rea
   // `Math` in `Math.abs(x)` is no operand.
   const isNamespace = isLiveObject(self) && !Array.isArray(self.value) && !ArrayBuffer.isView(self.value);
   const joins = fn === Array.prototype.join || fn === Array.prototype.toString;
-  const operands = [isNamespace ? UNDEFINED : joins ? l.each(self, (array) => withPrintableElements(l, array)) : self, ...(fn === (String as unknown) ? args.map((arg) => printable(l, arg)) : args)];
+  const operands = [
+    isNamespace ? UNDEFINED : joins ? l.each(self, (array) => withPrintableElements(l, array)) : self,
+    ...(fn === (String as unknown) ? args.map((arg) => printable(l, arg)) : args),
+  ];
   if ((fn === Math.min || fn === Math.max) && args.length > 2 && args.some(({ kind }) => kind === "choice")) {
     return args.reduce((extreme, arg) => callBuiltin(l, fn, self, [extreme, arg])!);
   }
@@ -83,9 +95,19 @@ function callPure(l: Lowering, fn: AnyFunction, operands: readonly Value[]): Val
     if (Array.isArray(result.value)) return newArray(l, result.value.map(known));
     if (!isLiveObject(result)) return result;
   }
-  const compiled = operands.some((operand) => operand.kind === "choice") ? undefined : numeric.get(fn)?.(l, operands[0]!, operands.slice(1));
+  const compiled = operands.some((operand) => operand.kind === "choice")
+    ? undefined
+    : numeric.get(fn)?.(l, operands[0]!, operands.slice(1));
   if (compiled) return compiled;
   const isMath = Reflect.get(Math, fn.name) === fn;
-  const result = onHost(l, operands, apply, type, () => (isMath ? fractionRefusal(l, `Math.${fn.name}`) : type === "string" ? textRefusal(l) : l.diagnose(`${fn.name}() does not compile for run-time values`)));
-  return isMath ? { ...result, formula: formulaOf(fn.name, operands.slice(1), (args) => `Math.${fn.name}(${args.join(", ")})`) } : result;
+  const result = onHost(l, operands, apply, type, () =>
+    isMath
+      ? fractionRefusal(l, `Math.${fn.name}`)
+      : type === "string"
+        ? textRefusal(l)
+        : l.diagnose(`${fn.name}() does not compile for run-time values`),
+  );
+  return isMath
+    ? { ...result, formula: formulaOf(fn.name, operands.slice(1), (args) => `Math.${fn.name}(${args.join(", ")})`) }
+    : result;
 }

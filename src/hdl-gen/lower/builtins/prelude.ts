@@ -18,7 +18,14 @@ function sortInPlace(list: List, compare: ((a: never, b: never) => number) | und
   for (let round = 0; round < list.length; round++) {
     for (let i = round % 2; i + 1 < list.length; i += 2) {
       const [a, b] = [list[i], list[i + 1]] as never[];
-      const isAfter = a === undefined || b === undefined ? b !== undefined : compare ? compare(a!, b!) > 0 : ArrayBuffer.isView(list) ? a! > b! : `${a}` > `${b}`;
+      const isAfter =
+        a === undefined || b === undefined
+          ? b !== undefined
+          : compare
+            ? compare(a!, b!) > 0
+            : ArrayBuffer.isView(list)
+              ? a! > b!
+              : `${a}` > `${b}`;
       if (isAfter) [list[i], list[i + 1]] = [storedAt(list, i + 1), storedAt(list, i)];
     }
   }
@@ -35,7 +42,9 @@ function copyOf(list: List, start: number, count: number): List {
 
 /** How many elements lie between the arguments of `slice` or `subarray`. */
 function spanOf(list: List, start: number | undefined, end: number | undefined): number {
-  return fixedSpan(list, start, end) ?? Math.max(clampIndex(end, list.length, list.length) - clampIndex(start, list.length, 0), 0);
+  return (
+    fixedSpan(list, start, end) ?? Math.max(clampIndex(end, list.length, list.length) - clampIndex(start, list.length, 0), 0)
+  );
 }
 
 /** Puts `items` in the place of `count` elements. Its loops have known bounds, so that each index is known too. */
@@ -81,7 +90,8 @@ export const ARRAY_METHODS = {
   },
   splice(this: List, ...args: List): List {
     const start = clampIndex(args[0] as number, this.length, 0);
-    const count = args.length === 1 ? this.length - start : Math.min(Math.max(Math.trunc((args[1] as number) ?? 0), 0), this.length - start);
+    const count =
+      args.length === 1 ? this.length - start : Math.min(Math.max(Math.trunc((args[1] as number) ?? 0), 0), this.length - start);
     const removed = copyOf(this, start, count);
     replace(this, start, count, args.slice(2));
     return removed;
@@ -111,7 +121,9 @@ export const ARRAY_METHODS = {
   },
   flat(this: List, depth: number = 1): List {
     const result: List = [];
-    this.forEach((value) => (depth > 0 && Array.isArray(value) ? value.flat(depth - 1).forEach((inner) => result.push(inner)) : result.push(value)));
+    this.forEach((value) =>
+      depth > 0 && Array.isArray(value) ? value.flat(depth - 1).forEach((inner) => result.push(inner)) : result.push(value),
+    );
     return result;
   },
   reduce(this: List, step: Reducer, ...first: List): unknown {
@@ -236,7 +248,11 @@ export function arrayFrom(source: ArrayLike<unknown>, visit?: (value: unknown, i
   return visit ? values.map((value, i) => visit(value, i)) : values;
 }
 
-export function typedArrayFrom(this: new (values: List) => List, source: ArrayLike<unknown>, visit?: (value: unknown, index: number) => unknown): List {
+export function typedArrayFrom(
+  this: new (values: List) => List,
+  source: ArrayLike<unknown>,
+  visit?: (value: unknown, index: number) => unknown,
+): List {
   return new this(arrayFrom(source, visit));
 }
 
