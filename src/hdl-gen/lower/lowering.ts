@@ -63,7 +63,7 @@ export class Refusal {
   ) {}
 }
 
-const MOST_WORK = 4_000_000;
+const MOST_WORK = 1_000_000;
 const MOST_NOTES = 12;
 /** What a step costs against the budget for unrolling a loop, where an operation costs one. */
 const STEP_COST: Record<Step["kind"], number> = { load: 8, store: 8, event: 8, divide: 200, loop: 300, transplant: 200 };
