@@ -227,7 +227,8 @@ class BlockEmitter implements Surroundings {
     const { builder: b } = this;
     const sequenced: Sequencer[] = [];
     const latched: Sequencer[] = [];
-    const anyLatchedUnderway = b.forward("memories_in_use");
+    const users: Wire[] = [];
+    const memoriesInUse = b.forward("memories_in_use");
     for (const task of this.optimised.tasks) {
       const { name, kind } = task.task;
       let start = task.isSequenced
@@ -237,15 +238,21 @@ class BlockEmitter implements Surroundings {
           )
         : b.constant(true);
       // Tasks that use the memories take turns, and the clocked one, which changes them, goes last.
-      if (task.isLatched)
-        start = b.all(start, b.not(anyLatchedUnderway), b.not(b.anyOf(latched.map(({ starting }) => starting))));
+      // A task keeps its turn from its first FPGA cycle, since even its first stage may take many.
+      const hasTurn = task.isLatched ? b.register(`${name}_has_turn`) : undefined;
+      if (hasTurn) start = b.and(start, b.or(hasTurn, b.not(b.any(memoriesInUse, ...latched.map(({ starting }) => starting)))));
       if (kind === "clocked" && task.stages > 1) start = b.all(start, ...latched.map((sequencer) => sequencer.done));
       const sequencer = new Sequencer(this, task, b.named(`${name}_start`, start));
       if (task.isSequenced) sequenced.push(sequencer);
-      if (task.isLatched) latched.push(sequencer);
+      if (hasTurn) {
+        b.update(hasTurn, sequencer.starting, true);
+        b.update(hasTurn, this.advance(), false);
+        users.push(b.and(hasTurn, b.not(sequencer.done)));
+        latched.push(sequencer);
+      }
       this.connectResults(task, sequencer);
     }
-    b.drive(anyLatchedUnderway, b.anyOf(latched.map((sequencer) => sequencer.underway)));
+    b.drive(memoriesInUse, b.anyOf(users));
     return sequenced;
   }
 

@@ -49,8 +49,6 @@ export class Sequencer {
   readonly busy: Wire;
   /** In its first stage. */
   readonly starting: Wire;
-  /** Past its first stage and not yet in its last. */
-  readonly underway: Wire;
   private readonly b: CircuitBuilder;
   private readonly name: string;
   private readonly stages: Stage[];
@@ -105,9 +103,9 @@ export class Sequencer {
     if (mayFault) b.update(faulted, b.anyOf(this.faults), true);
     this.done = b.named(`${name}_done`, isFree(this.stages[last]!));
     this.starting = this.stages[0]!.active;
-    this.underway = position ? b.all(b.nonZero(position), b.not(b.is(position, last))) : b.constant(false);
+    const underway = position ? b.all(b.nonZero(position), b.not(b.is(position, last))) : b.constant(false);
     this.busy = position
-      ? b.all(b.or(this.stages[0]!.active, this.underway), b.not(faulted), b.not(b.anyOf(this.pauses)))
+      ? b.all(b.or(this.stages[0]!.active, underway), b.not(faulted), b.not(b.anyOf(this.pauses)))
       : b.constant(false);
   }
 
