@@ -182,13 +182,11 @@ function refuseLoops(drivers: ReadonlyMap<Net, HardwareDriver>): void {
         path.delete(stack.pop()!);
         finished.add(net);
       } else if (path.has(need)) {
-        const hops = stack
-          .slice(stack.indexOf(need))
-          .map((member) => ({
-            net: member,
-            process: drivers.get(member)!.process!.name,
-            position: drivers.get(member)!.position,
-          }));
+        const hops = stack.slice(stack.indexOf(need)).map((member) => ({
+          net: member,
+          process: drivers.get(member)!.process!.name,
+          position: drivers.get(member)!.position,
+        }));
         throw new GraftError(combinationalLoop(hops));
       } else if (!finished.has(need)) {
         path.set(need, 0);
