@@ -1,4 +1,4 @@
-// npm test: sets up whatever is missing, then runs Vitest with the arguments given.
+// npm test and npm run test:long: sets up whatever is missing, then runs Vitest with the arguments given.
 import { runOrExit } from "./commands.mjs";
 import { ensureOptionalPeers, ensureProject } from "./project.mjs";
 import { TEST_PACKAGES, ensurePackages } from "./system-packages.mjs";

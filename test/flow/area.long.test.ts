@@ -1,0 +1,24 @@
+import { expect, test } from "vitest";
+import { area } from "graftsim";
+import { partFile } from "../support/hybrid.js";
+import { importModel } from "../support/models.js";
+
+test("every tile's state in the whole torus counts as the model's", async () => {
+  const { modules, breakdown } = await area(await importModel("torus"), { hw: "top.tiles" });
+  expect(modules.find(({ name }) => name === "Tile").instances).toBe(64);
+  expect(breakdown.model.flipFlops).toBe(64 * 128);
+  expect(breakdown.readback.flipFlops).toBe(0);
+  expect(breakdown.readback.luts).toBeGreaterThan(64 * 16);
+});
+
+test.each(["ecp5", "ice40"])("a large array with initial values is block RAM in %s", async (family) => {
+  const { total } = await area(await importModel("memory"), { hw: "top.dut", family, perModule: false });
+  expect(total.blockRams).toBeGreaterThanOrEqual(4);
+  expect(total.flipFlops).toBeLessThan(2000);
+});
+
+test("readback = 0 drops the logic that returns state of every kind", async () => {
+  const model = await importModel("names");
+  const luts = async (attributes) => (await area(model, { part: partFile(`tohw 0 [ top.dut ]; ${attributes}`), perModule: false })).total.luts;
+  expect(await luts("attrib readback = 0 ALL;")).toBeLessThan(await luts(""));
+});
