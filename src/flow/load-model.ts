@@ -1,5 +1,5 @@
 import { existsSync, realpathSync, statSync } from "node:fs";
-import NodeModule, { register } from "node:module";
+import NodeModule from "node:module";
 import { basename, dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Platform } from "../platforms/external/platform.js";
@@ -8,6 +8,7 @@ import { nearestFileHint } from "../reflect/suggestions.js";
 import { requireUtf8Script } from "../reflect/text-files.js";
 import { Module } from "../sim/module.js";
 import { explainLoadFailure } from "./model-errors.js";
+import { addModuleHooks, asModuleUrl } from "./module-hooks.js";
 
 type Report = (line: string) => void;
 
@@ -41,7 +42,7 @@ async function prepareLoader(tsconfig: string | undefined, report: Report | unde
   }
   const removeEsm = esm.register({ tsconfig: usable ?? false });
   // The latest hook goes first, so this one wins over any `paths` in the settings.
-  redirectImports();
+  await redirectImports();
   loader = { tsconfig, remove: () => removeEsm().then(removeCjs) };
 }
 
@@ -67,34 +68,30 @@ function nearestTsconfig(path: string): string | undefined {
   return existsSync(candidate) ? candidate : nearestTsconfig(folder);
 }
 
-function redirectImports(): void {
+function redirectImports(): Promise<void> {
   Reflect.set(globalThis, SHARED, entryPoints);
-  const asModule = (source: string): string => `data:text/javascript,${encodeURIComponent(source)}`;
   const urls = Object.fromEntries(
     Array.from(entryPoints, ([specifier, exports]) => {
       const shared = `globalThis[Symbol.for(${JSON.stringify(SHARED.description)})].get(${JSON.stringify(specifier)})`;
-      return [specifier, asModule(`export const { ${Object.keys(exports).join(", ")} } = ${shared};`)];
+      return [specifier, asModuleUrl(`export const { ${Object.keys(exports).join(", ")} } = ${shared};`)];
     }),
   );
-  register(
-    asModule(`const urls = new Map(Object.entries(${JSON.stringify(urls)}));
+  return addModuleHooks(`const urls = new Map(Object.entries(${JSON.stringify(urls)}));
     export const resolve = (specifier, context, next) =>
-      urls.has(specifier) ? { url: urls.get(specifier), shortCircuit: true } : next(specifier, context);
-    ${REPAIR_SOURCE_MAP}`),
-  );
+      urls.has(specifier) && !isRequire(context) ? { url: urls.get(specifier), shortCircuit: true } : next(specifier, context);
+    ${REPAIR_SOURCE_MAP}`);
 }
 
 /** In a path that is not all ASCII, tsx's source map calls an .mts file .ts, so errors would name a file that does not exist. */
 const REPAIR_SOURCE_MAP = String.raw`
-  export async function load(url, context, next) {
-    const loaded = await next(url, context);
+  export const load = (url, context, next) => then(next(url, context), (loaded) => {
     if (!/^file:.*%[89A-F].*\.(mts|cts|mjs)$/.test(url) || typeof loaded.source !== "string") return loaded;
     const source = loaded.source.replace(/(?<=sourceMappingURL=data:application\/json;base64,)\S+$/, (encoded) => {
       const map = JSON.parse(Buffer.from(encoded, "base64"));
       return map.sources.length === 1 ? Buffer.from(JSON.stringify({ ...map, sources: [url] })).toString("base64") : encoded;
     });
     return { ...loaded, source };
-  }`;
+  });`;
 
 /** In a project that is not of `"type": "module"`, a model is CommonJS, and Node 20 has no public hook for that. */
 function redirectRequires(): void {

@@ -1,10 +1,11 @@
 // In a worker: learns which files a task reads, and has each task load the model afresh, as a process of its own would.
 import fs from "node:fs";
-import { createRequire, register, syncBuiltinESMExports } from "node:module";
+import { createRequire, syncBuiltinESMExports } from "node:module";
 import { tmpdir } from "node:os";
 import { basename, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { MessageChannel, receiveMessageOnPort } from "node:worker_threads";
+import { addModuleHooks } from "../../../flow/module-hooks.js";
 import { importsAmong } from "../../../hdl-gen/imported/instance.js";
 import type { Design } from "../../../sim/elaborate.js";
 import { UNSTEADY, digestOf } from "./inputs.js";
@@ -25,15 +26,15 @@ const HOOKS = String.raw`
     if (parent.startsWith(own)) return specifier.startsWith("file:");
     return parent.includes("graft-task=") || (parent.startsWith("file:") && !parent.includes("/node_modules/"));
   }
-  export async function resolve(specifier, context, next) {
-    const resolved = await next(specifier, context);
+  export const resolve = (specifier, context, next) => then(next(specifier, context), (resolved) => {
+    if (isRequire(context)) return resolved;
     if (!resolved.url.startsWith("file:") || resolved.url.startsWith(own) || !isForModel(specifier, context.parentURL)) return resolved;
     const url = new URL(resolved.url);
     port.postMessage([fileURLToPath(url), createHash("sha256").update(readFileSync(url)).digest("hex")]);
     // Other hooks go by the extension at the end.
     url.searchParams.set("graft-task", Atomics.load(round, 0) + extname(url.pathname));
     return { ...resolved, url: url.href };
-  }`;
+  });`;
 
 /** Undoes `verilogString`. */
 function withoutEscapes(text: string): string {
@@ -51,12 +52,14 @@ export class InputWatcher {
   private readonly requiredAtStart = new Set(Object.keys(this.required));
   private isDigesting = false;
 
-  constructor() {
-    const { port2: port } = this.imports;
-    register(`data:text/javascript,${encodeURIComponent(HOOKS)}`, {
-      data: { port, round: this.round, own: OWN_URL },
-      transferList: [port],
-    });
+  static async start(): Promise<InputWatcher> {
+    const watcher = new InputWatcher();
+    const { port2: port } = watcher.imports;
+    await addModuleHooks(HOOKS, { port, round: watcher.round, own: OWN_URL }, [port]);
+    return watcher;
+  }
+
+  private constructor() {
     for (const name of ["openSync", "readFileSync"]) this.spyOn(fs, name, () => true);
     for (const holder of [fs, fs.promises])
       for (const name of ["open", "readFile"]) this.spyOn(holder, name, () => this.isLoading);

@@ -73,7 +73,7 @@ const litter = (): string =>
 new Worker(DIE_WITH_PARENT, { eval: true, execArgv: [], workerData: Number(process.argv[2]) }).unref();
 // Like the command line, this process loads the package's entry point for models to share.
 await import("../../../index.js");
-const watcher = new InputWatcher();
+const watcher = await InputWatcher.start();
 const litterAtStart = litter();
 const reply: (message: Reply) => void = process.send!.bind(process);
 
