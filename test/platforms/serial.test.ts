@@ -69,6 +69,19 @@ test("the wrong baud rate leaves the board silent", async () => {
   );
 });
 
+test("a read ends when its bytes come, with no timer to wake the process", async () => {
+  const board = await boardWith("crossings");
+  const script = `import { openLine } from "./dist/platforms/serial/port.js";
+    const line = await openLine(process.argv[1], ${board.baud});
+    setTimeout(() => console.log("waiting"), 200);
+    setTimeout(() => console.log("woken by a timer"), 60_000);
+    await line.read();
+    process.exit(0);`;
+  const command = [process.execPath, "--input-type=module", "--eval", script];
+  const started = (child) => child.stdout.once("data", board.babble);
+  expect(await graft([board.port], { command, started })).toMatchObject({ status: 0, stdout: "waiting\n" });
+});
+
 describe("the command line", () => {
   const command = ({ name, port, baud }, options) =>
     graft(["run", modelPath(`${name}.ts`), "--part", part, "--platform", "serial", "--port", port, "--baud", String(baud)], options);

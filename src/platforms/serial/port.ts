@@ -1,3 +1,4 @@
+import type { EventEmitter } from "node:events";
 import { stat } from "node:fs/promises";
 import type { BindingPortInterface } from "@serialport/bindings-cpp";
 import { GraftError } from "../../reflect/diagnostics.js";
@@ -31,13 +32,34 @@ export async function openLine(path: string, baud: number): Promise<Line> {
   // FTDI's Linux driver otherwise holds bytes back for 16 ms. Ports that lack the setting work without it.
   const settings = { dtr: true, rts: true, lowLatency: true };
   await port.set(settings).catch(() => {});
+  const stopWaking = keepAwake(port);
   const buffer = Buffer.alloc(4096);
   return {
     read: async () => buffer.subarray(0, (await port.read(buffer, 0, buffer.length)).bytesRead),
     write: (bytes) => port.write(bytes),
     // A port that has been unplugged may fail to close, which leaves nothing to do.
-    close: () => port.close().catch(() => {}),
+    close: () =>
+      port
+        .close()
+        .catch(() => {})
+        .finally(stopWaking),
   };
+}
+
+/**
+ * The binding calls back in a way after which Node 26 runs no promise reactions, so a finished read would wait for the next
+ * timer. Any callback of Node's own runs them. Returns a function that stops providing one.
+ */
+function keepAwake(port: BindingPortInterface): () => void {
+  const nothing = (): void => {};
+  const { poller } = port as { poller?: EventEmitter };
+  if (poller) {
+    for (const event of ["readable", "writable"]) poller.on(event, () => setImmediate(nothing));
+    return nothing;
+  }
+  // On Windows the binding has no event to listen for.
+  const timer = setInterval(nothing, 1).unref();
+  return () => clearInterval(timer);
 }
 
 async function openPort(path: string, baudRate: number): Promise<BindingPortInterface> {
