@@ -10,10 +10,13 @@ import { UNDEFINED } from "../values.js";
 import type { Value } from "../values.js";
 import type { Builtins } from "./table.js";
 
+/** From Node 26, `ok` is a function of its own. */
+const TESTS_OF_TRUTH = new Set<unknown>([assert, assert.ok, assert.strict, assert.strict.ok]);
+
 function errorFrom(fn: unknown, values: unknown[]): unknown {
   try {
     // Given no message, `assert` would quote the source line of this call.
-    const isBare = (fn === assert || fn === assert.strict) && (values[1] ?? undefined) === undefined;
+    const isBare = TESTS_OF_TRUTH.has(fn) && values.length > 0 && (values[1] ?? undefined) === undefined;
     return isBare
       ? new AssertionError({ actual: values[0], expected: true, operator: "==" })
       : Reflect.apply(fn as () => void, undefined, values);
@@ -45,8 +48,7 @@ function assertion(fn: unknown, holds: (l: Lowering, first: Value, second: Value
 }
 
 export const ASSERTION_BUILTINS: Builtins = [
-  assertion(assert, truthy),
-  assertion(assert.strict, truthy),
+  ...Array.from(TESTS_OF_TRUTH, (fn) => assertion(fn, truthy)),
   assertion(assert.fail, ({ graph }) => graph.false),
   assertion(assert.equal, (l, a, b) => equals(l, a, b, false)),
   assertion(assert.notEqual, (l, a, b) => l.graph.not(equals(l, a, b, false))),
