@@ -41,8 +41,11 @@ class Testbench extends Module {
   done = input(bool);
   result = input(word);
 
-  constructor(readonly pairs: number) {
+  pairs: number;
+
+  constructor(pairs: number) {
     super();
+    this.pairs = pairs;
   }
 
   drive = thread(() => this.askAll());
