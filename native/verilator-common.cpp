@@ -2,7 +2,11 @@
 #include <stdexcept>
 #include <string>
 
+#ifdef _WIN32
+#define GRAFT_EXPORT extern "C" __declspec(dllexport)
+#else
 #define GRAFT_EXPORT extern "C" __attribute__((visibility("default")))
+#endif
 
 // Verilator's own versions of these end the process.
 void vl_fatal(const char* file, int line, const char*, const char* message) {

@@ -1,6 +1,7 @@
 // Clocks a Verilated design and moves frames through its ports. See src/platforms/verilator/device.ts.
 //
-// The build defines GRAFT_PREVIOUS_CLOCK as the member in which Verilator remembers the clock, where it finds one.
+// Where it can, the build defines GRAFT_CLOCK_RECORDS(X), which applies X to each member in which Verilator remembers the
+// clock, and one of the GRAFT_EVALUATES macros. See src/platforms/verilator/single-evaluation.ts.
 #include <cstdint>
 #include <cstring>
 #include <memory>
@@ -8,8 +9,12 @@
 #include "Vdesign.h"
 #include "Vdesign___024root.h"
 
-#ifdef GRAFT_PREVIOUS_CLOCK
+#if defined(GRAFT_EVALUATES_WHOLE)
 void Vdesign___024root___eval(Vdesign___024root*);
+#elif defined(GRAFT_EVALUATES_BY_REGION)
+bool Vdesign___024root___eval_ico(Vdesign___024root*, CData firstIteration);
+bool Vdesign___024root___eval_act(Vdesign___024root*);
+bool Vdesign___024root___eval_nba(Vdesign___024root*);
 #endif
 
 namespace {
@@ -17,6 +22,7 @@ namespace {
 constexpr uint32_t END_OF_REPLY = 1;
 constexpr int32_t FAILED = -1;
 constexpr int32_t SAME_BATCH = -1;
+constexpr int MOST_ROUNDS = 10000;  // Verilator's own limit.
 constexpr size_t DOWN_WORDS = sizeof(Vdesign::down_data) / sizeof(uint32_t);
 constexpr size_t UP_WORDS = sizeof(Vdesign::up_data) / sizeof(uint32_t);
 
@@ -74,15 +80,33 @@ class Device {
   std::unique_ptr<Vdesign> model;
 
   void clock(Vdesign___024root& ports) {
-#ifdef GRAFT_PREVIOUS_CLOCK
+#ifdef GRAFT_CLOCK_RECORDS
     // Nothing happens at a falling edge, so it is enough to tell Verilator that there was one.
-    ports.GRAFT_PREVIOUS_CLOCK = 0;
-    ports.clk = 1;
-    Vdesign___024root___eval(&ports);
+#define GRAFT_CLEAR(record) ports.record = 0;
+    GRAFT_CLOCK_RECORDS(GRAFT_CLEAR)
 #else
     ports.clk = 0;
-    model->eval();
+    evaluate(ports);
+#endif
     ports.clk = 1;
+    evaluate(ports);
+  }
+
+  // The model's own `eval` also serves threads, timing and assertions, which take as long as a small design does.
+  void evaluate(Vdesign___024root& ports) {
+#if defined(GRAFT_EVALUATES_WHOLE)
+    Vdesign___024root___eval(&ports);
+#elif defined(GRAFT_EVALUATES_BY_REGION)
+    int rounds = 0;
+    const auto again = [&](bool hasWork) {
+      if (hasWork && ++rounds > MOST_ROUNDS) throw std::runtime_error("The design did not converge");
+      return hasWork;
+    };
+    for (bool first = true; again(Vdesign___024root___eval_ico(&ports, first)); first = false) {}
+    do {
+      while (again(Vdesign___024root___eval_act(&ports))) {}
+    } while (again(Vdesign___024root___eval_nba(&ports)));
+#else
     model->eval();
 #endif
   }

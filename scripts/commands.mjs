@@ -7,6 +7,9 @@ export const ROOT = fileURLToPath(new URL("..", import.meta.url));
 
 /** Runs a command in the project's root, on this terminal, and returns its exit status. */
 export function run(command, ...args) {
+  // On Windows npm is a batch file, which only a shell can start. It tells its scripts where its JavaScript is.
+  const { npm_execpath: npm } = process.env;
+  if (command === "npm" && process.platform === "win32" && npm) return run(process.execPath, npm, ...args);
   const { status, error } = spawnSync(command, args, { cwd: ROOT, stdio: "inherit" });
   if (error) console.error(`Cannot run ${command}: ${error.message}`);
   return status ?? 1;
@@ -26,7 +29,7 @@ export function outputOf(command, ...args) {
 export function isOnPath(command) {
   return (process.env.PATH ?? "").split(delimiter).some((folder) => {
     try {
-      accessSync(join(folder, command), constants.X_OK);
+      accessSync(join(folder, process.platform === "win32" ? `${command}.exe` : command), constants.X_OK);
       return true;
     } catch {
       return false;

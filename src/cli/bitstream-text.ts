@@ -1,4 +1,5 @@
 import type { BitstreamOptions, BitstreamResult, DeviceBitstream } from "../flow/bitstream.js";
+import { commandLine } from "../platforms/system/shell-words.js";
 import { grouped, indented, table } from "../reflect/format.js";
 
 export function bitstreamText({ devices }: BitstreamResult, model: string, options: BitstreamOptions): string {
@@ -65,8 +66,4 @@ function designFlags({ part, hw, interface: interfaceName, params = {}, probe, p
   return Object.entries(flags).flatMap(([flag, values]) =>
     [values ?? []].flat().flatMap((value) => [`--${flag}`, String(value)]),
   );
-}
-
-function commandLine(words: readonly string[]): string {
-  return words.map((word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`)).join(" ");
 }

@@ -30,10 +30,10 @@ export async function checkWith(model: Model, options: RunOptions, opener: Devic
   await preloadFor(options);
   const printed = { expected: "", actual: "" };
   const { output = writeToStandardOutput } = options;
-  const { params, probe, probes } = options;
+  const { params, probe, probes, signal } = options;
   const forReference = { params, probe, probes, output: (text: string): void => void (printed.expected += text) };
   const forHybrid = { ...options, output: (text: string): void => ((printed.actual += text), output(text)) };
-  const reference = await startSoftware(await buildDesign(model, forReference), forReference);
+  const reference = await startSoftware(await buildDesign(model, forReference), { ...forReference, signal });
   const hybrid = await startHybrid(await buildDesign(model, forHybrid), forHybrid, true, opener);
   try {
     const { Comparison } = await import("./comparison.js");

@@ -6,6 +6,7 @@ import { GraftError } from "../reflect/diagnostics.js";
 import type { Design } from "../sim/elaborate.js";
 import type { ProcessPart } from "../sim/processes.js";
 import type { Berth } from "./open-device.js";
+import type { RunOptions } from "./options.js";
 
 /** Lets the first cycle be settled without Verilator, which is all that commands that run nothing need. */
 export async function prepareImports({ processes }: Design): Promise<void> {
@@ -18,7 +19,7 @@ export async function prepareImports({ processes }: Design): Promise<void> {
 /** Gives a simulator to each imported module among the processes that stay on the host. */
 export async function startImports(
   onHost: readonly ProcessPart[],
-  { report }: { readonly report?: (line: string) => void },
+  { report, signal }: Pick<RunOptions, "report" | "signal">,
 ): Promise<void> {
   const bySource = new Map<string, ImportedInstance[]>();
   for (const instance of importsAmong(onHost)) {
@@ -35,8 +36,12 @@ export async function startImports(
     if (!(await findVerilator())) throw refusal(instances[0]!, "needs Verilator 5 or later and a C++ compiler", INSTALL_HINT);
     const simulators = await openSimulators(
       instances.map(({ logic }) => logic),
-      { cache: openBuildCache(), onProgress: report },
-    );
+      { cache: openBuildCache(), onProgress: report, signal },
+    ).catch((error: unknown) => {
+      if (!signal?.aborted) throw error;
+      // An interrupted run ends before its first cycle, and so needs only the initial state.
+      return [];
+    });
     instances.forEach((instance, i) => (instance.simulator = simulators[i]));
   }
 }

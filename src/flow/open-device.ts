@@ -68,7 +68,8 @@ function checkPorts(berths: readonly Berth[], options: RunOptions): void {
   }
 }
 
-export async function openDevice(berth: Berth, { top, hash, layout }: Hardware, { report }: RunOptions): Promise<Device> {
+export async function openDevice(berth: Berth, { top, hash, layout }: Hardware, options: RunOptions): Promise<Device> {
+  const { report, signal } = options;
   const { target, platform, onWorker, port, baud } = berth;
   const widths = { downWords: layout.downWords, upWords: layout.upWords };
   if (platform.external) {
@@ -83,8 +84,13 @@ export async function openDevice(berth: Berth, { top, hash, layout }: Hardware, 
   if (platform.name === "wasm")
     return onWorker ? openOnWorker({ platform: "wasm", ...compileWasm(top, widths) }) : openWasm(top, widths);
   const files = printVerilog(top);
-  const options = { cache: openBuildCache(), onProgress: report };
-  return onWorker
-    ? openOnWorker({ platform: "verilator", library: await buildLibrary(files, options), widths })
-    : openVerilator(files, widths, options);
+  const building = { cache: openBuildCache(), onProgress: report, signal };
+  try {
+    if (!onWorker) return await openVerilator(files, widths, building);
+    return await openOnWorker({ platform: "verilator", library: await buildLibrary(files, building), widths });
+  } catch (error) {
+    if (!signal?.aborted) throw error;
+    // An interrupted run still ends cleanly, before its first cycle. That needs a device, and this one needs no tools.
+    return openWasm(top, widths);
+  }
 }

@@ -4,14 +4,18 @@ import { mkdir, mkdtemp, readFile, readdir, rename, rm, stat, writeFile } from "
 import { homedir, hostname, tmpdir } from "node:os";
 import { dirname, isAbsolute, join, relative, resolve } from "node:path";
 import { GraftError } from "../reflect/diagnostics.js";
+import { renamePatiently } from "./system/rename.js";
+
+type Build = (folder: string) => Promise<void>;
 
 export interface BuildCache {
   /**
    * The folder that holds what `build` makes from `contents`, which must cover everything that affects
    * the result, versions of tools included. `build` runs only if there is no sound entry. It fills a scratch
    * folder that is moved afterwards, so what it writes must not mention that folder's path.
+   * `signal` is the one that aborts `build`, if any does.
    */
-  folder(kind: string, contents: readonly string[], build: (folder: string) => Promise<void>): Promise<string>;
+  folder(kind: string, contents: readonly string[], build: Build, signal?: AbortSignal): Promise<string>;
 }
 
 /** Lists an entry's files with their digests. */
@@ -37,14 +41,20 @@ let temporary: BuildCache | undefined;
 function temporaryCache(): BuildCache {
   if (!temporary) {
     const root = mkdtempSync(join(tmpdir(), "graft-cache-"));
-    process.once("exit", () => rmSync(root, { recursive: true, force: true }));
+    process.once("exit", () => {
+      try {
+        rmSync(root, { recursive: true, force: true });
+      } catch {
+        // Windows does not delete a library that is loaded.
+      }
+    });
     temporary = openBuildCache(root);
   }
   return temporary;
 }
 
 /** Requests in this process for one entry share one build. */
-const underWay = new Map<string, Promise<string>>();
+const underWay = new Map<string, { readonly result: Promise<string>; readonly signal: AbortSignal | undefined }>();
 
 class FolderCache implements BuildCache {
   constructor(
@@ -52,7 +62,7 @@ class FolderCache implements BuildCache {
     private readonly whenUnwritable: (cause: NodeJS.ErrnoException) => BuildCache,
   ) {}
 
-  folder(kind: string, contents: readonly string[], build: (folder: string) => Promise<void>): Promise<string> {
+  folder(kind: string, contents: readonly string[], build: Build, signal?: AbortSignal): Promise<string> {
     const entry = join(this.root, kind, digest(JSON.stringify(contents)).slice(0, 32));
     const findOrBuild = async (): Promise<string> => {
       if (await isSound(entry)) return entry;
@@ -61,18 +71,22 @@ class FolderCache implements BuildCache {
         await mkdir(dirname(entry), { recursive: true });
         scratch = await this.newScratch();
       } catch (cause) {
-        return this.whenUnwritable(cause as NodeJS.ErrnoException).folder(kind, contents, build);
+        return this.whenUnwritable(cause as NodeJS.ErrnoException).folder(kind, contents, build, signal);
       }
       await this.clearLitter();
       await buildAndPublish(scratch, entry, build);
       return entry;
     };
-    if (!underWay.has(entry))
-      underWay.set(
-        entry,
-        findOrBuild().finally(() => underWay.delete(entry)),
-      );
-    return underWay.get(entry)!;
+    const shared = underWay.get(entry);
+    if (shared)
+      return shared.result.catch((error: unknown) => {
+        if (!shared.signal?.aborted || signal?.aborted) throw error;
+        // Whoever started that build gave it up, and this caller still wants it.
+        return this.folder(kind, contents, build, signal);
+      });
+    const result = findOrBuild().finally(() => underWay.delete(entry));
+    underWay.set(entry, { result, signal });
+    return result;
   }
 
   private async newScratch(): Promise<string> {
@@ -95,7 +109,7 @@ class FolderCache implements BuildCache {
   }
 }
 
-async function buildAndPublish(scratch: string, entry: string, build: (folder: string) => Promise<void>): Promise<void> {
+async function buildAndPublish(scratch: string, entry: string, build: Build): Promise<void> {
   const built = join(scratch, "built");
   try {
     await mkdir(built);
@@ -104,7 +118,7 @@ async function buildAndPublish(scratch: string, entry: string, build: (folder: s
     // A rename never replaces a folder that has files in it, so of two processes the first wins.
     for (let attempt = 1; ; attempt++) {
       try {
-        return await rename(built, entry);
+        return renamePatiently(built, entry);
       } catch (cause) {
         if (await isSound(entry)) return;
         if (attempt === 3)

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { isAbsolute } from "node:path";
 import { pathToFileURL } from "node:url";
 import { TraceMap, originalPositionFor } from "@jridgewell/trace-mapping";
+import type { EncodedSourceMap } from "@jridgewell/trace-mapping";
 import { pathOfScript } from "./call-site.js";
 import type { SourcePosition } from "./diagnostics.js";
 import type { Inspector } from "./inspector.js";
@@ -47,14 +48,23 @@ export class Script {
     try {
       const base = isAbsolute(url) ? pathToFileURL(url).href : url;
       const inline = /^data:[^,]*;base64,/.exec(sourceMapUrl);
-      if (inline) return new TraceMap(Buffer.from(sourceMapUrl.slice(inline[0].length), "base64").toString(), base);
+      if (inline) return parseMap(Buffer.from(sourceMapUrl.slice(inline[0].length), "base64").toString(), base);
       const mapUrl = new URL(sourceMapUrl, base);
-      return new TraceMap(readFileSync(mapUrl, "utf8"), mapUrl.href);
+      return parseMap(readFileSync(mapUrl, "utf8"), mapUrl.href);
     } catch {
       // Packages often name a map that they do not ship. Their own lines are the next best thing.
       return null;
     }
   }
+}
+
+/** A map's sources are URLs, but tools write paths there, and one with a drive letter would be taken as relative. */
+function parseMap(text: string, url: string): TraceMap {
+  const map = JSON.parse(text) as EncodedSourceMap;
+  const sources = map.sources.map((source) =>
+    source && /^[a-z]:[\\/]/i.test(source) ? pathToFileURL(source, { windows: true }).href : source,
+  );
+  return new TraceMap({ ...map, sources }, url);
 }
 
 function decodePath(source: string): string {

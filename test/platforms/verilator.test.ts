@@ -10,6 +10,7 @@ import { openVerilator } from "../../src/platforms/verilator/device.js";
 import { findVerilator } from "../../src/platforms/verilator/toolchain.js";
 import { planUnits } from "../../src/platforms/verilator/units.js";
 import { GraftError } from "../../src/reflect/diagnostics.js";
+import { EDGE_COUNTERS, countEdges } from "../support/edge-counter.js";
 import { FUNCTION_WIDTHS, callDevice, functionDevice } from "../support/function-device.js";
 import { interpretDevice } from "../support/netlist-interpreter.js";
 import { driveDevice, randomDevice } from "../support/random-circuit.js";
@@ -62,10 +63,19 @@ test("collect returns when up is full or the limit has passed, and the next goes
   await device.close();
 });
 
-test("a cycle takes one evaluation, so the design never sees the clock fall", async () => {
-  const device = await open(withItems("always @* if (!clk && argument == 5) $stop;"));
-  expect([await callDevice(device, 5), await callDevice(device, 5)]).toEqual([6, 6]);
-  await device.close();
+test.each(EDGE_COUNTERS)("a cycle takes one evaluation %s", async (_, items) => {
+  const onProgress = vi.fn();
+  expect(await countEdges(items, { cache, onProgress })).toEqual({ rises: 100, falls: 0 });
+  expect(onProgress.mock.calls.join()).not.toContain("warning");
+});
+
+test("a design with a second clock is evaluated at both edges, with a warning on every run", async () => {
+  for (const isCached of [false, true]) {
+    const onProgress = vi.fn();
+    expect(await countEdges("always @(posedge down_valid) if (rises == 999) $stop;", { cache, onProgress })).toEqual({ rises: 100, falls: 99 });
+    expect(onProgress).toHaveBeenLastCalledWith(expect.stringMatching(/^warning: .*both edges of the clock/));
+    if (isCached) expect(onProgress).toHaveBeenCalledOnce();
+  }
 });
 
 test("a design with more temporaries than a usual stack holds runs", async () => {

@@ -2,11 +2,12 @@
 import { randomUUID } from "node:crypto";
 import { existsSync, realpathSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
-import { basename, delimiter, dirname, join, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { execa } from "execa";
 import { openBuildCache } from "../../platforms/build-cache.js";
 import { GRAFT_FOLDER, findNextpnr } from "../../platforms/nextpnr/installation.js";
-import { findVerilator, requireVerilator } from "../../platforms/verilator/toolchain.js";
+import { findProgram } from "../../platforms/system/programs.js";
+import { compilerNames, findVerilator, findVerilatorProgram, requireVerilator } from "../../platforms/verilator/toolchain.js";
 import { GraftError } from "../../reflect/diagnostics.js";
 import { OWN_FOLDER, OWN_MANIFEST, VERSION, readManifest } from "../manifest.js";
 
@@ -50,8 +51,7 @@ export function projectCopy(): string {
 export async function verilator(): Promise<string> {
   const toolchain = await findVerilator();
   if (toolchain) return versionOf([toolchain.verilator]);
-  const { VERILATOR_ROOT: root } = process.env;
-  const version = await versionOf([...(root ? [join(root, "bin", "verilator")] : []), "verilator"]);
+  const version = await versionOf([findVerilatorProgram() ?? "verilator"]);
   const number = /\d+\.\d+/.exec(version)?.[0] ?? version;
   if (parseInt(number) < 5) throw new GraftError(`Graft needs Verilator 5 or later, and this is ${number}`);
   // With a compiler there, the fault is Verilator's own, such as a missing runtime.
@@ -60,7 +60,7 @@ export async function verilator(): Promise<string> {
 }
 
 export function compiler(): Promise<string> {
-  return versionOf(process.env.CXX ? [process.env.CXX] : ["g++", "clang++", "c++"]);
+  return versionOf(compilerNames());
 }
 
 export async function koffi(): Promise<string> {
@@ -82,20 +82,17 @@ export async function serial(): Promise<string> {
 
 /** It looks for the command alone, since even `sbatch --version` may ask the network for a cluster's settings. */
 export function slurm(): string {
-  const folders = (process.env.PATH ?? "").split(delimiter).filter(Boolean);
-  const path = folders.map((folder) => join(folder, "sbatch")).find(existsSync);
+  const path = findProgram("sbatch");
   if (path === undefined) throw new GraftError("sbatch is not on the PATH");
   return path;
 }
 
 /** What the first of these programs that exists says of itself. */
 async function versionOf(programs: readonly string[]): Promise<string> {
-  for (const program of programs) {
-    const options = { stdin: "ignore", timeout: 1000 * PATIENCE_SECONDS, killSignal: "SIGKILL", reject: false } as const;
-    const { code, failed, stdout, shortMessage } = await execa(program, ["--version"], options);
-    if (code === "ENOENT") continue;
-    if (failed) throw new GraftError(shortMessage!);
-    return stdout.split("\n")[0]!;
-  }
-  throw new GraftError(`cannot find ${programs.join(" or ")}`);
+  const program = programs.map(findProgram).find(Boolean);
+  if (program === undefined) throw new GraftError(`cannot find ${programs.join(" or ")}`);
+  const options = { stdin: "ignore", timeout: 1000 * PATIENCE_SECONDS, killSignal: "SIGKILL", reject: false } as const;
+  const { failed, stdout, shortMessage } = await execa(program, ["--version"], options);
+  if (failed) throw new GraftError(shortMessage!);
+  return stdout.split(/\r?\n/)[0]!;
 }

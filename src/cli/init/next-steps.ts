@@ -1,4 +1,5 @@
 import { resolve } from "node:path";
+import { commandLine } from "../../platforms/system/shell-words.js";
 import { indented, table } from "../../reflect/format.js";
 import { dependenciesOf } from "../manifest.js";
 import type { Starter } from "./starter.js";
@@ -17,7 +18,7 @@ export function starterText(folder: string, starter: Starter): string {
   const { written, kept } = starter;
   const path = resolve(folder);
   const setUp = [
-    ...(path === process.cwd() ? [] : [`cd ${shellWord(folder.startsWith("-") ? path : folder)}`]),
+    ...(path === process.cwd() ? [] : [commandLine(["cd", folder.startsWith("-") ? path : folder])]),
     ...installCommands(starter),
   ];
   const lines = [
@@ -36,11 +37,7 @@ function installCommands({ wanted, existing }: Starter): string[] {
   const present = dependenciesOf(existing);
   const install = (command: string, packages: object = {}): string[] => {
     const missing = Object.entries(packages).filter(([name]) => !(name in present));
-    return missing.length > 0 ? [[command, ...missing.map(([name, source]) => shellWord(`${name}@${source}`))].join(" ")] : [];
+    return missing.length > 0 ? [`${command} ${commandLine(missing.map(([name, source]) => `${name}@${source}`))}`] : [];
   };
   return [...install("npm install", wanted.dependencies), ...install("npm install --save-dev", wanted.devDependencies)];
-}
-
-function shellWord(text: string): string {
-  return /^[\w@./:+-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
 }

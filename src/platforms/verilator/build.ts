@@ -1,24 +1,21 @@
 // Verilator's own make step fails where a path has a space, so this drives the compiler itself.
+import { existsSync } from "node:fs";
 import { mkdir, readFile, readdir, rm, stat, writeFile } from "node:fs/promises";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { moduleNameOf, topOf } from "../../hdl-gen/verilog/print.js";
 import type { VerilogFile } from "../../hdl-gen/verilog/print.js";
 import { allFinished } from "../all-finished.js";
-import type { BuildCache } from "../build-cache.js";
 import { designKey } from "../design-key.js";
+import type { BuildOptions } from "./build-options.js";
 import { runTool } from "./run-tool.js";
+import type { ToolOptions } from "./run-tool.js";
 import { COMMON_FLAGS, FAST_FLAGS, SLOW_FLAGS, buildRuntime, includeFlags } from "./runtime.js";
 import type { Runtime } from "./runtime.js";
+import { singleEvaluationMacros } from "./single-evaluation.js";
 import { requireVerilator } from "./toolchain.js";
 import type { Toolchain } from "./toolchain.js";
 import { planUnits } from "./units.js";
-
-export interface BuildOptions {
-  readonly cache: BuildCache;
-  /** Called only when something is compiled. */
-  readonly onProgress?: ((line: string) => void) | undefined;
-}
 
 /** What goes into one shared library. */
 export interface Recipe {
@@ -31,13 +28,16 @@ export interface Recipe {
   readonly flags: readonly string[];
   /** A file in `native/`. */
   readonly harness: string;
-  /** C++ to go before the harness, given the folder of Verilator's output. */
-  definitions(folder: string): Promise<string>;
+  /** Given the folder of Verilator's output: C++ to go before the harness, and what to say whenever the library is used. */
+  prepare(folder: string, toolchain: Toolchain): Promise<{ definitions: string; warning?: string }>;
 }
 
 /** `native/` is beside both `src/` and `dist/`. */
 const readNative = (name: string): Promise<string> => readFile(new URL(`../../../native/${name}`, import.meta.url), "utf8");
 const LIBRARY = "design.so";
+const WARNING = "warning.txt";
+/** Windows would not find the compiler's own libraries when it loads ours. */
+const LINK_FLAGS = ["-shared", "-pthread", ...(process.platform === "win32" ? ["-static"] : [])];
 
 const VERILATOR_FLAGS = [
   "--cc",
@@ -58,54 +58,58 @@ const VERILATOR_FLAGS = [
   "4000",
 ];
 
+const bothEdgesWarning = (version: string): string =>
+  `warning: Graft does not know the form of this design's C++ from Verilator ${version}, so it evaluates both edges of the clock. ` +
+  "The results are the same, and take up to three times as long. Graft is tested with Verilator 5.006 to 5.052.";
+
 /** The path of a shared library that holds the design, the harness and Verilator's runtime. */
 export function buildLibrary(files: readonly VerilogFile[], options: BuildOptions): Promise<string> {
-  const recipe = {
+  const recipe: Recipe = {
     subject: "the design",
     top: moduleNameOf(topOf(files)),
     files,
     key: designKey(files),
     flags: ["--x-assign", "fast", "--x-initial", "fast"],
     harness: "verilator-harness.cpp",
-    definitions: clockShortcut,
+    async prepare(folder, { version }) {
+      const definitions = await singleEvaluationMacros(folder);
+      return definitions === undefined ? { definitions: "", warning: bothEdgesWarning(version) } : { definitions };
+    },
   };
   return buildRecipe(recipe, options);
 }
 
-export async function buildRecipe(recipe: Recipe, { cache, onProgress }: BuildOptions): Promise<string> {
+export async function buildRecipe(recipe: Recipe, options: BuildOptions): Promise<string> {
+  const { cache, onProgress, signal } = options;
   const toolchain = await requireVerilator();
   const harness = (await readNative("verilator-common.cpp")) + (await readNative(recipe.harness));
   const flags = [...VERILATOR_FLAGS, ...recipe.flags, ...COMMON_FLAGS, ...FAST_FLAGS, ...SLOW_FLAGS];
-  const folder = await cache.folder("verilator", [toolchain.fingerprint, harness, ...flags, ...recipe.key], async (scratch) => {
+  const build = async (scratch: string): Promise<void> => {
     onProgress?.(`Building ${recipe.subject} with Verilator ${toolchain.version}`);
-    const work = join(scratch, "work");
-    await mkdir(work);
-    const [runtime] = await allFinished([buildRuntime(toolchain, cache, onProgress), verilate(recipe, toolchain, work)]);
-    await writeFile(join(work, "harness.cpp"), (await recipe.definitions(work)) + harness);
+    const work = { folder: join(scratch, "work"), signal };
+    await mkdir(work.folder);
+    const [runtime] = await allFinished([buildRuntime(toolchain, options), verilate(recipe, toolchain, work)]);
+    const { definitions, warning } = await recipe.prepare(work.folder, toolchain);
+    if (warning !== undefined) await writeFile(join(scratch, WARNING), warning);
+    await writeFile(join(work.folder, "harness.cpp"), definitions + harness);
     const objects = await compile(toolchain, runtime, work);
-    await runTool(toolchain.compiler, ["-shared", "-pthread", "-o", join("..", LIBRARY), ...objects, runtime.object], work);
-    await rm(work, { recursive: true });
-  });
+    await runTool(toolchain.compiler, [...LINK_FLAGS, "-o", join("..", LIBRARY), ...objects, runtime.object], work);
+    await rm(work.folder, { recursive: true });
+  };
+  const folder = await cache.folder("verilator", [toolchain.fingerprint, harness, ...flags, ...recipe.key], build, signal);
+  if (existsSync(join(folder, WARNING))) onProgress?.(await readFile(join(folder, WARNING), "utf8"));
   return join(folder, LIBRARY);
 }
 
-async function verilate({ files, top, flags }: Recipe, toolchain: Toolchain, folder: string): Promise<void> {
-  for (const { name, text } of files) await writeFile(join(folder, name), text);
+async function verilate({ files, top, flags }: Recipe, toolchain: Toolchain, work: ToolOptions): Promise<void> {
+  for (const { name, text } of files) await writeFile(join(work.folder, name), text);
   const design = [...flags, "--top-module", top, ...files.map(({ name }) => name)];
-  await runTool(toolchain.verilator, [...VERILATOR_FLAGS, ...design], folder);
-}
-
-/** Lets the harness evaluate once in each cycle rather than twice, if Verilator's output has the form that it knows. */
-async function clockShortcut(folder: string): Promise<string> {
-  const root = await readFile(join(folder, "Vdesign___024root.h"), "utf8");
-  const model = await readFile(join(folder, "Vdesign.cpp"), "utf8");
-  const [previous, ...others] = root.match(/__Vtrigr?prev\w+/g) ?? [];
-  const applies = previous?.includes("TOP__clk") && others.length === 0 && model.includes("void Vdesign___024root___eval(");
-  return applies ? `#define GRAFT_PREVIOUS_CLOCK ${previous}\n` : "";
+  await runTool(toolchain.verilator, [...VERILATOR_FLAGS, ...design], { ...work, env: toolchain.env });
 }
 
 /** Gives the names of the object files. */
-async function compile(toolchain: Toolchain, runtime: Runtime, folder: string): Promise<string[]> {
+async function compile(toolchain: Toolchain, runtime: Runtime, options: ToolOptions): Promise<string[]> {
+  const { folder } = options;
   const names = (await readdir(folder)).filter((name) => name.endsWith(".cpp"));
   const sources = await Promise.all(names.map(async (name) => ({ name, bytes: (await stat(join(folder, name))).size })));
   const cores = availableParallelism();
@@ -121,7 +125,7 @@ async function compile(toolchain: Toolchain, runtime: Runtime, folder: string): 
         "-include",
         runtime.header,
       ];
-      await runTool(toolchain.compiler, [...flags, "-c", `unit${number}.cpp`], folder);
+      await runTool(toolchain.compiler, [...flags, "-c", `unit${number}.cpp`], options);
     }
   };
   await allFinished(Array.from({ length: cores }, work));

@@ -1,7 +1,7 @@
 import type { VerilogFile } from "../../hdl-gen/verilog/print.js";
 import type { Device, FrameWidths } from "../../host-runtime/device.js";
 import { buildLibrary } from "./build.js";
-import type { BuildOptions } from "./build.js";
+import type { BuildOptions } from "./build-options.js";
 import { startLibrary } from "./start.js";
 
 /** Builds a design with Verilator, unless the cache has it, and starts it in this process. */

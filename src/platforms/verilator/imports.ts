@@ -4,7 +4,7 @@ import type { ImportedInput, ImportedLogic, ImportedPort, Preprocessed } from ".
 import { readWide, writeWide } from "../../host-runtime/bits.js";
 import { GraftError } from "../../reflect/diagnostics.js";
 import { buildRecipe } from "./build.js";
-import type { BuildOptions } from "./build.js";
+import type { BuildOptions } from "./build-options.js";
 import { WRAPPER, layOutWords, wordsOf, wrapperText } from "./import-wrapper.js";
 import type { WordLayout } from "./import-wrapper.js";
 import { loadFunctions } from "./library.js";
@@ -65,7 +65,7 @@ async function build(variants: readonly ImportedLogic[], options: BuildOptions):
     key: files.flatMap(({ name, text }) => [name, text]),
     flags: FLAGS,
     harness: "verilator-import.cpp",
-    definitions: async () => `#define GRAFT_VARIANTS(X) ${variants.map((_, n) => `X(${n})`).join(" ")}\n`,
+    prepare: async () => ({ definitions: `#define GRAFT_VARIANTS(X) ${variants.map((_, n) => `X(${n})`).join(" ")}\n` }),
   };
   return buildRecipe(recipe, options).catch((error: unknown) => {
     throw error instanceof GraftError ? (inUsersTerms(error.message, source) ?? error) : error;

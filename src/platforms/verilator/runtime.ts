@@ -1,7 +1,7 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { allFinished } from "../all-finished.js";
-import type { BuildCache } from "../build-cache.js";
+import type { BuildOptions } from "./build-options.js";
 import { runTool } from "./run-tool.js";
 import type { Toolchain } from "./toolchain.js";
 
@@ -42,24 +42,22 @@ export function includeFlags({ includeFolder }: Toolchain): string[] {
 }
 
 /** Verilator's runtime, compiled once for all designs. What runs in each cycle is inline in its header. */
-export async function buildRuntime(
-  toolchain: Toolchain,
-  cache: BuildCache,
-  onProgress?: (line: string) => void,
-): Promise<Runtime> {
+export async function buildRuntime(toolchain: Toolchain, { cache, onProgress, signal }: BuildOptions): Promise<Runtime> {
   const key = [toolchain.fingerprint, HEADER, SOURCE, ...COMMON_FLAGS, ...FAST_FLAGS, ...SLOW_FLAGS];
-  const folder = await cache.folder("verilator-runtime", key, async (scratch) => {
+  const build = async (scratch: string): Promise<void> => {
+    const work = { folder: scratch, signal };
     onProgress?.(`Compiling the runtime of Verilator ${toolchain.version}, once`);
     const compile = (...args: string[]): Promise<string> =>
-      runTool(toolchain.compiler, [...COMMON_FLAGS, ...includeFlags(toolchain), ...args], scratch);
+      runTool(toolchain.compiler, [...COMMON_FLAGS, ...includeFlags(toolchain), ...args], work);
     await writeFile(join(scratch, "runtime.h"), HEADER);
     await writeFile(join(scratch, "runtime.cpp"), SOURCE);
     // Clang refuses a precompiled header whose source has moved, as this one's will.
-    const isGcc = (await runTool(toolchain.compiler, ["--version"], scratch)).includes("Free Software Foundation");
+    const isGcc = (await runTool(toolchain.compiler, ["--version"], work)).includes("Free Software Foundation");
     await allFinished([
       compile(...SLOW_FLAGS, "-c", "runtime.cpp"),
       isGcc && compile(...FAST_FLAGS, "-x", "c++-header", "runtime.h", "-o", "runtime.h.gch"),
     ]);
-  });
+  };
+  const folder = await cache.folder("verilator-runtime", key, build, signal);
   return { object: join(folder, "runtime.o"), header: join(folder, "runtime.h") };
 }

@@ -1,11 +1,14 @@
-import { accessSync, constants, existsSync, readFileSync, realpathSync, statSync } from "node:fs";
-import { delimiter, dirname, join, resolve } from "node:path";
+import { existsSync, readFileSync, realpathSync, statSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
 import { GraftError } from "../../reflect/diagnostics.js";
+import { findProgram } from "../system/programs.js";
 
 export interface Toolchain {
   /** Verilator's, such as "5.006". */
   readonly version: string;
   readonly verilator: string;
+  /** What Verilator needs in its environment. */
+  readonly env: NodeJS.ProcessEnv;
   /** Holds the headers and sources of Verilator's runtime. */
   readonly includeFolder: string;
   readonly compiler: string;
@@ -28,12 +31,21 @@ export async function requireVerilator(): Promise<Toolchain> {
   throw new GraftError({ message: found, hint: "Install both (on Debian: apt install verilator g++), or use --platform wasm." });
 }
 
+/** `verilator` is a Perl script, which Windows cannot run. It does little but start `verilator_bin`. */
+export function findVerilatorProgram(): string | undefined {
+  const { VERILATOR_ROOT: root } = process.env;
+  const names = ["verilator", ...(process.platform === "win32" ? ["verilator_bin"] : [])];
+  return [...(root ? names.map((name) => join(root, "bin", name)) : []), ...names].map(findProgram).find(Boolean);
+}
+
+export const compilerNames = (): string[] => (process.env.CXX ? [process.env.CXX] : COMPILERS);
+
 /** The tools, or what is wrong. It looks at files rather than running them, to keep a cached run's start short. */
 async function search(): Promise<Toolchain | string> {
   const { VERILATOR_ROOT: root, CXX: chosenCompiler } = process.env;
-  const verilator = (root && findProgram(join(root, "bin", "verilator"))) || findProgram("verilator");
+  const verilator = findVerilatorProgram();
   if (!verilator) return "The verilator platform needs Verilator and a C++ compiler, and Verilator is not on the PATH.";
-  const compiler = (chosenCompiler ? [chosenCompiler] : COMPILERS).map(findProgram).find(Boolean);
+  const compiler = compilerNames().map(findProgram).find(Boolean);
   if (!compiler)
     return `Verilator needs a C++ compiler, and ${chosenCompiler ? `$CXX (${chosenCompiler}) is not a program` : "none is on the PATH"}.`;
 
@@ -50,7 +62,9 @@ async function search(): Promise<Toolchain | string> {
     release,
     ...[verilator, configIn(includeFolder), compiler].map(identify),
   ].join("\n");
-  return { version, verilator, includeFolder, compiler, fingerprint };
+  // The root that is built into a Windows program is a path of the shell that built it.
+  const env = process.platform === "win32" ? { VERILATOR_ROOT: dirname(includeFolder) } : {};
+  return { version, verilator, env, includeFolder, compiler, fingerprint };
 }
 
 const configIn = (includeFolder: string): string => join(includeFolder, "verilated_config.h");
@@ -64,20 +78,6 @@ async function findIncludeFolder(verilator: string, root: string | undefined): P
   const { execa } = await import("execa");
   const { stdout, failed } = await execa(verilator, ["--getenv", "VERILATOR_ROOT"], { reject: false });
   return failed ? undefined : includeFolderOf([stdout.trim()]);
-}
-
-function findProgram(name: string): string | undefined {
-  const folders = name.includes("/") ? [""] : (process.env.PATH ?? "").split(delimiter).filter(Boolean);
-  return folders
-    .map((folder) => resolve(folder, name))
-    .find((path) => {
-      try {
-        accessSync(path, constants.X_OK);
-        return statSync(path).isFile();
-      } catch {
-        return false;
-      }
-    });
 }
 
 function identify(path: string): string {

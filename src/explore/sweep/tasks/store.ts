@@ -1,7 +1,8 @@
 // Finished tasks, one to a file. A file is named after its task and appears whole, so sweeps share a folder without locks.
 import { randomUUID } from "node:crypto";
-import { accessSync, constants, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { accessSync, constants, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { renamePatiently } from "../../../platforms/system/rename.js";
 import { GraftError } from "../../../reflect/diagnostics.js";
 import { areUnchanged } from "./inputs.js";
 import { keyOf } from "./task.js";
@@ -31,7 +32,7 @@ export function writeJson(path: string, value: unknown): void {
   const temporary = `${path}.${randomUUID()}.tmp`;
   explained(path, () => {
     writeFileSync(temporary, JSON.stringify(value));
-    renameSync(temporary, path);
+    renamePatiently(temporary, path);
   });
 }
 

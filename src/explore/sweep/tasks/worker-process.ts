@@ -2,6 +2,7 @@ import { spawn } from "node:child_process";
 import type { ChildProcess } from "node:child_process";
 import { extname } from "node:path";
 import { fileURLToPath } from "node:url";
+import { killTree } from "../../../platforms/system/process-tree.js";
 import type { Outcome, Task } from "./task.js";
 import type { Reply } from "./worker.js";
 
@@ -29,7 +30,11 @@ export class WorkerProcess {
   constructor() {
     const args = [...nodeArguments(new URL("worker", import.meta.url)), String(process.pid)];
     // In a group of its own, so that it can be ended with its tools, and Ctrl-C does not look like a crash.
-    const child = (this.child = spawn(process.execPath, args, { stdio: ["ignore", "ignore", "pipe", "ipc"], detached: true }));
+    const child = (this.child = spawn(process.execPath, args, {
+      stdio: ["ignore", "ignore", "pipe", "ipc"],
+      detached: true,
+      windowsHide: true,
+    }));
     child.stderr?.setEncoding("utf8").on("data", (text) => (this.complaints = (this.complaints + text).slice(-KEPT_CHARACTERS)));
     child.on("message", (message) => (message as Reply | null)?.graftWorker && this.onReply(message as Reply));
     this.ended = new Promise<string>((resolve) => {
@@ -74,11 +79,7 @@ export class WorkerProcess {
   kill(): void {
     if (!this.isUsable) return;
     this.isUsable = false;
-    try {
-      process.kill(-this.child.pid!, "SIGKILL");
-    } catch {
-      // The whole group has ended already.
-    }
+    killTree(this.child);
   }
 
   private nextReply(): Promise<Reply | undefined> {

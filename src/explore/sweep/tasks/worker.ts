@@ -1,10 +1,10 @@
 // A process that does one task after another for the one that started it.
 import { statSync } from "node:fs";
-import { Worker } from "node:worker_threads";
 import { loadModel } from "../../../flow/load-model.js";
 import type { Model } from "../../../flow/model.js";
 import { GraftError } from "../../../reflect/diagnostics.js";
 import { Fault } from "../../../sim/faults.js";
+import { dieWithParent } from "./die-with-parent.js";
 import { InputWatcher } from "./input-watcher.js";
 import { measure } from "./measure.js";
 import type { Outcome, Task } from "./task.js";
@@ -18,11 +18,6 @@ export interface Reply {
 
 /** Old modules and simulators cannot be unloaded. */
 const MOST_BYTES = 2 ** 30;
-
-/** On a thread, since the model may never yield. It ends the whole group, which has the tools of a build too. */
-const DIE_WITH_PARENT = `
-  const { workerData: parent } = require("node:worker_threads");
-  setInterval(() => process.ppid === parent || process.kill(-process.pid, "SIGKILL"), 200);`;
 
 async function perform(task: Task): Promise<Outcome> {
   watcher.begin();
@@ -70,7 +65,7 @@ const describe = (error: unknown): string => (error instanceof GraftError ? erro
 const litter = (): string =>
   [...Object.keys(globalThis), process.cwd(), process.getActiveResourcesInfo().includes("Timeout")].join();
 
-new Worker(DIE_WITH_PARENT, { eval: true, execArgv: [], workerData: Number(process.argv[2]) }).unref();
+dieWithParent(Number(process.argv[2]));
 // Like the command line, this process loads the package's entry point for models to share.
 await import("../../../index.js");
 const watcher = await InputWatcher.start();

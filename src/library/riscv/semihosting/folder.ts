@@ -1,4 +1,15 @@
-import { closeSync, constants, existsSync, fstatSync, openSync, realpathSync, renameSync, statSync, unlinkSync } from "node:fs";
+import {
+  closeSync,
+  constants,
+  existsSync,
+  fstatSync,
+  lstatSync,
+  openSync,
+  realpathSync,
+  renameSync,
+  statSync,
+  unlinkSync,
+} from "node:fs";
 import { basename, dirname, isAbsolute, join, relative, sep } from "node:path";
 import { GraftError } from "../../../sim/api.js";
 import { failure } from "./errno.js";
@@ -17,7 +28,9 @@ export class Folder {
   withFile<T>(name: string, flags: number, action: (descriptor: number) => T): T {
     const entry = this.entry(name);
     const path = existsSync(entry) ? this.confined(realpathSync(entry)) : entry;
-    // A dangling link must not create its target, and a pipe must not block the run.
+    // A dangling link must not create its target, and Windows has no O_NOFOLLOW to see to that.
+    if (lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) throw failure("ELOOP");
+    // A pipe must not block the run.
     const descriptor = openSync(path, flags | constants.O_NOFOLLOW | constants.O_NONBLOCK, 0o644);
     try {
       const status = fstatSync(descriptor);
@@ -46,8 +59,9 @@ export class Folder {
   }
 
   private confined(path: string): string {
-    const [first] = relative(this.root, path).split(sep);
-    if (first === "" || first === "..") throw failure("EACCES");
+    // On Windows, the way to another drive is an absolute path.
+    const way = relative(this.root, path);
+    if (way === "" || way.split(sep)[0] === ".." || isAbsolute(way)) throw failure("EACCES");
     return path;
   }
 }
