@@ -5,7 +5,7 @@ import { UsageError } from "../reflect/diagnostics.js";
 import { generate } from "./generate.js";
 import type { Model } from "./model.js";
 import type { CutOptions } from "./options.js";
-import { PendingFile, checkResultFile } from "./output-files.js";
+import { checkResultFile, writeResultFiles } from "./output-files.js";
 
 /** `board`, `baud` and `clock` override the attributes of every device. None of them changes the design's hash. */
 export interface BitstreamOptions extends Omit<CutOptions, "platform"> {
@@ -58,12 +58,8 @@ export async function bitstream(model: Model, options: BitstreamOptions): Promis
   const devices: DeviceBitstream[] = [];
   for (const [i, plan] of plans.entries())
     devices.push({ ...(await buildForBoard(plan, { nextpnr, cache: openBuildCache(), onProgress: report })), file: files[i] });
-  for (const { file, bitstream } of devices) {
-    if (file === undefined) continue;
-    const pending = new PendingFile(file, isOurBitstream);
-    pending.write(bitstream);
-    pending.commit();
-  }
+  const written = devices.flatMap(({ file, bitstream }) => (file === undefined ? [] : [{ path: file, contents: bitstream }]));
+  writeResultFiles(written, isOurBitstream);
   return { devices };
 }
 

@@ -1,5 +1,4 @@
 // Results appear whole or not at all, and never in place of a file that the user wrote.
-import { randomUUID } from "node:crypto";
 import {
   accessSync,
   closeSync,
@@ -10,14 +9,16 @@ import {
   readSync,
   readdirSync,
   realpathSync,
-  renameSync,
   rmSync,
   rmdirSync,
   statSync,
   writeFileSync,
 } from "node:fs";
-import { basename, dirname, join, resolve } from "node:path";
+import { basename, dirname, join, resolve, sep } from "node:path";
+import { renamePatiently } from "../platforms/system/rename.js";
 import { GraftError } from "../reflect/diagnostics.js";
+import { swapFiles, temporaryNameBeside } from "./file-swap.js";
+import type { NewFile } from "./file-swap.js";
 
 /** Says whether a file is an earlier result. It is shown at most the first `MOST_BYTES_EXAMINED` bytes. */
 export type Recogniser = (existing: string) => boolean;
@@ -29,6 +30,8 @@ const SYSTEM_REASONS: Partial<Record<string, string>> = {
   EACCES: "permission is denied",
   EEXIST: "part of its path is a file",
   ENOTDIR: "part of its path is a file",
+  EBUSY: "another program has it open",
+  EDQUOT: "the disk quota is used up",
   ENOSPC: "the disk is full",
   EROFS: "the file system is read-only",
   ENAMETOOLONG: "its name is too long",
@@ -50,7 +53,7 @@ export class PendingFile {
       const existing = statSync(path, { throwIfNoEntry: false });
       const to = existing ? realpathSync(path) : resolve(path);
       mkdirSync(dirname(to), { recursive: true });
-      this.move = { from: join(dirname(to), `.graft-${randomUUID()}.tmp`), to };
+      this.move = { from: temporaryNameBeside(to), to };
       this.descriptor = openSync(this.move.from, "wx", existing?.mode);
     });
     process.on("exit", this.discard);
@@ -71,7 +74,7 @@ export class PendingFile {
       if (!this.move) return;
       // A long run leaves time for someone to save a file under that name.
       checkResultFile(this.path, this.isOurs);
-      renameSync(this.move.from, this.move.to);
+      renamePatiently(this.move.from, this.move.to);
     });
   }
 
@@ -102,7 +105,8 @@ export function checkResultFile(path: string, isOurs: Recogniser): void {
   if (path === "") throw new GraftError("Cannot write a file with an empty name");
   explainFailure(path, () => {
     const existing = statSync(path, { throwIfNoEntry: false });
-    if (existing?.isDirectory() || path.endsWith("/")) throw new GraftError(`Cannot write ${path}: it is a folder`);
+    if (existing?.isDirectory() || path.endsWith("/") || path.endsWith(sep))
+      throw new GraftError(`Cannot write ${path}: it is a folder`);
     if (!existing) return accessSync(nearestExistingFolder(path), constants.W_OK);
     accessSync(path, constants.W_OK);
     if (isStream(path) || existing.size === 0 || isOurs(startOf(path))) return;
@@ -113,10 +117,19 @@ export function checkResultFile(path: string, isOurs: Recogniser): void {
   });
 }
 
-export function writeResultFile(path: string, text: string, isOurs: Recogniser): void {
+export function writeResultFile(path: string, text: string | Uint8Array, isOurs: Recogniser): void {
   const file = new PendingFile(path, isOurs);
   file.write(text);
   file.commit();
+}
+
+/** Writes all of the files and deletes the `obsolete` ones, or else changes nothing. */
+export function writeResultFiles(files: readonly NewFile[], isOurs: Recogniser, obsolete: readonly string[] = []): void {
+  for (const { path } of files) checkResultFile(path, isOurs);
+  const streams = files.filter(({ path }) => isStream(path));
+  for (const { path, contents } of streams) writeResultFile(path, contents, isOurs);
+  const ordinary = files.filter((file) => !streams.includes(file));
+  swapFiles(ordinary, obsolete, explainFailure);
 }
 
 /** Where one of several devices has its Verilog. */
@@ -125,14 +138,15 @@ export const deviceFolder = (id: number): string => `device${id}`;
 /** Writes one design into `folder`, and removes the modules that only an earlier design had. A name may start with a `deviceFolder`. */
 export function writeVerilogFolder(folder: string, files: readonly { readonly name: string; readonly text: string }[]): void {
   if (folder === "") throw new GraftError("Cannot write to a folder with an empty name");
-  for (const { name } of files) checkResultFile(join(folder, name), isGeneratedVerilog);
   const wanted = new Set(files.map(({ name }) => name));
   const stale = explainFailure(folder, () => [...earlierModules(folder), ...earlierDeviceModules(folder)]).filter(
     (name) => !wanted.has(name),
   );
-  // First, since a file system that ignores case may know a new file by a stale name.
-  for (const name of stale) explainFailure(join(folder, name), () => rmSync(join(folder, name)));
-  for (const { name, text } of files) writeResultFile(join(folder, name), text, isGeneratedVerilog);
+  writeResultFiles(
+    files.map(({ name, text }) => ({ path: join(folder, name), contents: text })),
+    isGeneratedVerilog,
+    stale.map((name) => join(folder, name)),
+  );
   for (const inner of new Set(stale.map((name) => join(folder, dirname(name)))))
     explainFailure(inner, () => readdirSync(inner).length === 0 && rmdirSync(inner));
 }
@@ -174,7 +188,8 @@ function isStream(path: string): boolean {
 
 function nearestExistingFolder(path: string): string {
   let folder = dirname(resolve(path));
-  while (!statSync(folder, { throwIfNoEntry: false })) folder = dirname(folder);
+  // On Windows even the root may be missing.
+  while (folder !== dirname(folder) && !statSync(folder, { throwIfNoEntry: false })) folder = dirname(folder);
   // The slash makes a plain file fail the caller's check.
   return `${folder}/`;
 }
