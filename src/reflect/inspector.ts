@@ -23,6 +23,7 @@ export class Inspector {
   /** Values pass between this code and the debugger through here. */
   private readonly box: { value?: unknown } = {};
   private readonly boxId: string;
+  private readonly contextId: number | undefined;
   private readonly scripts = new Map<string, Debugger.ScriptParsedEventDataType>();
 
   constructor() {
@@ -32,7 +33,25 @@ export class Inspector {
     this.session.on("Debugger.scriptParsed", ({ params }) => this.scripts.set(params.scriptId, params));
     this.post("Debugger.enable");
     Reflect.set(globalThis, Symbol.for(BOX_KEY), this.box);
-    this.boxId = this.post<Runtime.EvaluateReturnType>("Runtime.evaluate", { expression: BOX }).result.objectId!;
+    this.contextId = this.findContext();
+    this.boxId = this.evaluate(BOX, this.contextId).objectId!;
+  }
+
+  /** Jest runs a test and all that it imports in a context of its own, with other globals. Undefined for Node's main context. */
+  private findContext(): number | undefined {
+    const holdsBox = (contextId: number | undefined): boolean => this.evaluate(BOX, contextId).objectId !== undefined;
+    if (holdsBox(undefined)) return undefined;
+    const contextIds: number[] = [];
+    this.session.on("Runtime.executionContextCreated", ({ params }) => contextIds.push(params.context.id));
+    this.post("Runtime.enable");
+    this.post("Runtime.disable");
+    const found = contextIds.findLast(holdsBox);
+    if (found === undefined) throw new GraftError("Node's inspector cannot see the context in which Graft runs");
+    return found;
+  }
+
+  private evaluate(expression: string, contextId: number | undefined, objectGroup?: string): Runtime.RemoteObject {
+    return this.post<Runtime.EvaluateReturnType>("Runtime.evaluate", { expression, contextId, objectGroup }).result;
   }
 
   close(): void {
@@ -55,8 +74,7 @@ export class Inspector {
 
   private remote(value: unknown): Runtime.RemoteObject {
     this.box.value = [value];
-    return this.post<Runtime.EvaluateReturnType>("Runtime.evaluate", { expression: `${BOX}.value[0]`, objectGroup: GROUP })
-      .result;
+    return this.evaluate(`${BOX}.value[0]`, this.contextId, GROUP);
   }
 
   private local(remote: Runtime.RemoteObject): unknown {
@@ -153,7 +171,8 @@ export class Inspector {
     // Parameters are destructured before the breakpoint, so the arguments pause too. The timeout confines the termination.
     const call = `(0, ${BOX}.value[0])(...Array(16).fill(new Proxy({}, { get() { debugger; } })))`;
     const isGenerator = Reflect.get(fn, Symbol.toStringTag) === "GeneratorFunction";
-    this.session.post("Runtime.evaluate", { expression: isGenerator ? `${call}.next()` : call, timeout: 60_000 }, () => {});
+    const expression = isGenerator ? `${call}.next()` : call;
+    this.session.post("Runtime.evaluate", { expression, contextId: this.contextId, timeout: 60_000 }, () => {});
     this.session.off("Debugger.paused", onPause);
     this.post("Debugger.removeBreakpoint", { breakpointId });
     if (!outcome) throw new GraftError(`Node's inspector could not enter the function ${fn.name}`);
