@@ -1,4 +1,5 @@
 import type * as ast from "acorn";
+import { withoutCoverageCounters } from "./coverage-counters.js";
 import type { SourcePosition } from "./diagnostics.js";
 import { Inspector } from "./inspector.js";
 import type { AnyFunction, FunctionInternals } from "./inspector.js";
@@ -13,6 +14,8 @@ export class Code {
 
   constructor(
     readonly definition: Definition,
+    /** What `definition` was parsed from. */
+    readonly text: string,
     readonly script: Script,
     private readonly offset: number,
   ) {}
@@ -89,9 +92,11 @@ export class Reflector {
     if (!this.codes.has(key)) {
       if (!this.scripts.has(scriptId)) this.scripts.set(scriptId, new Script(this.inspector.script(scriptId)));
       const script = this.scripts.get(scriptId)!;
-      const text = Function.prototype.toString.call(fn);
+      const loaded = Function.prototype.toString.call(fn);
+      const text = withoutCoverageCounters(loaded, (name) => this.captured(fn, name)?.value);
       const parsed = parseDefinition(text);
-      this.codes.set(key, parsed && new Code(parsed.node, script, script.locate(text, lineNumber, columnNumber) - parsed.shift));
+      const start = script.locate(loaded, lineNumber, columnNumber);
+      this.codes.set(key, parsed && new Code(parsed.node, text, script, start - parsed.shift));
     }
     return this.codes.get(key);
   }

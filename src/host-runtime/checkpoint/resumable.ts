@@ -62,7 +62,7 @@ export class Routines {
     const code = reflector.codeOf(fn);
     if (!code) throw refusal(process, `it gets a generator from ${fn.name}(), which is part of Node`);
     if (!this.inventory.names.has(fn)) throw refusal(process, "it runs a function that a process made", code.start);
-    const text = Function.prototype.toString.call(fn);
+    const { text } = code;
     if (!this.parsed.has(text)) this.parsed.set(text, parseDefinition(text));
     const { node: definition, shift } = this.parsed.get(text)!;
     const node = definition as FunctionNode;
