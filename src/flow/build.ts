@@ -72,7 +72,7 @@ function analyseWith(
     targets.flatMap(({ multiplexed }) => multiplexed),
     generalised,
   );
-  const { lowered, ownership } = lowerAndSettle(design, cut, instances, seeds);
+  const { lowered, ownership } = lowerAndSettle(design, cut, instances, seeds, !bare);
   if (bare) refuseWorkForHost(lowered);
   const willSave = design.resumption?.willSave;
   const devices = targets.map((target) => {
@@ -109,10 +109,12 @@ function lowerAndSettle(
   cut: Cut,
   instances: Instances,
   seeds: () => ProcessPart[][],
+  isHosted: boolean,
 ): { lowered: LoweredBlock[]; ownership: Ownership } {
   return Reflector.use((reflector) => {
     for (const { body } of design.processes) reflector.prepare(body);
     const model = new ModelState(design, reflector, (name) => cut.attributes.memory.get(name)?.value, instances);
+    model.isHosted = isHosted;
     for (;;) {
       const lowered = lowerModel(model, seeds());
       refuseSharingAmongDevices(model, lowered, cut);

@@ -3,6 +3,7 @@ import { UsageError } from "../reflect/diagnostics.js";
 import type { Design } from "../sim/elaborate.js";
 import { Fault } from "../sim/faults.js";
 import type { SoftwareSimulation } from "../sim/simulation.js";
+import { divertingWrites } from "../sim/standard-streams.js";
 import type { Comparison } from "./comparison.js";
 import { Difference } from "./difference.js";
 import { buildDesign, writeToStandardOutput } from "./model.js";
@@ -30,8 +31,8 @@ export async function checkWith(model: Model, options: RunOptions, opener: Devic
   await preloadFor(options);
   const printed = { expected: "", actual: "" };
   const { output = writeToStandardOutput } = options;
-  const { params, probe, probes, signal } = options;
-  const forReference = { params, probe, probes, output: (text: string): void => void (printed.expected += text) };
+  const { params, probe, probes, cycles, signal } = options;
+  const forReference = { params, probe, probes, cycles, output: (text: string): void => void (printed.expected += text) };
   const forHybrid = { ...options, output: (text: string): void => ((printed.actual += text), output(text)) };
   const reference = await startSoftware(await buildDesign(model, forReference), { ...forReference, signal });
   const hybrid = await startHybrid(await buildDesign(model, forHybrid), forHybrid, true, opener);
@@ -71,8 +72,12 @@ class Lockstep {
     return this.hybrid.exitCode;
   }
 
+  get idle(): boolean {
+    return this.hybrid.idle;
+  }
+
   async advance(limit: number): Promise<void> {
-    while (this.cycle < limit && this.exitCode === undefined) {
+    while (this.cycle < limit && this.exitCode === undefined && !this.idle) {
       const next = this.cycle + 1;
       await this.step(
         () => this.hybrid.advance(next),
@@ -91,13 +96,16 @@ class Lockstep {
   private async step(inHybrid: () => void | Promise<void>, inSoftware: () => void): Promise<void> {
     const { cycle, printed, reference } = this;
     this.comparison.forget();
-    const [actual, expected] = [await faultOf(inHybrid), await faultOf(inSoftware)];
+    const actual = await faultOf(inHybrid);
+    // The hybrid has made the same writes to the standard streams.
+    const expected = await faultOf(() => divertingWrites(() => {}, inSoftware));
     // A guard is hardware's own way of refusing to go on, and software has no counterpart.
     if (actual) throw actual;
     if (expected)
       throw new Difference(cycle, "the outcome", expected.diagnostics[0]!.message, "no fault", expected.diagnostics[0]!.position);
     if (printed.expected !== printed.actual) throw new Difference(cycle, "the output", printed.expected, printed.actual);
     if (reference.exitCode !== this.exitCode) throw new Difference(cycle, "the exit status", reference.exitCode, this.exitCode);
+    if (reference.idle !== this.idle) throw new Difference(cycle, "whether the model is idle", reference.idle, this.idle);
     printed.expected = printed.actual = "";
   }
 }

@@ -2,8 +2,7 @@ import { setImmediate } from "node:timers/promises";
 import type { SiteCount } from "../host-runtime/site-counts.js";
 import type { InterfaceName } from "../interface/interfaces.js";
 import { UsageError } from "../reflect/diagnostics.js";
-import { SoftwareSimulation } from "../sim/simulation.js";
-import type { Simulation } from "../sim/simulation.js";
+import type { Simulation, SoftwareSimulation } from "../sim/simulation.js";
 import { buildDesign } from "./model.js";
 import type { Model } from "./model.js";
 import type { RunOptions } from "./options.js";
@@ -37,7 +36,7 @@ export interface DeviceFigures extends Figures {
 export interface RunResult extends Figures {
   readonly cycles: number;
   readonly exitCode: number;
-  /** `idle`: software alone, and no process can ever run again. */
+  /** `idle`: there was no limit, and no process can ever run again. */
   readonly endedBy: "stop" | "limit" | "interrupt" | "idle";
   readonly devices: readonly DeviceFigures[];
   readonly statistics: Statistics;
@@ -100,17 +99,16 @@ const LONGEST_BURST_MS = 100;
 
 /** Runs in bursts that grow to a tenth of a second, so that signals and progress get their turn. */
 export async function drive(
-  simulation: Pick<Simulation, "design" | "cycle" | "exitCode" | "advance" | "finish">,
+  simulation: Pick<Simulation, "design" | "cycle" | "exitCode" | "idle" | "advance" | "finish">,
   options: RunOptions,
   started: number,
   hybrid?: Hybrid,
 ): Promise<RunResult> {
   const { cycles = Infinity, signal, onProgress } = options;
   const built = performance.now();
-  const isIdle = (): boolean => cycles === Infinity && simulation instanceof SoftwareSimulation && simulation.idle;
   for (
     let burst = FIRST_BURST;
-    simulation.cycle < cycles && simulation.exitCode === undefined && !signal?.aborted && !isIdle();
+    simulation.cycle < cycles && simulation.exitCode === undefined && !signal?.aborted && !simulation.idle;
   ) {
     const before = performance.now();
     await simulation.advance(Math.min(cycles, simulation.cycle + burst));
@@ -124,7 +122,7 @@ export async function drive(
   await simulation.finish();
   const seconds = { build: (built - started) / 1000, simulate: (performance.now() - built) / 1000 };
   const stopped = hadStopped || hybrid?.simulation.hasStopped;
-  const endedBy = stopped ? "stop" : simulation.cycle >= cycles ? "limit" : signal?.aborted ? "interrupt" : "idle";
+  const endedBy = stopped ? "stop" : simulation.idle ? "idle" : simulation.cycle >= cycles ? "limit" : "interrupt";
   const devices = hybrid ? deviceFigures(hybrid, seconds, ranFor, options) : [];
   const total = (figure: (device: DeviceFigures) => number): number => devices.reduce((sum, device) => sum + figure(device), 0);
   return {

@@ -4,6 +4,7 @@ import type { Device, FrameWidths } from "../host-runtime/device.js";
 import type { Attached, HybridSimulation } from "../host-runtime/hybrid.js";
 import { allFinished } from "../platforms/all-finished.js";
 import type { Design } from "../sim/elaborate.js";
+import { IdleRule, mayGoIdle } from "../sim/idle.js";
 import type { DependenceOracle } from "../sim/settler.js";
 import { SoftwareSimulation } from "../sim/simulation.js";
 import { refuseImportsOnWasm, startImports } from "./imports.js";
@@ -29,10 +30,18 @@ async function oracleFor(design: Design): Promise<DependenceOracle> {
   return (await import("../hdl-gen/comb-dependences.js")).dependenceOracle(design);
 }
 
+/** A run with a limit always reaches it, unless it stops. */
+async function idleRuleFor(design: Design, { cycles }: RunOptions): Promise<IdleRule | undefined> {
+  if (cycles !== undefined || !mayGoIdle(design)) return undefined;
+  const hasCombs = design.processes.some(({ kind }) => kind === "comb");
+  const combs = hasCombs ? (await import("./comb-signals.js")).findCombSignals(design) : new Map();
+  return combs && new IdleRule(design, combs);
+}
+
 export async function startSoftware(design: Design, options: RunOptions): Promise<SoftwareSimulation> {
   const { output = writeToStandardOutput } = options;
   await startImports(design.processes, options);
-  return new SoftwareSimulation(design, output, await oracleFor(design));
+  return new SoftwareSimulation(design, output, await oracleFor(design), await idleRuleFor(design, options));
 }
 
 /** Call it before loading the model. From then on, every import makes a round trip to the thread that reads TypeScript. */
@@ -53,6 +62,7 @@ export async function startHybrid(
   const built = buildHardware(design, mapping, { stalls: options.stalls !== undefined, observed });
   await startImports(mapping.cut.software, options);
   const oracle = await oracleFor(design);
+  const idleRule = await idleRuleFor(design, options);
   const attached: Attached[] = [];
   const closeDevices = async (): Promise<void> => void (await allFinished(attached.map(async ({ device }) => device.close())));
   try {
@@ -63,7 +73,7 @@ export async function startHybrid(
       attached.push({ hardware, device, overlaps: berth.onWorker });
     }
     const { output: print = writeToStandardOutput, stalls: stallSeed = 0, runAhead = true } = options;
-    const simulation = new HybridSimulation(attached, { print, oracle, stallSeed, runAhead });
+    const simulation = new HybridSimulation(attached, { print, oracle, idleRule, stallSeed, runAhead });
     return { simulation, berths, close: () => (simulation.close(), closeDevices()) };
   } catch (error) {
     await closeDevices();

@@ -135,7 +135,9 @@ function fromLowered({ state, tasks }: LoweredBlock, { hasReadback, willSave }: 
   const registered = new Map(
     [...state.drives].filter(([, { words }]) => words.length > 0).map(([net, { words }]) => [net, words]),
   );
-  const fieldWords = [...state.words].flatMap(([slot, words]) => (slot.home.kind === "local" && !willSave ? [] : words));
+  const fieldWords = [...state.words].flatMap(([{ home }, words]) =>
+    home.kind !== "local" || willSave || home.isPolled ? words : [],
+  );
   return {
     name: state.model.nameOf(first.module),
     className: first.module.constructor.name || "Module",

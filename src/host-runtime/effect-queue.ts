@@ -1,7 +1,8 @@
 import type { Fault } from "../sim/faults.js";
 import type { ProcessPart } from "../sim/processes.js";
 
-export type Effect = { readonly print: string } | { readonly stop: number } | { readonly fault: Fault };
+export type Effect =
+  { readonly print: string } | { readonly write: () => void } | { readonly stop: number } | { readonly fault: Fault };
 
 type Entry = Effect & { readonly cycle: number; readonly order: number };
 
@@ -16,18 +17,23 @@ export class EffectQueue {
   exitCode: number | undefined;
   /** The earliest cycle known to be the last. */
   lastCycle = Infinity;
-  /** Set once `commit` has thrown a fault. */
-  hasThrown = false;
+  /** Set while `commit` prints, so that its writes can be told from the model's. */
+  isReleasing = false;
+  private thrown: Fault | undefined;
   private firstFault: Entry | undefined;
   private entries: Entry[] = [];
 
   constructor(private readonly print: (text: string) => void) {}
 
+  get hasThrown(): boolean {
+    return this.thrown !== undefined;
+  }
+
   /** Effects of one process in one cycle must be added in their own order. */
   add(cycle: number, order: number, effect: Effect): void {
     const entry = { ...effect, cycle, order };
     this.entries.push(entry);
-    if (!("print" in effect)) this.lastCycle = Math.min(this.lastCycle, cycle);
+    if ("stop" in effect || "fault" in effect) this.lastCycle = Math.min(this.lastCycle, cycle);
     if ("fault" in effect && !this.faultedBefore(cycle, order)) this.firstFault = entry;
   }
 
@@ -37,16 +43,24 @@ export class EffectQueue {
     return fault !== undefined && (fault.cycle < cycle || (fault.cycle === cycle && fault.order < order));
   }
 
-  /** Lets out the effects of the cycles before `cycle`, which both sides must have finished. Throws a fault. */
+  /** Lets out the effects of the cycles before `cycle`, which both sides must have finished. Throws a fault, now and ever after. */
   commit(cycle: number): void {
+    if (this.thrown) throw this.thrown;
     if (this.entries.length === 0) return;
     const due = this.entries.filter((entry) => entry.cycle < cycle && entry.cycle <= this.lastCycle);
     this.entries = this.entries.filter((entry) => entry.cycle >= cycle);
-    for (const entry of due.sort((a, b) => a.cycle - b.cycle || a.order - b.order)) {
-      this.hasThrown ||= "fault" in entry;
-      if ("fault" in entry) throw entry.fault;
-      if ("stop" in entry) this.exitCode ??= entry.stop;
-      else this.print(entry.print);
+    this.isReleasing = true;
+    try {
+      for (const entry of due.sort((a, b) => a.cycle - b.cycle || a.order - b.order)) this.release(entry);
+    } finally {
+      this.isReleasing = false;
     }
+  }
+
+  private release(effect: Effect): void {
+    if ("print" in effect) this.print(effect.print);
+    else if ("write" in effect) effect.write();
+    else if ("stop" in effect) this.exitCode ??= effect.stop;
+    else throw (this.thrown = effect.fault);
   }
 }

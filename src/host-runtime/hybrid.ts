@@ -2,7 +2,9 @@
 import type { Slot } from "../hdl-gen/state/slot.js";
 import { withinRun } from "../sim/effects.js";
 import type { Design } from "../sim/elaborate.js";
+import type { IdleRule } from "../sim/idle.js";
 import { Kernel } from "../sim/kernel.js";
+import type { Effects } from "../sim/kernel.js";
 import type { DependenceOracle } from "../sim/settler.js";
 import type { Simulation } from "../sim/simulation.js";
 import type { Device } from "./device.js";
@@ -14,6 +16,8 @@ import { Lane } from "./lane.js";
 import { Lanes } from "./lanes.js";
 import type { Traffic } from "./link.js";
 import { Pacer } from "./pacer.js";
+import { ProcessEffects } from "./process-effects.js";
+import { readRestsFrom } from "./resting.js";
 import { Session } from "./session.js";
 import { Traps } from "./traps.js";
 import { Watches } from "./watches.js";
@@ -28,6 +32,7 @@ export interface Attached {
 export interface HybridOptions {
   readonly print: (text: string) => void;
   readonly oracle: DependenceOracle;
+  readonly idleRule: IdleRule | undefined;
   readonly stallSeed: number;
   readonly runAhead: boolean;
 }
@@ -39,9 +44,12 @@ export interface Usage extends Traffic {
 
 /** An observer sees about this many words of the memories in each cycle, on average. */
 const OBSERVED_WORDS_PER_CYCLE = 1024;
+/** A run that may go idle is checked after this many cycles or this share of those so far, whichever is more. */
+const IDLE_CHECKS = { cycles: 64, share: 1 / 8 };
 
 export class HybridSimulation implements Simulation {
   readonly design: Design;
+  idle = false;
   onSettled: (() => void) | undefined;
   /** While `onSettled` runs: whether memories are up to date too. Large ones are not in every cycle. */
   memoriesAreCurrent = false;
@@ -57,6 +65,9 @@ export class HybridSimulation implements Simulation {
   private readonly traps: Traps;
   private readonly together: Lanes;
   private readonly pacer: Pacer;
+  private readonly processEffects: ProcessEffects;
+  /** For when the queue is no longer needed. */
+  private readonly directEffects: Effects;
   private baseline: Usage[] | undefined;
 
   /** Settles the first cycle in software, to find the drivers, before it puts the traps on. */
@@ -76,6 +87,8 @@ export class HybridSimulation implements Simulation {
     );
     this.together = new Lanes(this.lanes, kernel, effects);
     this.pacer = new Pacer(this.together, kernel, effects, watches, options.runAhead);
+    this.directEffects = { print: options.print, stop: (code) => void (effects.exitCode ??= code) };
+    this.processEffects = new ProcessEffects(kernel, effects, this.pacer, this.directEffects);
     kernel.runOnly(hostShare(this.lanes));
     kernel.effects = this.pacer.softwareEffects(options.print);
   }
@@ -102,7 +115,7 @@ export class HybridSimulation implements Simulation {
   }
 
   advance(limit: number): void | Promise<void> {
-    return complete(this.runUntil(limit), (action) => withinRun(this.kernel, action));
+    return complete(this.runUntil(limit), (action) => this.processEffects.during(action));
   }
 
   finish(): void | Promise<void> {
@@ -129,7 +142,23 @@ export class HybridSimulation implements Simulation {
       this.baseline = this.measure();
     }
     pacer.observer = onSettled && { beforeCycle: () => this.fetchForObserver(), onSettled: () => this.withFieldsOpen(onSettled) };
-    yield* pacer.runUntil(limit);
+    const { idleRule } = this.options;
+    yield* idleRule && limit > this.cycle ? this.runUntilIdle(limit, idleRule) : pacer.runUntil(limit);
+  }
+
+  /** Running past the end does no harm, except that an observer would see it. */
+  private *runUntilIdle(limit: number, rule: IdleRule): Waiting {
+    const { kernel } = this;
+    while (kernel.cycle < limit && !this.hasStopped && !this.idle) {
+      const soFar = kernel.cycle - (this.design.resumption?.cycle ?? 0);
+      const step = this.onSettled ? 1 : Math.max(IDLE_CHECKS.cycles, Math.floor(soFar * IDLE_CHECKS.share));
+      yield* this.pacer.runUntil(Math.min(limit, kernel.cycle + step));
+      if (rule.endOfRun(kernel.cycle, kernel.threads.restsFrom) === undefined) continue;
+      yield* this.together.catchUp();
+      const end = this.hasStopped ? undefined : rule.endOfRun(kernel.cycle, yield* readRestsFrom(kernel, this.lanes));
+      this.idle = end !== undefined;
+      kernel.cycle = end ?? kernel.cycle;
+    }
   }
 
   private *fetchForObserver(): Waiting {
@@ -142,7 +171,7 @@ export class HybridSimulation implements Simulation {
   }
 
   private *runFinals(): Waiting {
-    const { kernel, lanes, effects } = this;
+    const { kernel, lanes } = this;
     yield* this.runUntil(0);
     yield* this.together.catchUp();
     this.usage = this.measure().map((after, i) => difference(after, this.baseline![i]!));
@@ -151,7 +180,7 @@ export class HybridSimulation implements Simulation {
     this.traps.remove((slot) => this.isHidden(slot));
     this.onFinalState?.();
     if (this.beforeFinals) yield* this.beforeFinals(kernel);
-    kernel.effects = { print: this.options.print, stop: (code) => void (effects.exitCode ??= code) };
+    kernel.effects = this.directEffects;
     kernel.runFinals();
   }
 }

@@ -34,6 +34,8 @@ export class Link {
   /** Frames in the batch that has not been sent. */
   gathered = 0;
   inFlight = false;
+  /** Whether the device has ever answered with a promise. */
+  hasWaited = false;
   /** How many FPGA cycles the frames gathered so far may keep the device silent for. */
   patience = 0;
   private readonly capacity: number;
@@ -107,6 +109,7 @@ export class Link {
   }
 
   private *await(first: Promise<number>): Waiting {
+    this.hasWaited = true;
     for (let answer: Promise<number> | undefined = first; answer; answer = this.collectAtOnce()) {
       const asked = performance.now();
       const frames: number = yield answer;

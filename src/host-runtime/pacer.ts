@@ -29,6 +29,8 @@ const UNFORESEEN_STOP = {
 
 export class Pacer {
   observer: Observer | undefined;
+  /** Whether what software prints must wait in the queue, since something may yet come before it. */
+  readonly holdsOutput: boolean;
   private readonly all: readonly Lane[];
   private readonly lead: HardwareLead | undefined;
   private readonly mayPause: boolean;
@@ -46,6 +48,7 @@ export class Pacer {
   ) {
     const all = (this.all = lanes.all);
     this.lead = runAhead && all.length === 1 && all[0]!.composesAll ? new HardwareLead(lanes, kernel) : undefined;
+    this.holdsOutput = all.some(({ session }) => session.raises.size > 0) || watches.needsEveryCycle;
     this.mayPause = all.some(({ session }) => session.mayPause);
     this.stoppers = all.filter(({ mayStop }) => mayStop);
     this.transplanters = all
@@ -57,9 +60,8 @@ export class Pacer {
   softwareEffects(print: (text: string) => void): Effects {
     const { kernel, effects, lead } = this;
     const order = (): number => kernel.design.board.process!.order;
-    const isSilent = this.all.every(({ session }) => session.raises.size === 0) && !this.watches.needsEveryCycle;
     return {
-      print: isSilent ? print : (text) => effects.add(kernel.cycle, order(), { print: text }),
+      print: this.holdsOutput ? (text) => effects.add(kernel.cycle, order(), { print: text }) : print,
       stop: (code) => {
         if (lead && lead.cycles > 0 && lead.granted > 1) throw new GraftError(UNFORESEEN_STOP);
         effects.add(kernel.cycle, order(), { stop: code });
@@ -84,6 +86,17 @@ export class Pacer {
     }
     this.checkConstants(true);
     if (effects.lastCycle < Infinity) yield* this.lanes.catchUp();
+  }
+
+  /** From within a process: lets every effect out, unless that would mean waiting for a promise. */
+  catchUpAtOnce(): void {
+    const { lanes } = this;
+    this.checkConstants(true);
+    if (this.holdsOutput && lanes.isOwed) {
+      if (this.all.some(({ overlaps, link }) => overlaps || link.hasWaited)) return;
+      if (!lanes.exchange().next().done) throw new GraftError("A device that had always answered at once gave a promise");
+    }
+    this.effects.commit(Infinity);
   }
 
   private mayGoOn(limit: number): boolean {

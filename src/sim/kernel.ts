@@ -78,7 +78,9 @@ export class Kernel implements RunContext, Supervisor {
     this.combs = ofKind("comb");
     this.clocked = ofKind("clocked");
     this.calls = this.clocked.flatMap(({ order, body }) => [order, body]);
-    this.threads = new ThreadQueue(ofKind("thread").map((process) => new Thread(process, this.design.resumption)));
+    const { resumption } = this.design;
+    const threads = ofKind("thread").map((process) => new Thread(process, resumption));
+    this.threads = new ThreadQueue(threads, resumption?.restsFrom);
     this.ownThreads = new Set(ofKind("thread"));
     this.lines = share.delays.map((delay) => new DelayLine(delay));
     this.settler = new Settler(this.board, this.runner, this.combs, this, this.oracle, share.remote);

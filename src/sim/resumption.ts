@@ -22,6 +22,8 @@ export interface ThreadState {
 export interface Resumption {
   /** The first cycle to run. */
   readonly cycle: number;
+  /** No thread has run from this cycle on. It is at most `cycle`. */
+  readonly restsFrom: number;
   readonly willSave: boolean;
   /** Threads that are missing here have not started. */
   readonly threads: ReadonlyMap<ProcessPart, ThreadState>;

@@ -1,5 +1,6 @@
 import { withinRun } from "./effects.js";
 import type { Design } from "./elaborate.js";
+import type { IdleRule } from "./idle.js";
 import { Kernel } from "./kernel.js";
 import type { DependenceOracle } from "./settler.js";
 
@@ -10,9 +11,11 @@ export interface Simulation {
   readonly cycle: number;
   /** Set by the model's first `stop`, once that cycle is complete. */
   readonly exitCode: number | undefined;
+  /** Whether the run has ended because nothing will ever run again. That takes an `IdleRule`. */
+  readonly idle: boolean;
   /** Called in each cycle once signals have settled, before any clocked process runs. */
   onSettled: (() => void) | undefined;
-  /** Runs until `cycle` reaches `limit`, or the model stops. With no limit, it also returns once nothing can run. Throws a `Fault`. */
+  /** Runs until `cycle` reaches `limit`, or the model stops or goes idle. Throws a `Fault`. */
   advance(limit: number): void | Promise<void>;
   /** Runs the `final` processes. */
   finish(): void | Promise<void>;
@@ -20,6 +23,7 @@ export interface Simulation {
 
 export class SoftwareSimulation implements Simulation {
   exitCode: number | undefined;
+  idle = false;
   onSettled: (() => void) | undefined;
   /** Called after the last cycle. */
   beforeFinals: (() => void) | undefined;
@@ -30,17 +34,13 @@ export class SoftwareSimulation implements Simulation {
     readonly design: Design,
     print: (text: string) => void,
     oracle: DependenceOracle,
+    private readonly idleRule?: IdleRule,
   ) {
     this.kernel = new Kernel(design, { print, stop: (code) => void (this.exitCode ??= code) }, oracle);
   }
 
   get cycle(): number {
     return this.kernel.cycle;
-  }
-
-  /** Whether nothing will ever run again. */
-  get idle(): boolean {
-    return this.kernel.onlySleeps && this.nextWake() === Infinity;
   }
 
   private nextWake(): number {
@@ -50,23 +50,33 @@ export class SoftwareSimulation implements Simulation {
   }
 
   advance(limit: number): void {
-    const { kernel, onSettled } = this;
+    const { kernel, onSettled, idleRule } = this;
     const maySkip = kernel.onlySleeps && !onSettled;
     withinRun(kernel, () => {
       this.start();
-      while (kernel.cycle < limit && this.exitCode === undefined) {
+      while (kernel.cycle < limit && this.exitCode === undefined && !this.idle) {
         if (maySkip) {
-          const next = Math.min(limit, this.nextWake());
-          if (next < Infinity) kernel.cycle = next;
-          if (next === limit) return;
+          const wake = this.nextWake();
+          this.idle = wake === Infinity && (idleRule !== undefined || limit === Infinity);
+          if (this.idle) return;
+          kernel.cycle = Math.min(limit, wake);
+          if (wake >= limit) return;
         }
         kernel.beginCycle();
         kernel.settle();
         onSettled?.();
         kernel.runClocked();
         kernel.endCycle();
+        if (idleRule && !maySkip) this.endIfIdle(idleRule);
       }
     });
+  }
+
+  private endIfIdle(rule: IdleRule): void {
+    const { kernel } = this;
+    const end = rule.endOfRun(kernel.cycle, kernel.threads.restsFrom);
+    this.idle = end !== undefined;
+    kernel.cycle = end ?? kernel.cycle;
   }
 
   private start(): void {

@@ -33,7 +33,11 @@ export class ThreadQueue {
   private readonly sleeping: Thread[] = [];
   readonly waiting = new Map<Port<unknown>, Thread[]>();
 
-  constructor(readonly threads: readonly Thread[]) {
+  constructor(
+    readonly threads: readonly Thread[],
+    /** The cycle after the latest in which a thread ran. */
+    private ranUntil: number = 0,
+  ) {
     this.nextCycle = threads.filter(({ wakeAt, awaited }) => wakeAt === 0 && !awaited);
     for (const thread of threads) {
       if (thread.awaited) this.waiting.set(thread.awaited, [...(this.waiting.get(thread.awaited) ?? []), thread]);
@@ -44,6 +48,11 @@ export class ThreadQueue {
   /** The first cycle, from `now`, in which a thread runs without a port to wake it. */
   nextTimedWake(now: number): number {
     return this.nextCycle.length > 0 ? now : (this.sleeping[0]?.wakeAt ?? Infinity);
+  }
+
+  /** The cycle from which no thread has run, or infinity if one will without a port to wake it. */
+  get restsFrom(): number {
+    return this.nextTimedWake(0) === Infinity ? this.ranUntil : Infinity;
   }
 
   /** Removes the threads that run in this cycle, and gives them in order of creation. */
@@ -60,6 +69,7 @@ export class ThreadQueue {
       }
     }
     if (due.length === 0) return NONE;
+    this.ranUntil = cycle + 1;
     if (due.length > alreadyInOrder && due.length > 1) due.sort((a, b) => a.process.order - b.process.order);
     this.nextCycle = this.spare;
     while (this.nextCycle.length > 0) this.nextCycle.pop();

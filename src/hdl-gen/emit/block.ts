@@ -158,7 +158,8 @@ class BlockEmitter implements Surroundings {
     const stored = new Set(steps.flatMap((step) => (step.kind === "store" ? step.table : [])));
     const hosted = new Map<Word | Table, boolean>();
     for (const storage of options.hosted ? [...block.words, ...block.tables] : []) {
-      if (storage.open || (block.readback && (!("depth" in storage) || stored.has(storage)))) hosted.set(storage, storage.open);
+      const isRead = "depth" in storage ? block.readback && stored.has(storage) : block.readback || storage.isPolled;
+      if (storage.open || isRead) hosted.set(storage, storage.open);
     }
     for (const step of steps) for (const word of step.kind === "transplant" ? step.reloaded : []) hosted.set(word, true);
     return hosted;

@@ -80,6 +80,8 @@ interface Storage {
 /** An integer of state. */
 export interface Word extends Storage {
   readonly initial: bigint;
+  /** Whether the host reads it during the run, with or without readback. */
+  readonly isPolled?: boolean | undefined;
 }
 
 export interface Table extends Storage {

@@ -93,9 +93,10 @@ export class BlockState {
     if (!this.words.has(slot)) {
       const initial = slot.initial && !slot.dynamic ? encode(slot.shape, slot.initial.value) : undefined;
       const layout = layoutOf(slot.shape, this.localName(slot.name));
+      const isPolled = slot.home.kind === "local" && slot.home.isPolled;
       this.words.set(
         slot,
-        layout.map(({ name, limit }, i) => ({ name, limit, open: slot.open, initial: initial?.[i] ?? 0n })),
+        layout.map(({ name, limit }, i) => ({ name, limit, open: slot.open, isPolled, initial: initial?.[i] ?? 0n })),
       );
     }
     return this.words.get(slot)!;

@@ -5,8 +5,10 @@ import type { SourcePosition } from "../../reflect/diagnostics.js";
 import { Port } from "../../sim/ports.js";
 import type { ProcessPart } from "../../sim/processes.js";
 import { YIELD_RULE } from "../../sim/threads.js";
+import { mayGoIdle } from "../../sim/idle.js";
 import type { ModelState } from "../state/model-state.js";
 import { Slot } from "../state/slot.js";
+import { cycleNode } from "./builtins/effects.js";
 import { callValue, runFunction } from "./calls.js";
 import { nodeOf } from "./choose.js";
 import { truthy } from "./comparisons.js";
@@ -56,6 +58,8 @@ export class ThreadPlan {
   readonly state: Slot;
   readonly sleep: Slot;
   readonly awaited: Slot;
+  /** What the host polls to learn that the model has gone idle. `lastRun` is up to date only while the thread rests. */
+  readonly rest: { readonly isResting: Slot; readonly lastRun: Slot } | undefined;
   readonly activations: Activation[] = [];
   readonly points: ResumePoint[] = [];
   private readonly locals = new Map<Cell, Slot>();
@@ -77,6 +81,11 @@ export class ThreadPlan {
     this.awaited = local("awaited", own?.awaited);
     this.awaited.mutable = all.some((start) => start?.awaited);
     if (this.awaited.mutable) this.awaited.alignWith(all.map((start) => start?.awaited));
+    if (!model.isHosted || !mayGoIdle(model.design)) return;
+    const polled = (name: string, value: unknown): Slot =>
+      Object.assign(new Slot(`${process.name}.${name}`, { kind: "local", isPolled: true }, { value }), { mutable: true });
+    const isResting = own !== undefined && (own.frames.length === 0 || own.awaited !== undefined);
+    this.rest = { isResting: polled("is_resting", isResting), lastRun: polled("last_run", 0) };
   }
 
   slotFor(cell: Cell, restored?: { readonly value: unknown }): Slot {
@@ -93,6 +102,8 @@ export function lowerThread(l: Lowering, process: ProcessPart): void {
   const { threads } = l.block.model;
   if (!threads.has(process)) threads.set(process, new ThreadPlan(process, l.block.model));
   const plan = threads.get(process)!;
+  // The host reads both, even if the thread never rests.
+  if (plan.rest) for (const slot of Object.values(plan.rest)) slots.read(slot);
   const sleep = nodeOf(graph, slots.read(plan.sleep));
   l.branch(
     graph.lt(graph.false, sleep),
@@ -115,8 +126,10 @@ function dispatch(l: Lowering, process: ProcessPart, plan: ThreadPlan): void {
     l.thread = { plan, suspended };
     const runIn = (number: number, body: () => void): void =>
       void l.runFrom(l.restrict(before, graph.is(state, number)), () => {
+        if (plan.rest) slots.write(plan.rest.isResting, known(false));
         body();
         slots.write(plan.state, known(FINISHED));
+        recordRest(l, plan);
         l.jump(suspended);
       });
     try {
@@ -136,6 +149,12 @@ function dispatch(l: Lowering, process: ProcessPart, plan: ThreadPlan): void {
     }
     l.state = l.restrict(before, graph.is(state, FINISHED));
   });
+}
+
+function recordRest({ graph, slots }: Lowering, { rest }: ThreadPlan): void {
+  if (!rest) return;
+  slots.write(rest.isResting, known(true));
+  slots.write(rest.lastRun, scalar("number", cycleNode(graph)));
 }
 
 function resume(l: Lowering, { chain, saved, position }: ResumePoint): void {
@@ -217,8 +236,10 @@ function suspend(l: Lowering, here: Suspension, wait: Value): never {
 function recordWait(l: Lowering, plan: ThreadPlan, wait: Value): void {
   const { graph } = l;
   if (wait.kind === "known" && (wait.value === undefined || wait.value === 1) && !wait.parameter) return;
-  if (wait.kind === "known" && wait.value instanceof Port && wait.value.type.layout.kind === "bool")
+  if (wait.kind === "known" && wait.value instanceof Port && wait.value.type.layout.kind === "bool") {
+    recordRest(l, plan);
     return l.slots.write(plan.awaited, wait);
+  }
   if (wait.kind === "host" || wait.kind === "absent") l.refuseValue(wait, "");
   if (scalarTypeOf(wait) !== "number") l.fail(`${YIELD_RULE}, but this one yielded ${describe(wait)}`);
   const cycles = l.keepWithin(

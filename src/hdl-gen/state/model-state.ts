@@ -50,6 +50,8 @@ export class ModelState {
   private readonly nicknames = new WeakMap<object, string>();
   private readonly observers = new Map<Reach, Observer>();
   readonly siblings: SiblingValues;
+  /** Whether the hardware will run beside a host, unlike a bare design. */
+  isHosted = false;
   private finals: Reach | undefined;
 
   constructor(

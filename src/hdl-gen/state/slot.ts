@@ -16,8 +16,8 @@ export type Home =
   | { readonly kind: "private"; readonly holder: object; readonly key: string }
   | { readonly kind: "captured"; readonly fn: AnyFunction; readonly key: string }
   | { readonly kind: "word"; readonly region: Region; readonly index: number }
-  /** Part of a thread's state machine. */
-  | { readonly kind: "local" };
+  /** Part of a thread's state machine. The host reads it only for a checkpoint, unless it is polled. */
+  | { readonly kind: "local"; readonly isPolled?: boolean };
 
 /** A field, element or variable that hardware reads or writes. */
 export class Slot extends Tracked {

@@ -4,6 +4,7 @@ import type { AnyFunction } from "../../reflect/inspector.js";
 import { Reflector } from "../../reflect/reflector.js";
 import type { DelayLine } from "../../sim/delay-line.js";
 import type { Design } from "../../sim/elaborate.js";
+import { mayGoIdle } from "../../sim/idle.js";
 import type { Kernel } from "../../sim/kernel.js";
 import type { Net } from "../../sim/net.js";
 import { Port } from "../../sim/ports.js";
@@ -12,6 +13,7 @@ import type { FrameState, ThreadState } from "../../sim/resumption.js";
 import { leafValue, leavesOf, valueFromLeaves } from "../../sim/types.js";
 import type { Waiting } from "../hardware.js";
 import type { Lane } from "../lane.js";
+import { readRestsFrom } from "../resting.js";
 import { isCount, unlessMalformed } from "./format.js";
 import type { Checkpoint, Description, SavedThread } from "./format.js";
 import { readDelays, readThreads } from "./hardware-state.js";
@@ -53,10 +55,10 @@ export class Checkpointer {
     if (from) unlessMalformed(from.path, () => this.restore(design, from.path, from.checkpoint));
     for (const process of threads)
       this.running.set(process, new ResumableThread(this.routines, process, this.restored.get(process)?.frames));
-    const cycle = from?.checkpoint.description.cycle ?? 0;
+    const { cycle = 0, restsFrom = cycle } = from?.checkpoint.description ?? {};
     this.design = {
       ...design,
-      resumption: { cycle, willSave, threads: this.restored, generatorFor: (process) => this.running.get(process)! },
+      resumption: { cycle, restsFrom, willSave, threads: this.restored, generatorFor: (process) => this.running.get(process)! },
     };
   }
 
@@ -70,7 +72,7 @@ export class Checkpointer {
 
   private restore(design: Design, path: string, checkpoint: Checkpoint): void {
     const { description } = checkpoint;
-    if (!isCount(description.cycle)) throw new Error("its cycle is not a whole number");
+    if (!isCount(description.cycle) || !isCount(description.restsFrom ?? 0)) throw new Error("its cycle is not a whole number");
     const constants = new Map(this.inventory.constants);
     const processes = new Map(design.processes.map((process) => [process.name, process]));
     for (const [name, { frames }] of description.threads) {
@@ -130,6 +132,7 @@ export class Checkpointer {
       threads,
       inFlight,
       lanes.flatMap(({ tokens }) => tokens.inboxes.map(({ queue }) => queue)),
+      yield* readRestsFrom(kernel, lanes),
     );
   }
 
@@ -138,6 +141,7 @@ export class Checkpointer {
     threads: Map<ProcessPart, ThreadState> = new Map(),
     inFlight: Map<Net, unknown[]> = new Map(),
     remote: readonly DelayLine[] = [],
+    restsFrom: number = kernel.threads.restsFrom,
   ): Checkpoint {
     const { design, inventory } = this;
     for (const { process, wakeAt, awaited } of kernel.threads.threads) {
@@ -161,6 +165,7 @@ export class Checkpointer {
     const { named, made, data } = heap.finish();
     const description: Description = {
       cycle: kernel.cycle,
+      ...(restsFrom < kernel.cycle && design.delays.length > 0 && mayGoIdle(design) && { restsFrom }),
       outline: [...inventory.outline],
       constants: [...constants],
       named,

@@ -33,6 +33,8 @@ export interface SavedThread {
 
 export interface Description {
   readonly cycle: number;
+  /** The cycle from which all threads have rested, if that decides when the run goes idle. */
+  readonly restsFrom?: number;
   readonly outline: [string, string][];
   readonly constants: [string, string][];
   readonly named: [string, Contents][];

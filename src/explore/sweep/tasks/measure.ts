@@ -70,6 +70,9 @@ async function runInEvenBursts(design: Design, options: Options, started: number
     get exitCode(): number | undefined {
       return simulation.exitCode;
     },
+    get idle(): boolean {
+      return simulation.idle;
+    },
     advance: () => simulation.advance(Math.min(options.cycles ?? Infinity, simulation.cycle + BURST)),
     finish: () => simulation.finish(),
   };
