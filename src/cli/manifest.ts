@@ -14,6 +14,8 @@ export interface Manifest {
   readonly scripts?: Table;
   readonly dependencies?: Table;
   readonly devDependencies?: Table;
+  /** The packages whose install scripts npm may run. It warns of any others. */
+  readonly allowScripts?: Readonly<Record<string, boolean>>;
 }
 
 export function readManifest(file: string): Manifest {

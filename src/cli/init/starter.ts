@@ -53,6 +53,7 @@ function starterManifest(folder: string): Manifest & { name: string; private: tr
     scripts: { start: "graft run model.ts --part model.part", test: "vitest run", typecheck: "tsc" },
     dependencies: { graftsim: ownSource() },
     devDependencies: Object.fromEntries(TOOLS.map((name) => [name, OWN_MANIFEST.devDependencies![name]])),
+    allowScripts: OWN_MANIFEST.allowScripts,
   };
 }
 
