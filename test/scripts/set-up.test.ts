@@ -1,4 +1,4 @@
-import { rmSync, utimesSync } from "node:fs";
+import { readFileSync, rmSync, utimesSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { MockClone } from "./mock-clone.js";
 
@@ -109,20 +109,64 @@ describe("npm test", () => {
   });
 });
 
+describe("npm run test:long", () => {
+  test("does the same set-up, and asks for the long tests", () => {
+    const { scripts } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8"));
+    const { callsOf } = new MockClone().run(scripts["test:long"].split(" "));
+    expect(callsOf("npm")).toContain("ci --include=dev");
+    expect(callsOf("vitest")).toEqual(["run --mode long"]);
+  });
+});
+
+describe("npm run test:node", () => {
+  const OTHER_NODE = ["node", "scripts/test-node.mjs", "99", "--bail=1"];
+  const inClone = (clone) => ({ XDG_CACHE_HOME: clone.path("cache") });
+  const INSTALL = `while [ "$1" != --prefix ]; do shift; done; /bin/mkdir -p "$2/bin"; /bin/cp "$PATH/other-node" "$2/bin/node"`;
+
+  test("installs that Node once, and runs the tests under it", () => {
+    const clone = new MockClone();
+    clone.mock("other-node", "exit 3");
+    clone.mock("conda", INSTALL);
+    const { status, callsOf } = clone.run(OTHER_NODE, inClone(clone));
+    expect(callsOf("conda")).toEqual([expect.stringMatching(/--override-channels --channel conda-forge nodejs=99$/)]);
+    expect(callsOf("other-node")).toEqual([expect.stringMatching(/^scripts\/test.mjs test\/cli\/loading.test.ts .* --bail=1$/)]);
+    expect(status).toBe(3);
+    expect(clone.run(OTHER_NODE, inClone(clone)).callsOf("conda")).toEqual([]);
+  });
+
+  test("tries again after an install that broke off", () => {
+    const clone = new MockClone();
+    clone.mock("other-node", "");
+    clone.mock("micromamba", `${INSTALL}; echo no network >&2; exit 1`);
+    for (const { status, stderr } of [clone.run(OTHER_NODE, inClone(clone)), clone.run(OTHER_NODE, inClone(clone))]) {
+      expect(stderr).toMatch(/micromamba could not install nodejs=99:\nno network\n$/);
+      expect(status).toBe(1);
+    }
+  });
+
+  test("fails with one line where nothing can install it", () => {
+    const clone = new MockClone();
+    const stderr = "nodejs=99 comes from conda-forge. Put one of micromamba, mamba, conda on the PATH to install it.\n";
+    expect(clone.run(OTHER_NODE, inClone(clone))).toMatchObject({ status: 1, stderr });
+  });
+});
+
 describe(".ci/run", () => {
   const report = (failed: number) => `for last; do :; done; echo '{"numPassedTests":7,"numFailedTests":${failed}}' > "\${last#*=}"`;
 
   test.each([
-    ["nothing", report(0), "none", "7 passed, 0 failed", 0],
-    ["two tests", `${report(2)}; exit 1`, "none", "7 passed, 2 failed", 1],
-    ["the set-up", "exit 1", "none", "0 passed, 1 failed", 1],
-    ["the linter", report(0), "lint", "7 passed, 1 failed", 1],
-    ["the type checker", report(0), "typecheck", "7 passed, 1 failed", 1],
-  ])("with %s failing", (_, tests, failingScript, summary, expectedStatus) => {
+    ["nothing", "none", "", "14 passed, 0 failed", 0],
+    ["two tests", "test", `${report(2)}; exit 1`, "14 passed, 2 failed", 1],
+    ["two tests on the newest Node", "test:node", `${report(2)}; exit 1`, "14 passed, 2 failed", 1],
+    ["the set-up", "test", "exit 1", "7 passed, 1 failed", 1],
+    ["the install of the newest Node", "test:node", "exit 1", "7 passed, 1 failed", 1],
+    ["the linter", "lint", "exit 1", "14 passed, 1 failed", 1],
+    ["the type checker", "typecheck", "exit 1", "14 passed, 1 failed", 1],
+  ])("with %s failing", (_, failingScript, failure, summary, expectedStatus) => {
     const clone = new MockClone();
-    clone.mock("npm", `if [ "$1" = test ]; then ${tests}; else [ "$2" != ${failingScript} ]; fi`);
+    clone.mock("npm", `case $2 in ${failingScript}) ${failure} ;; test*) ${report(0)} ;; esac`);
     const { status, stdout, callsOf } = clone.run(CI);
-    expect(callsOf("npm").slice(1)).toEqual(["run lint", "run typecheck"]);
+    expect(callsOf("npm").map((call) => call.split(" ")[1])).toEqual(["test", "test:node", "lint", "typecheck"]);
     expect(stdout.trimEnd().split("\n").at(-1)).toBe(summary);
     expect(status).toBe(expectedStatus);
   });
