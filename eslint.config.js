@@ -34,7 +34,7 @@ const importDirection = LAYERS.map((layer, position) => {
 });
 
 export default defineConfig(
-  { ignores: ["dist/", "test/fuzz/regressions/"] },
+  { ignores: ["dist/", "test/fuzz/regressions/", "test/release/*/"] },
   js.configs.recommended,
   typescript.configs.recommended,
   {
