@@ -3,7 +3,7 @@ import { cpSync, existsSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { scratchFolder } from "../cli/support.js";
-import { release, shell, startProject, writeFiles } from "./support.js";
+import { REFUSAL_TEST, release, shell, startProject, writeFiles } from "./support.js";
 
 const GRAFT = "node_modules/.bin/graft";
 const CUT = "model.ts --part model.part";
@@ -64,17 +64,11 @@ describe.each(["tarball", "git"])("the starter, installed by %s,", (way) => {
   });
 });
 
-test("the starter passes its own tests, beside one whose error must name its line", async () => {
-  writeFiles(projects.tarball, {
-    "refusal.test.ts": `import { Module, clocked, run } from "graftsim";
-      import { expect, test } from "vitest";
-      class Top extends Module {
-        value: number = 0;
-        step = clocked(() => { this.value = Math.random(); });
-      }
-      test("refusal", () => expect(run(() => new Top(), { hw: "top", cycles: 1 })).rejects.toThrow(/^refusal.test.ts:5:/));`,
-  });
-  expect((await shell(projects.tarball, "node_modules/.bin/vitest run")).stdout).toMatch(/Tests +3 passed \(3\)/);
+test("the starter passes its own tests under coverage, beside one whose error must name its line", async () => {
+  writeFiles(projects.tarball, { "refusal.test.ts": REFUSAL_TEST });
+  await shell(projects.tarball, "npm install --save-dev @vitest/coverage-istanbul@4");
+  const { stdout } = await shell(projects.tarball, "node_modules/.bin/vitest run --coverage --coverage.provider=istanbul");
+  expect(stdout).toMatch(/Tests +3 passed \(3\)[^]*Coverage report from istanbul[^]*All files +\| +[1-9]/);
 });
 
 test.each([

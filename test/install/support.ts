@@ -42,3 +42,12 @@ export async function startProject(source) {
   const { stdout } = await shell(folder, "npx graft init");
   return { folder, installTools: () => shell(folder, stdout.match(/(?<=^ {2})npm .*/gm).join(" && ")) };
 }
+
+/** For a project to run as refusal.test.ts. */
+export const REFUSAL_TEST = `import { Module, clocked, run } from "graftsim";
+  import { expect, test } from "vitest";
+  class Top extends Module {
+    value: number = 0;
+    step = clocked(() => { this.value = Math.random(); });
+  }
+  test("refusal", () => expect(run(() => new Top(), { hw: "top", cycles: 1 })).rejects.toThrow(/^refusal.test.ts:5:/));`;
