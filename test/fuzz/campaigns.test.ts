@@ -1,21 +1,8 @@
 import { expect, test } from "vitest";
 import { runCampaign } from "../../fuzz/campaign.js";
-import { isFailure } from "../../fuzz/judge.js";
-import { Tally } from "../../fuzz/tally.js";
+import { tallyOf } from "./support.js";
 
 const SHORT_RUN = { seed: 1, cases: 120, platform: "wasm" } as const;
-
-async function tallyOf(campaign) {
-  const tally = new Tally();
-  const failures = [];
-  await runCampaign(campaign, (finding) => {
-    tally.add(finding);
-    if (isFailure(finding.trial)) failures.push(`Seed ${finding.seed}: ${finding.trial.detail}`);
-  });
-  expect(failures).toEqual([]);
-  expect(tally.cases).toBe(campaign.cases);
-  return tally;
-}
 
 test("random models do in hardware what they do in Node, and few are refused", async () => {
   const tally = await tallyOf(SHORT_RUN);

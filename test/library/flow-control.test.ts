@@ -195,7 +195,7 @@ test.each(Object.entries(FLOW_CONTROL))("%s is the same in hardware, in one FPGA
 });
 
 test("every component is the same under Verilator", async () => {
-  // The three networks share one router, and the larger two take a minute to build.
+  // The three networks share one router, and the larger two take a minute to build, which network.long.test.ts does.
   const all = Object.entries({ fifo: fifoOf(6), ...FLOW_CONTROL, ...CHANNELS, ring: NETWORKS.ring });
   const model = modelOf(() => Object.fromEntries(all.map(([name, fields]) => [name, fields()])));
   const { devices } = await check(model, { hw: "top.[a-zA-Z]+.dut", platform: "verilator", cycles: 150 });
