@@ -9,6 +9,7 @@ import { requireUtf8Script } from "../reflect/text-files.js";
 import { Module } from "../sim/module.js";
 import { explainLoadFailure } from "./model-errors.js";
 import { addModuleHooks, asModuleUrl } from "./module-hooks.js";
+import { REPAIR_IMPORTS, repairRequires } from "./tsx-repairs.js";
 
 type Report = (line: string) => void;
 
@@ -31,7 +32,10 @@ async function prepareLoader(tsconfig: string | undefined, report: Report | unde
   if (loader && loader.tsconfig === tsconfig) return;
   const [esm, cjs] = await Promise.all([import("tsx/esm/api"), import("tsx/cjs/api")]);
   if (loader) await loader.remove();
-  else redirectRequires();
+  else {
+    redirectRequires();
+    await repairRequires();
+  }
   let usable = tsconfig;
   let removeCjs: () => void;
   try {
@@ -79,19 +83,8 @@ function redirectImports(): Promise<void> {
   return addModuleHooks(`const urls = new Map(Object.entries(${JSON.stringify(urls)}));
     export const resolve = (specifier, context, next) =>
       urls.has(specifier) && !isRequire(context) ? { url: urls.get(specifier), shortCircuit: true } : next(specifier, context);
-    ${REPAIR_SOURCE_MAP}`);
+    ${REPAIR_IMPORTS}`);
 }
-
-/** In a path that is not all ASCII, tsx's source map calls an .mts file .ts, so errors would name a file that does not exist. */
-const REPAIR_SOURCE_MAP = String.raw`
-  export const load = (url, context, next) => then(next(url, context), (loaded) => {
-    if (!/^file:.*%[89A-F].*\.(mts|cts|mjs)$/.test(url) || typeof loaded.source !== "string") return loaded;
-    const source = loaded.source.replace(/(?<=sourceMappingURL=data:application\/json;base64,)\S+$/, (encoded) => {
-      const map = JSON.parse(Buffer.from(encoded, "base64"));
-      return map.sources.length === 1 ? Buffer.from(JSON.stringify({ ...map, sources: [url] })).toString("base64") : encoded;
-    });
-    return { ...loaded, source };
-  });`;
 
 /** In a project that is not of `"type": "module"`, a model is CommonJS, and Node 20 has no public hook for that. */
 function redirectRequires(): void {

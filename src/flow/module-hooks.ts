@@ -18,6 +18,7 @@ const FIRST_SOUND_RELEASES = [
 
 /** What every hook's source may use. `next` gives a promise only on the thread, and only hooks that run in place see `require`. */
 const PRELUDE = `
+  const IN_PLACE = ${runsHooksInPlace(process.versions.node)};
   const then = (result, action) => (result instanceof Promise ? result.then(action) : action(result));
   const isRequire = ({ conditions }) => conditions.includes("require") && !conditions.includes("import");`;
 

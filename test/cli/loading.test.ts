@@ -11,7 +11,7 @@ const OTHER_COPY = { "node_modules/graftsim/package.json": "{}", "node_modules/g
 const project = (type) => ({ "package.json": JSON.stringify({ type }), ...OTHER_COPY });
 
 test.each([
-  ["model.ts", "module", ES_MODULE], ["model.js", "module", ES_MODULE], ["model.cjs", "module", COMMON_JS],
+  ["model.ts", "module", ES_MODULE], ["model.js", "module", ES_MODULE], ["model.cjs", "module", COMMON_JS], ["model.cts", "module", ES_MODULE],
   ["model.ts", "commonjs", ES_MODULE], ["model.js", "commonjs", COMMON_JS], ["model.mjs", "commonjs", ES_MODULE], ["model.mts", "commonjs", ES_MODULE],
 ])("%s runs in a %s project that has another copy of the package", async (name, type, text) => {
   expect(await graft(["run", name], { cwd: scratchFolder({ ...project(type), [name]: text }) })).toMatchObject({ status: 3, stdout: "ran\n" });
@@ -66,6 +66,12 @@ test.each([
 ])("an error in %s shows its line", async (name, text) => {
   const { stderr } = await graft(["run", name], { cwd: scratchFolder({ [name]: text }) });
   expect(stderr).toMatch(new RegExp(`^error: ${name}:2:[^]*> 2 \\| const`));
+});
+
+test.each(["model.mts", "model.cts", "model.ts"])("a fault in a .cts file that %s imports shows its line", async (name) => {
+  const top = `${IMPORT}\nexport class Top extends Module {\n  step = clocked(() => { throw new Error("late"); });\n}`;
+  const cwd = scratchFolder({ "top.cts": top, [name]: `import { Top } from "./top.cjs"; export default () => new Top();` });
+  expect((await graft(["run", name], { cwd })).stderr).toMatch(/^error: top.cts:3:\d+: Error: late[^]*> 3 \|/);
 });
 
 test("one process can load models that have different settings", async () => {
