@@ -1,6 +1,7 @@
 import { inspect } from "node:util";
 import { positionInStack } from "../reflect/call-site.js";
 import { GraftError, UsageError } from "../reflect/diagnostics.js";
+import { InternalError, isGraftsFault } from "../reflect/internal-error.js";
 import { writeNote } from "./streams.js";
 
 /** The last two are what a shell reports for SIGINT and SIGPIPE. */
@@ -17,6 +18,7 @@ function describe(error: unknown): string {
   // Thrown outside every process: by a timer or a promise of the model's, or by a bug in Graft.
   if (!(error instanceof Error)) return `Uncaught ${inspect(error)}`;
   const frames = modelFrames(error);
+  if (frames.length === 0 && isGraftsFault(error)) return new InternalError(error, { message: "running the command" }).message;
   return [
     String(error),
     ...(frames.length > 0 ? frames : ["  hint: This is unexpected. GRAFT_DEBUG=1 shows where it arose."]),

@@ -1,6 +1,7 @@
 import { parseFamily } from "../platforms/yosys/families.js";
 import type { Family } from "../platforms/yosys/families.js";
 import { UsageError } from "../reflect/diagnostics.js";
+import { explainInternal, whileAt } from "../reflect/internal-error.js";
 import type { AreaReport, DeviceArea } from "./area-report.js";
 import { generate } from "./generate.js";
 import type { HardwareOptions } from "./generate.js";
@@ -36,7 +37,11 @@ export async function area(model: Model, options: AreaOptions): Promise<AreaRepo
   // One at a time, since each already runs several copies of Yosys.
   for (const device of generated) {
     const onProgress = (line: string): void => options.report?.(generated.length > 1 ? `Device ${device.id}: ${line}` : line);
-    devices.push(await deviceArea(device, { family, part, cache, onProgress }, options.perModule ?? true));
+    try {
+      devices.push(await deviceArea(device, { family, part, cache, onProgress }, options.perModule ?? true));
+    } catch (thrown) {
+      throw explainInternal(thrown, () => whileAt("measuring", device.target.processes));
+    }
   }
   return joinDevices(devices, part);
 }

@@ -2,6 +2,7 @@ import { dirname, extname } from "node:path";
 import type { BoardName } from "../platforms/nextpnr/boards.js";
 import type { BuiltChip } from "../platforms/nextpnr/build.js";
 import { UsageError } from "../reflect/diagnostics.js";
+import { explainInternal, reportingBugs, whileAt } from "../reflect/internal-error.js";
 import { generate } from "./generate.js";
 import type { Model } from "./model.js";
 import type { CutOptions } from "./options.js";
@@ -51,13 +52,23 @@ export async function bitstream(model: Model, options: BitstreamOptions): Promis
   // PartLang's PLATFORM must read as it will in the run.
   const generated = await generate(model, { ...options, platform: "serial", bare: false });
   const isAlone = generated.length === 1;
-  const plans = generated.map((device) => planBoard(device, options, isAlone));
+  const plans = generated.map((device) =>
+    reportingBugs(
+      () => whileAt("building", device.target.processes),
+      () => planBoard(device, options, isAlone),
+    ),
+  );
   const files = generated.map(({ id }) => (out === undefined || isAlone ? out : numbered(out, id)));
   for (const file of files) if (file !== undefined) checkResultFile(file, isOurBitstream);
 
   const devices: DeviceBitstream[] = [];
-  for (const [i, plan] of plans.entries())
-    devices.push({ ...(await buildForBoard(plan, { nextpnr, cache: openBuildCache(), onProgress: report })), file: files[i] });
+  for (const [i, plan] of plans.entries()) {
+    try {
+      devices.push({ ...(await buildForBoard(plan, { nextpnr, cache: openBuildCache(), onProgress: report })), file: files[i] });
+    } catch (thrown) {
+      throw explainInternal(thrown, () => whileAt("building", generated[i]!.target.processes));
+    }
+  }
   const written = devices.flatMap(({ file, bitstream }) => (file === undefined ? [] : [{ path: file, contents: bitstream }]));
   writeResultFiles(written, isOurBitstream);
   return { devices };

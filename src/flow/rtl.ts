@@ -1,7 +1,8 @@
 import { checkBaud } from "../interface/serial/baud.js";
 import { UsageError } from "../reflect/diagnostics.js";
+import { reportingBugs, whileAt } from "../reflect/internal-error.js";
 import { generate } from "./generate.js";
-import type { HardwareOptions } from "./generate.js";
+import type { Generated, HardwareOptions } from "./generate.js";
 import type { Model } from "./model.js";
 import { deviceFolder, writeVerilogFolder } from "./output-files.js";
 import { parseShell } from "./shell-names.js";
@@ -35,7 +36,7 @@ export async function rtl(model: Model, options: RtlOptions): Promise<RtlResult>
   // PartLang's PLATFORM must read as it will in the run.
   const generated = await generate(model, { ...options, platform: options.platform ?? (shell === "serial" ? shell : undefined) });
   const [{ printVerilog }, { inShell }] = await Promise.all([import("../hdl-gen/verilog/print.js"), import("./shells.js")]);
-  const devices = generated.map((device) => {
+  const print = (device: Generated): RtlResult["devices"][number] => {
     const top = shell === undefined ? device.top : inShell(device, options);
     return {
       id: device.id,
@@ -43,7 +44,13 @@ export async function rtl(model: Model, options: RtlOptions): Promise<RtlResult>
       hash: device.hash,
       files: printVerilog(top).map(({ name, text }) => ({ name, text })),
     };
-  });
+  };
+  const devices = generated.map((device) =>
+    reportingBugs(
+      () => whileAt("printing", device.target.processes),
+      () => print(device),
+    ),
+  );
   const files = devices.flatMap(({ id, files }) =>
     devices.length === 1 ? files : files.map(({ name, text }) => ({ name: `${deviceFolder(id)}/${name}`, text })),
   );

@@ -2,6 +2,7 @@ import { setImmediate } from "node:timers/promises";
 import type { SiteCount } from "../host-runtime/site-counts.js";
 import type { InterfaceName } from "../interface/interfaces.js";
 import { UsageError } from "../reflect/diagnostics.js";
+import { explainInternal, whileAt } from "../reflect/internal-error.js";
 import type { Simulation, SoftwareSimulation } from "../sim/simulation.js";
 import { buildDesign } from "./model.js";
 import type { Model } from "./model.js";
@@ -106,12 +107,19 @@ export async function drive(
 ): Promise<RunResult> {
   const { cycles = Infinity, signal, onProgress } = options;
   const built = performance.now();
+  const explained = async (stage: () => void | Promise<void>): Promise<void> => {
+    try {
+      await stage();
+    } catch (thrown) {
+      throw hybrid ? explainInternal(thrown, () => whileAt("running", hybrid.berths[0]!.target.processes)) : thrown;
+    }
+  };
   for (
     let burst = FIRST_BURST;
     simulation.cycle < cycles && simulation.exitCode === undefined && !signal?.aborted && !simulation.idle;
   ) {
     const before = performance.now();
-    await simulation.advance(Math.min(cycles, simulation.cycle + burst));
+    await explained(() => simulation.advance(Math.min(cycles, simulation.cycle + burst)));
     const took = performance.now() - before;
     burst = took < LONGEST_BURST_MS / 4 ? 4 * burst : Math.ceil((burst * LONGEST_BURST_MS) / took);
     onProgress?.(simulation.cycle);
@@ -119,7 +127,7 @@ export async function drive(
   }
   const ranFor = (performance.now() - built) / 1000;
   const hadStopped = simulation.exitCode !== undefined;
-  await simulation.finish();
+  await explained(() => simulation.finish());
   const seconds = { build: (built - started) / 1000, simulate: (performance.now() - built) / 1000 };
   const stopped = hadStopped || hybrid?.simulation.hasStopped;
   const endedBy = stopped ? "stop" : simulation.idle ? "idle" : simulation.cycle >= cycles ? "limit" : "interrupt";

@@ -3,6 +3,7 @@ import type { Circuit } from "../hdl-gen/netlist/netlist.js";
 import type { Device, FrameWidths } from "../host-runtime/device.js";
 import type { Attached, HybridSimulation } from "../host-runtime/hybrid.js";
 import { allFinished } from "../platforms/all-finished.js";
+import { explainInternal, whileAt } from "../reflect/internal-error.js";
 import type { Design } from "../sim/elaborate.js";
 import { IdleRule, mayGoIdle } from "../sim/idle.js";
 import type { DependenceOracle } from "../sim/settler.js";
@@ -77,6 +78,6 @@ export async function startHybrid(
     return { simulation, berths, close: () => (simulation.close(), closeDevices()) };
   } catch (error) {
     await closeDevices();
-    throw error;
+    throw explainInternal(error, () => whileAt("starting", mapping.cut.hardware));
   }
 }

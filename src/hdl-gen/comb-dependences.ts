@@ -5,7 +5,7 @@ import type { Net } from "../sim/net.js";
 import type { ProcessPart } from "../sim/processes.js";
 import type { DependenceOracle } from "../sim/settler.js";
 import { importedAs } from "./imported/instance.js";
-import { lowerModel } from "./lower/lower-model.js";
+import { tryLowerModel } from "./lower/lower-model.js";
 import type { LoweredBlock } from "./lower/lower-model.js";
 import { Dependences } from "./passes/dependences.js";
 import { ModelState } from "./state/model-state.js";
@@ -40,7 +40,8 @@ function analyse(design: Design, process: ProcessPart): ReturnType<DependenceOra
 
 function tryToLower(model: ModelState, process: ProcessPart): LoweredBlock | undefined {
   try {
-    return lowerModel(model, [[process]])[0];
+    const [block] = tryLowerModel(model, [[process]]);
+    return block!.refusals.length === 0 ? block : undefined;
   } catch (error) {
     if (error instanceof GraftError) return undefined;
     throw error;

@@ -1,6 +1,7 @@
 // From lowered processes to scheduled blocks, with the checks that need the whole of the hardware in view.
 import { GraftError } from "../reflect/diagnostics.js";
 import type { SourcePosition } from "../reflect/diagnostics.js";
+import { reportingBugs, whileAt } from "../reflect/internal-error.js";
 import type { Delay } from "../sim/elaborate.js";
 import { combinationalLoop } from "../sim/faults.js";
 import type { Module } from "../sim/module.js";
@@ -114,7 +115,13 @@ export function compile(lowered: readonly LoweredBlock[], options: CompileOption
     ...lowered.map((block) => fromLowered(block, options)),
     ...options.delays.map((delay) => fromDelay(delay, options)),
   ];
-  const families = groupByStructure(blocks).map((family) => ({ members: family.members, optimised: optimise(family, options) }));
+  const families = groupByStructure(blocks).map((family) => ({
+    members: family.members,
+    optimised: reportingBugs(
+      () => whileAt("optimising", family.members[0]!.processes),
+      () => optimise(family, options),
+    ),
+  }));
   const byBlock = new Map(
     families.flatMap((family) =>
       family.members.map((block, position) => [block, new CompiledBlock(block, family, position)] as const),

@@ -40,9 +40,12 @@ export function resolveCut(design: Design, source: PartLangSource, platform: str
   const used = new Set(hardware.map(idOf));
   const idle = [...deviceOf.values()].find(({ value }) => !used.has(value));
   if (hardware.length === 0) {
+    const example = design.processes.find(({ kind }) => kind !== "final");
     const hint = idle
       ? "Select a module or a process. Ports follow their processes, and final processes stay on the host."
-      : "Add a line such as: tohw 0 [ top.core ];";
+      : example
+        ? `Add a line such as: tohw 0 [ ${design.places.get(example.module)!.name} ];`
+        : "Only a comb, a clocked process or a thread can go to hardware.";
     throw new GraftError({ message: "The cut sends no process to hardware", position: idle?.position, hint });
   }
   if (idle) report(formatDiagnostic({ message: `warning: device ${idle.value} gets no process`, position: idle.position }));

@@ -1,5 +1,6 @@
 // One circuit for a family of blocks: its state, its tasks, and the handshakes that make it latency-insensitive.
 import { basename } from "node:path";
+import { reportingBugs } from "../../reflect/internal-error.js";
 import { isSigned, widthOf } from "../ir/interval.js";
 import { flattenSteps } from "../ir/program.js";
 import type { Node, Parameter, Pin, Site, Table, Task, Word } from "../ir/program.js";
@@ -45,7 +46,10 @@ export interface BlockCircuit extends StateLayout {
 
 /** Given `sharers`, which are positions in the family, it builds one circuit for them to take turns on. */
 export function emitBlock(block: Block, optimised: Optimised, options: EmitOptions, sharers?: readonly number[]): BlockCircuit {
-  return new BlockEmitter(block, optimised, options, sharers).emit();
+  return reportingBugs(
+    () => ({ message: `building the hardware of ${block.className}`, position: block.source }),
+    () => new BlockEmitter(block, optimised, options, sharers).emit(),
+  );
 }
 
 class BlockEmitter implements Surroundings {

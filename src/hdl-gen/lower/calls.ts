@@ -13,7 +13,7 @@ import { executeAll } from "./statements.js";
 import { Cell } from "./store.js";
 import { newArray } from "./temporaries.js";
 import { callTransplant } from "./transplants.js";
-import { UNDEFINED, isLiveObject, known } from "./values.js";
+import { UNDEFINED, isLiveObject, isNullish, known } from "./values.js";
 import type { Closure, Value } from "./values.js";
 import { declare, initialise } from "./variables.js";
 
@@ -27,6 +27,8 @@ export function callMethod(l: Lowering, receiver: Value, key: string | symbol, a
 export function callThrough(l: Lowering, callee: Value, receiver: Value, key: Value, args: readonly Value[]): Value {
   return l.each(callee, (method) => {
     const mayInherit = (option: Value): boolean => {
+      // Looking the method up has ended the paths on which there is no receiver.
+      if (isNullish(option)) return false;
       if (callee.kind !== "choice" || key.kind !== "known" || method.kind !== "known") return true;
       const isOwn =
         option.kind === "temporary"

@@ -2,6 +2,7 @@ import type { Node } from "../ir/program.js";
 import { nodeOf } from "./choose.js";
 import { isSameObject } from "./identity.js";
 import type { Lowering } from "./lowering.js";
+import { testOrGuess } from "./recovery/recovery.js";
 import { isKnownPrimitive, isNullish, known, scalar, scalarTypeOf } from "./values.js";
 import type { Value } from "./values.js";
 
@@ -9,7 +10,7 @@ import type { Value } from "./values.js";
 export function test(l: Lowering, value: Value, holds: (option: Value) => Node | boolean): Node {
   const { graph } = l;
   const asNode = (option: Value): Node => {
-    const result = holds(option);
+    const result = l.recovery ? testOrGuess(l, () => holds(option)) : holds(option);
     return typeof result === "boolean" ? graph.constant(result) : result;
   };
   if (value.kind !== "choice") return asNode(value);
@@ -52,7 +53,9 @@ function equalOptions(l: Lowering, a: Value, b: Value, strict: boolean): Node | 
   for (const operand of [a, b]) if (operand.kind === "absent" || operand.kind === "host") l.refuseValue(operand, "");
   const isPrimitive = (value: Value): boolean => value.kind === "scalar" || isKnownPrimitive(value);
   if (isPrimitive(a) !== isPrimitive(b))
-    return strict ? false : l.refuse("== would convert an object to a primitive here", "Use ===.");
+    return strict
+      ? false
+      : l.refuse("== would convert an object to a primitive here", "Call the object's valueOf() or toString() yourself.");
   // eslint-disable-next-line eqeqeq -- this evaluates the model's own ==
   if (a.kind === "known" && b.kind === "known") return strict ? a.value === b.value : a.value == b.value;
   if (!isPrimitive(a)) return a.kind === "temporary" && b.kind === "temporary" ? isSameObject(l, a, b) : a === b;

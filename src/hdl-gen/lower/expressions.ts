@@ -1,19 +1,19 @@
 import type * as ast from "acorn";
-import { isOwnFile } from "../../reflect/call-site.js";
 import { append } from "./arrays.js";
 import { callThrough, callValue } from "./calls.js";
 import { either } from "./choose.js";
 import { callSuper, construct } from "./classes.js";
 import { nullish, test, truthy } from "./comparisons.js";
-import { USE_TRANSPLANT, callHint } from "./hints.js";
+import { suggestForOperator } from "./hints.js";
 import { spread, spreadInto } from "./iteration.js";
 import { copiedEntries } from "./listing.js";
-import { Refusal } from "./lowering.js";
 import type { Lowering } from "./lowering.js";
 import { binary, isBitwise, join, toNumeric, unary } from "./operators.js";
 import { bind, holderOf, keepOptions, keyOf, memberOf, readsWithFallback, referenceTo } from "./patterns.js";
 import type { Reference } from "./patterns.js";
 import { getProperty } from "./properties.js";
+import { callOrPoison } from "./recovery/operations.js";
+import { evaluateOrPoison, isInBuiltin, orPoison } from "./recovery/recovery.js";
 import { encloses } from "./scope.js";
 import { containsYield } from "./suspension.js";
 import { define, mayLack, newArray, newObject } from "./temporaries.js";
@@ -27,7 +27,9 @@ export const discardedResults = new WeakSet<ast.Node>();
 
 /** `truncated` says that the value goes straight into a bit operator. */
 export function evaluate(l: Lowering, node: ast.Expression, truncated: boolean = false): Value {
-  return l.frame!.activation ? remembered(l, node, () => compute(l, node, truncated)) : compute(l, node, truncated);
+  if (!l.frame!.activation && !l.recovery) return compute(l, node, truncated);
+  const value = (): Value => remembered(l, node, () => compute(l, node, truncated));
+  return l.recovery ? evaluateOrPoison(l, node, value) : value();
 }
 
 export function readVariable(l: Lowering, name: string): Value {
@@ -171,31 +173,14 @@ function chain(l: Lowering, node: ast.Expression, rest: (link: Link) => Value): 
         return rest(plainLink(pushAll(l, link.holder, node)));
       const args = evaluateList(l, node.arguments, target.kind === "known" ? NEUTRAL_ARGUMENTS.get(target.value) : undefined);
       l.at(callee.type === "MemberExpression" ? callee.property : node);
-      const invoke = (): Value =>
-        link.holder === UNDEFINED ? callValue(l, target, UNDEFINED, args) : callThrough(l, target, link.holder, link.key, args);
-      return rest(plainLink(suggestingTransplant(l, node, args, invoke)));
+      const { holder, key } = link;
+      const invoke = (given: readonly Value[]): Value =>
+        holder === UNDEFINED ? callValue(l, target, UNDEFINED, given) : callThrough(l, target, holder, key, given);
+      return rest(plainLink(l.recovery ? callOrPoison(l, { node, callee: target, holder, key, args }, invoke) : invoke(args)));
     });
   return callee.type === "MemberExpression" || isOptionalChain(callee)
     ? chain(l, callee, call)
     : call(plainLink(evaluate(l, callee)));
-}
-
-/** Where the callee itself is what hardware cannot run, the hint shows the transplant for this call. */
-function suggestingTransplant(l: Lowering, node: ast.CallExpression, args: readonly Value[], invoke: () => Value): Value {
-  const { position } = l;
-  try {
-    return invoke();
-  } catch (thrown) {
-    if (
-      !(thrown instanceof Refusal) ||
-      thrown.diagnostic.hint !== USE_TRANSPLANT ||
-      thrown.diagnostic.position !== position ||
-      isOwnFile(l.frame!.code.script.file)
-    )
-      throw thrown;
-    const hint = callHint(node.callee, args, !discardedResults.has(node));
-    throw hint ? new Refusal({ ...thrown.diagnostic, hint }, thrown.weight) : thrown;
-  }
 }
 
 function isOptionalChain(node: ast.Expression | ast.Super): boolean {
@@ -227,7 +212,9 @@ function operatorChain(l: Lowering, node: Operation, truncated: boolean): Value 
       if (operation.type === "LogicalExpression") return logical(l, operator, left, () => evaluate(l, right));
       const value = evaluate(l, right, isBitwise(operator));
       l.at(operation);
-      return binary(l, operator, left, value, depth === 0 ? truncated : isBitwise(spine[depth - 1]!.operator));
+      const apply = (): Value =>
+        binary(l, operator, left, value, depth === 0 ? truncated : isBitwise(spine[depth - 1]!.operator));
+      return l.recovery && !isInBuiltin(l) ? suggestForOperator(l, operation, [left, value], orPoison(l, apply)) : apply();
     },
     evaluate(l, first.left, isBitwise(first.operator)),
   );
@@ -285,7 +272,11 @@ function update(l: Lowering, node: ast.UpdateExpression): Value {
 
 function unaryExpression(l: Lowering, node: ast.UnaryExpression): Value {
   const { operator, argument } = node;
-  if (operator === "delete") return l.refuse("delete does not compile to hardware", "Set the property to undefined.");
+  if (operator === "delete")
+    return l.refuse(
+      "delete does not compile to hardware",
+      "Set the property to undefined instead, and test its value rather than its presence.",
+    );
   const operand =
     operator === "typeof" && argument.type === "Identifier"
       ? (lookUp(l, argument.name) ?? UNDEFINED)

@@ -1,82 +1,199 @@
-// Writes out the transplant that would take the place of code that does not compile.
+// Writes out the transplant that would take the place of code that does not compile. Pasting it must give what the
+// original gives in Node, so there is code only where every type is certain. Any other hint says the way out in words.
+import { existsSync } from "node:fs";
 import type * as ast from "acorn";
-import { inspect } from "node:util";
-import { staticKey } from "../../reflect/syntax.js";
-import { isKnownPrimitive, scalarTypeOf } from "./values.js";
-import type { Formula, Value } from "./values.js";
+import type { Diagnostic } from "../../reflect/diagnostics.js";
+import { discardedResults } from "./expressions.js";
+import type { Lowering } from "./lowering.js";
+import type { Call } from "./recovery/operations.js";
+import { poisonIn } from "./recovery/poison.js";
+import { isKnownPrimitive, isLiveObject, optionsOf } from "./values.js";
+import type { Value } from "./values.js";
+import { lookUp } from "./variables.js";
+import { findWritten } from "./written-source.js";
 
 export const USE_TRANSPLANT =
-  "Run this part on the host: wrap it in transplant(type, fn) and call that, or keep the process in software.";
+  "Run this part on the host, in a transplant that returns integers or booleans; or keep the process in software.";
+export const FRACTION_HINT =
+  "Count in a smaller unit, so that every value is an integer; or use the fraction only in transplants and final processes.";
+/** For either of the above, where no transplant is allowed. */
+export const COMB_HINT = "A comb cannot call a transplant. Keep the process in software, or do this in a clocked process.";
 
-/** The names that loaders give to the objects that stand for imports. */
-const IMPORT_ALIAS = /^(__vi(te_ssr)?_import_\d+__|import_\w+)$/;
+const LONGEST_LINE = 120;
+const INTEGER = "sint(53)";
 
-/** A formula over operands, each of which is a constant, another formula, or a parameter of the transplant. */
-export function formulaOf(
-  name: string,
-  operands: readonly Value[],
-  spell: (operands: string[]) => string,
-  isInfix: boolean = false,
-): Formula {
-  return {
-    name,
-    isInfix,
-    text: (parameterFor) =>
-      spell(
-        operands.map((operand) => {
-          if (isKnownPrimitive(operand) && !operand.parameter) return inspect(operand.value);
-          if (operand.kind !== "host" || !operand.formula) return parameterFor(operand);
-          const text = operand.formula.text(parameterFor);
-          return isInfix && operand.formula.isInfix ? `(${text})` : text;
-        }),
-      ),
-  };
+/** The built-ins whose every result a transplant can return. */
+const RESULT_TYPES = new Map<unknown, string>([
+  ...[Map, Set].flatMap(({ prototype }) => [prototype.has, prototype.delete]).map((fn) => [fn, "bool"] as const),
+  [RegExp.prototype.test, "bool"],
+  [existsSync, "bool"],
+  [Date.now, INTEGER],
+  [process.hrtime.bigint, "uint(64)"],
+]);
+const ROUNDINGS = new Set<unknown>([Math.floor, Math.ceil, Math.round, Math.trunc]);
+const OPERATOR_NAMES: Partial<Record<string, string>> = {
+  "<": "isLess",
+  "<=": "isAtMost",
+  ">": "isGreater",
+  ">=": "isAtLeast",
+  "|": "or",
+  "&": "and",
+  "^": "xor",
+  "<<": "shiftLeft",
+  ">>": "shiftRight",
+  ">>>": "shiftUnsigned",
+};
+
+interface Suggestion {
+  /** Names for the field, best first. */
+  readonly names: readonly string[];
+  readonly resultType: string | undefined;
+  readonly args: readonly Value[];
+  readonly source: string;
+  readonly replaced: string;
+  body(parameters: readonly string[]): string;
+  replacement(field: string): string;
 }
 
-/** A field's declaration, such as `cbrt = transplant(sint(53), (value: number) => Math.trunc(Math.cbrt(value)))`. */
-function transplantFor(
-  formula: Formula,
-  resultType: string | undefined,
-  wrap: (text: string) => string = (text) => text,
-): string {
-  const operands = new Set<Value>();
-  formula.text((operand) => (operands.add(operand), ""));
-  const names = new Map([...operands].map((operand, i) => [operand, operands.size === 1 ? "value" : `x${i + 1}`]));
-  const parameters = Array.from(
-    names,
-    ([operand, name]) => `${name}${scalarTypeOf(operand) ? `: ${scalarTypeOf(operand)}` : ""}`,
-  );
-  return `${formula.name} = transplant(${resultType ? `${resultType}, ` : ""}(${parameters.join(", ")}) => ${wrap(formula.text((operand) => names.get(operand)!))})`;
+/** Undefined for an object, of which a transplant might get only a copy. */
+function annotationOf(value: Value): string | undefined {
+  const types = optionsOf(value).map((option) => {
+    if (isKnownPrimitive(option)) return option.value === null ? "null" : typeof option.value;
+    return option.kind === "scalar" || (option.kind === "host" && option.type !== "object") ? option.type : undefined;
+  });
+  return types.includes(undefined) || poisonIn(value) ? undefined : [...new Set(types)].join(" | ");
 }
 
-export function fractionHint(formula: Formula): string {
-  const rounded = (text: string): string =>
-    ["floor", "ceil", "round", "trunc", "compare"].includes(formula.name) ? text : `Math.trunc(${text})`;
-  return `Use integers: round a quotient at once with Math.floor, Math.trunc or | 0. Or compute it on the host, in a field such as\n    ${transplantFor(formula, formula.name === "compare" ? "bool" : "sint(53)", rounded)}`;
+/** The instance of one of the user's classes that `this` is here, if there is one to add a field to. */
+function ownerOfCode(l: Lowering): object | undefined {
+  const self = lookUp(l, "this");
+  const [first] = self ? optionsOf(self) : [];
+  const isInstance = (option: Value): boolean =>
+    isLiveObject(option) && typeof option.value === "object" && /^class\b/.test(String(option.value.constructor));
+  return self && optionsOf(self).every(isInstance) && isLiveObject(first!) ? first.value : undefined;
 }
 
-/** For a call that only the host can make. Undefined if the callee is more than a chain of names. */
-export function callHint(callee: ast.Expression | ast.Super, args: readonly Value[], isResultUsed: boolean): string | undefined {
-  const path = pathOf(callee);
-  if (!path) return undefined;
-  const formula = formulaOf(path.at(-1)!.replace("#", ""), args, (operands) => `${path.join(".")}(${operands.join(", ")})`);
-  const wrap = (text: string): string => (path.join(".") === "Math.random" ? `Math.floor(${text} * 2 ** 32)` : text);
-  return `Run it on the host, in a field such as\n    ${transplantFor(formula, isResultUsed ? "sint(53)" : undefined, wrap)}`;
+function hintFor(l: Lowering, { names, resultType, args, source, replaced, body, replacement }: Suggestion): string | undefined {
+  const owner = ownerOfCode(l);
+  const types = args.map(annotationOf);
+  const isInPackage = /[\\/]node_modules[\\/]/.test(l.frame!.code.script.file);
+  if (l.process.kind === "comb" || isInPackage || types.includes(undefined) || (!owner && /^this\b/.test(body([]))))
+    return undefined;
+  const stem = /^(value|x\d)\b/.test(body([])) ? "argument" : args.length === 1 ? "value" : "x";
+  const parameters = args.map((_, i) => (args.length === 1 ? stem : `${stem}${i + 1}`));
+  const lambda = `(${parameters.map((name, i) => `${name}: ${types[i]}`).join(", ")}) => ${body(parameters)}`;
+  const initialiser = `transplant(${resultType ? `${resultType}, ` : ""}${lambda})`;
+  const words = new Set([...source.split(/[^\w$]+/), "delete"]);
+  const name = freeName(l, names, initialiser, (wanted) => (owner ? wanted in owner : words.has(wanted)));
+  const lines = [
+    `  ${owner ? "" : "const "}${name} = ${initialiser}`,
+    `and write ${replacement(owner ? `this.${name}` : name)} in place of ${replaced}`,
+  ];
+  if (lines.some((line) => line.length > LONGEST_LINE || line.includes("\n"))) return undefined;
+  const imported = /import\s*\{([^}]*)\}\s*from\s*["']graftsim["']/.exec(source)?.[1]!.split(/\W+/) ?? [];
+  const missing = ["transplant", ...(resultType?.match(/^\w+/) ?? [])].filter((word) => !imported.includes(word));
+  const imports = missing.length > 0 ? [`Import ${missing.join(" and ")} from "graftsim".`] : [];
+  const text = [`Run it on the host, in a ${owner ? "field" : "top-level constant"} such as`, ...lines, ...imports].join("\n  ");
+  return /\.[cm]?jsx?$/.test(l.position!.file) ? text.replace(lambda, `(${parameters.join(", ")}) => ${body(parameters)}`) : text;
 }
 
-function pathOf(node: ast.Expression | ast.Super): string[] | undefined {
-  switch (node.type) {
-    case "Identifier":
-      return IMPORT_ALIAS.test(node.name) ? [] : [node.name];
-    case "ThisExpression":
-      return ["this"];
-    case "SequenceExpression":
-      return pathOf(node.expressions.at(-1)!);
-    case "MemberExpression": {
-      const [holder, key] = [pathOf(node.object), staticKey(node.property, node.computed)];
-      return holder && key !== undefined && !node.computed ? [...holder, key] : undefined;
-    }
-    default:
-      return undefined;
+/** One that is not in use, and that no other hint has given to another transplant. */
+function freeName(l: Lowering, names: readonly string[], initialiser: string, isTaken: (name: string) => boolean): string {
+  const { suggestedFields } = l.recovery!;
+  for (let i = 0; ; i++) {
+    const name = names[i] ?? `${names.at(-1)!}${i - names.length + 2}`;
+    if (isTaken(name) || (suggestedFields.get(name) ?? initialiser) !== initialiser) continue;
+    suggestedFields.set(name, initialiser);
+    return name;
   }
+}
+
+/** Undefined if the callee is more than a chain of names. */
+function pathOf(node: ast.Expression | ast.Super): string[] | undefined {
+  if (node.type === "Identifier" || node.type === "ThisExpression") return [node.type === "Identifier" ? node.name : "this"];
+  if (node.type !== "MemberExpression" || node.computed || node.optional) return undefined;
+  const holder = pathOf(node.object);
+  return holder && [...holder, (node.property as ast.Identifier).name];
+}
+
+/** Whether a field's initialiser would mean the same by this name as the code here does. */
+function isInScopeOfFields(l: Lowering, name: string, source: string): boolean {
+  if (name === "this") return true;
+  if (l.scope?.ownerOf(name)) return false;
+  const word = name.replaceAll("$", "\\$");
+  const isImported = new RegExp(`^import\\b[^"']*(?<![\\w$])${word}(?![\\w$])[^"']*\\bfrom`, "m").test(source);
+  const isTopLevel = new RegExp(`^(export )?(const|function) ${word}(?![\\w$])`, "m").test(source);
+  return isImported || isTopLevel || (name in globalThis && !l.block.model.reflector.captured(l.frame!.origin, name));
+}
+
+function callHint(l: Lowering, { node, args }: Call, resultType: string | undefined): string | undefined {
+  const written = findWritten(l.frame!.code, node);
+  const path = written && pathOf(written.node.callee);
+  if (!path || node.arguments.some(({ type }) => type === "SpreadElement") || !isInScopeOfFields(l, path[0]!, written.source))
+    return undefined;
+  const callee = written.textOf(written.node.callee);
+  const [method, holder = "this"] = path.toReversed() as [string, string?];
+  const prefix = holder === "this" || holder === "Math" ? "host" : holder.replace(/^./, (letter) => letter.toLowerCase());
+  return hintFor(l, {
+    names: [method, prefix + method.replace(/^./, (letter) => letter.toUpperCase())],
+    resultType,
+    args,
+    source: written.source,
+    replaced: callee,
+    body: (parameters) => `${callee}(${parameters.join(", ")})`,
+    replacement: (field) => field,
+  });
+}
+
+/** For a call whose callee is itself what hardware cannot run. Undefined if the diagnostic is best left as it is. */
+export function suggestForCall(l: Lowering, call: Call, diagnostic: Diagnostic): Diagnostic | undefined {
+  if (diagnostic.hint !== USE_TRANSPLANT || call.callee.kind !== "known") return undefined;
+  const { code, caller } = l.frame!;
+  const isDiscarded = discardedResults.has(call.node) || (!caller && code.definition.body === call.node);
+  const resultType = RESULT_TYPES.get(call.callee.value);
+  const hint = isDiscarded || resultType ? callHint(l, call, resultType) : undefined;
+  return hint === undefined ? undefined : { ...diagnostic, hint };
+}
+
+const suggested = new WeakSet<Diagnostic>();
+
+/** Whether it is an integer made from a fraction, which has a hint of its own. */
+export const isSuggested = (value: Value): boolean => value.kind === "host" && suggested.has(value.refusal);
+
+/** A fraction can be passed to a transplant, so only the step that makes an integer or a boolean of it has to move there. */
+function withHint(result: Value, operands: readonly Value[], write: () => string | undefined): Value {
+  const needsHint = (option: Value): boolean => option.kind === "host" && option.refusal.hint === FRACTION_HINT;
+  const hint = optionsOf(result).some(needsHint) && !operands.some(isSuggested) && write();
+  if (!hint) return result;
+  const options = optionsOf(result).map((option) => {
+    if (option.kind !== "host" || !needsHint(option)) return option;
+    const refusal = { ...option.refusal, hint };
+    suggested.add(refusal);
+    return { ...option, refusal };
+  });
+  return result.kind === "choice" ? { ...result, options } : options[0]!;
+}
+
+export function suggestForRounding(l: Lowering, call: Call, result: Value): Value {
+  const isRounding = call.callee.kind === "known" && ROUNDINGS.has(call.callee.value);
+  return isRounding ? withHint(result, call.args, () => callHint(l, call, INTEGER)) : result;
+}
+
+export function suggestForOperator(l: Lowering, node: ast.BinaryExpression, args: readonly Value[], result: Value): Value {
+  const name = OPERATOR_NAMES[node.operator];
+  if (!name) return result;
+  return withHint(result, args, () => {
+    const written = findWritten(l.frame!.code, node);
+    const operands = written && [written.node.left, written.node.right];
+    if (!operands || operands.some(({ type }) => type === "SequenceExpression")) return undefined;
+    return hintFor(l, {
+      names: [name, `${name}OnHost`],
+      resultType: name.startsWith("is") ? "bool" : INTEGER,
+      args,
+      source: written.source,
+      replaced: written.textOf(written.node),
+      body: ([left = "", right = ""]) => `${left} ${node.operator} ${right}`,
+      replacement: (field) => `${field}(${operands.map(written.textOf).join(", ")})`,
+    });
+  });
 }

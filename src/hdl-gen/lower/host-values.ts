@@ -1,5 +1,6 @@
 // Values that only the host can compute. The hardware sends the integers in them, and the host does the rest.
 import type { Diagnostic } from "../../reflect/diagnostics.js";
+import { blameModel } from "../../reflect/internal-error.js";
 import { Part } from "../../sim/construction.js";
 import type { Node } from "../ir/program.js";
 import { MISSING, materialise } from "../state/shape.js";
@@ -7,8 +8,10 @@ import { accessTo, possibleElements } from "./arrays.js";
 import type { ArrayAccess } from "./arrays.js";
 import { callMethod } from "./calls.js";
 import { nodeOf } from "./choose.js";
+import { FRACTION_HINT } from "./hints.js";
 import type { Lowering } from "./lowering.js";
 import { getProperty, keysOf, methodOf } from "./properties.js";
+import { inheritedRefusal } from "./recovery/poison.js";
 import { ERROR_KEYS, isError, listedKeys, newArray, ownKeys } from "./temporaries.js";
 import { HOLE, fromInteger, isLiveObject, known, optionsOf } from "./values.js";
 import type { HostValue, Recipe, Temporary, Value } from "./values.js";
@@ -35,7 +38,15 @@ export class Snapshot {
         `This sends more than ${MOST_SENT} integers to the host at once`,
         "Print it in a final process or a transplant.",
       );
-    return { nodes: [...this.nodes], build: (read) => combine(builds.map((build) => build(read))) };
+    const build: Build = (read) => {
+      const parts = builds.map((part) => part(read));
+      try {
+        return combine(parts);
+      } catch (thrown) {
+        throw blameModel(thrown);
+      }
+    };
+    return { nodes: [...this.nodes], build };
   }
 
   private send(node: Node): Node {
@@ -159,8 +170,20 @@ export function onHost(
   type: HostValue["type"],
   refusal: () => Diagnostic,
 ): HostValue {
-  const earlier = operands.find((operand) => operand.kind === "host");
-  return { kind: "host", type, recipe: new Snapshot(l).recipe(operands, compute), refusal: earlier?.refusal ?? refusal() };
+  const recipe = computedOnce(new Snapshot(l).recipe(operands, compute));
+  return { kind: "host", type, recipe, refusal: inheritedRefusal(operands) ?? refusal() };
+}
+
+/** A value that is used twice in each of n steps, as in `x = (x + n / x) / 2`, would otherwise be built 2^n times. */
+function computedOnce({ nodes, build }: Recipe): Recipe {
+  let latest: { readonly read: unknown; readonly value: unknown } | undefined;
+  return {
+    nodes,
+    build(read) {
+      if (latest?.read !== read) latest = { read, value: build(read) };
+      return latest.value;
+    },
+  };
 }
 
 export function textRefusal(l: Lowering): Diagnostic {
@@ -171,7 +194,7 @@ export function textRefusal(l: Lowering): Diagnostic {
 }
 
 export function fractionRefusal(l: Lowering, what: string): Diagnostic {
-  return l.diagnose(`${what} may give a fraction, and hardware has only integers`);
+  return l.diagnose(`${what} may give a fraction, and hardware has only integers`, FRACTION_HINT);
 }
 
 /** Runs an object's own `toString` in hardware, where the state that it reads is. */

@@ -10,6 +10,7 @@ import type { Lowering } from "./lowering.js";
 import { binary } from "./operators.js";
 import { bind } from "./patterns.js";
 import { getProperty } from "./properties.js";
+import { iterableOrPoison } from "./recovery/operations.js";
 import { repeat } from "./repeat.js";
 import { declarationsOf } from "./scope.js";
 import type { Scope } from "./scope.js";
@@ -106,7 +107,8 @@ function elementLoop(l: Lowering, node: ElementLoop, exit: Target, runBody: RunB
     turn(l.scope!);
   } else {
     if (node.type === "ForOfStatement" && node.await) l.refuse("async code does not compile to hardware");
-    const subject = evaluate(l, node.right);
+    const given = evaluate(l, node.right);
+    const subject = l.recovery ? iterableOrPoison(l, given, node.type === "ForInStatement") : given;
     // An array's own iterators become a loop over its indices, which a thread can yield in.
     const method = (["keys", "values", "entries"] as const).find(
       (name) => subject.kind === "iteration" && subject.callee.origin === ARRAY_METHODS[name],

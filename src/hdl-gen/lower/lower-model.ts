@@ -1,7 +1,8 @@
 // Lowers every hardware process, again and again, until what they assume about each other's state holds.
-import { GraftError, formatDiagnostic } from "../../reflect/diagnostics.js";
+import { GraftError } from "../../reflect/diagnostics.js";
 import type { Diagnostic } from "../../reflect/diagnostics.js";
 import { isStackOverflow } from "../../reflect/heap.js";
+import { InternalError } from "../../reflect/internal-error.js";
 import { twoDrivers } from "../../sim/faults.js";
 import type { Net } from "../../sim/net.js";
 import type { ProcessPart } from "../../sim/processes.js";
@@ -15,6 +16,9 @@ import type { Drive } from "./block-state.js";
 import { callValue } from "./calls.js";
 import { Lowering, Refusal } from "./lowering.js";
 import { requireShallow } from "./nesting.js";
+import { admitEachSlot } from "./recovery/operations.js";
+import type { Recovery } from "./recovery/recovery.js";
+import { findHiddenRefusals, listRefusals } from "./recovery/report.js";
 import { lowerThread } from "./threads.js";
 import { UNDEFINED, known } from "./values.js";
 
@@ -27,7 +31,6 @@ export interface LoweredBlock {
 }
 
 const MOST_PASSES = 500;
-const MOST_REFUSALS = 30;
 /** Each takes seconds, and a model may have thousands of instances. The first may yet shrink in a later pass. */
 const MOST_EXHAUSTED = 2;
 
@@ -35,40 +38,60 @@ const MOST_EXHAUSTED = 2;
 export function lowerModel(model: ModelState, seeds: readonly ProcessPart[][]): LoweredBlock[] {
   requireShallow(model.design, seeds.flat());
   const exhausted: LoweredBlock[] = [];
-  const blocks = tryLowerModel(model, seeds, (block) => {
-    if (block.isExhausted && !block.state.group.stale && exhausted.push(block) >= MOST_EXHAUSTED) refuse(exhausted);
+  const rounds = new Rounds(model, seeds);
+  const blocks = rounds.settle(undefined, (block) => {
+    if (block.isExhausted && !block.state.group.stale && exhausted.push(block) >= MOST_EXHAUSTED)
+      throw new GraftError(listRefusals(exhausted, [], []));
   });
-  refuse(blocks);
-  return blocks;
+  const drivenTwice = secondDrivers(blocks);
+  if (drivenTwice.length === 0 && blocks.every(({ refusals }) => refusals.length === 0)) return blocks;
+  const hidden = findHiddenRefusals(blocks, (recovery, onLowered) => rounds.settle(recovery, onLowered));
+  throw new GraftError(listRefusals(blocks, hidden, drivenTwice));
 }
 
-/** The same, but each block keeps its refusals. */
-export function tryLowerModel(
-  model: ModelState,
-  seeds: readonly ProcessPart[][],
-  onLowered?: (block: LoweredBlock) => void,
-): LoweredBlock[] {
-  const groups = new Set(keepImportsWhole(seeds).map((processes) => new Group(processes)));
-  const lowered = new Map<Group, LoweredBlock>();
-  const instances = new Map<unknown, Set<object>>();
-  for (const { module } of seeds.flat())
-    instances.set(module.constructor, (instances.get(module.constructor) ?? new Set()).add(module));
-  do {
-    for (let pass = 0; [...groups].some((group) => group.stale); pass++) {
-      for (const group of groups) {
-        if (!group.stale) continue;
-        if (pass > MOST_PASSES)
-          throw new GraftError(`The state of ${group.processes[0]!.name} keeps taking new forms, so it cannot be compiled`);
-        group.stale = false;
-        lowered.set(
-          group,
-          lowerGroup(new BlockState(model, group, instances.get(group.processes[0]!.module.constructor)!.size > 1)),
-        );
-        onLowered?.(lowered.get(group)!);
+/** The same, but each block keeps its refusals, and none behind those are sought. */
+export function tryLowerModel(model: ModelState, seeds: readonly ProcessPart[][]): LoweredBlock[] {
+  return new Rounds(model, seeds).settle();
+}
+
+class Rounds {
+  private readonly groups: Set<Group>;
+  private readonly lowered = new Map<Group, LoweredBlock>();
+  private readonly instances = new Map<unknown, Set<object>>();
+
+  constructor(
+    private readonly model: ModelState,
+    seeds: readonly ProcessPart[][],
+  ) {
+    const { instances } = this;
+    this.groups = new Set(keepImportsWhole(seeds).map((processes) => new Group(processes)));
+    for (const { module } of seeds.flat())
+      instances.set(module.constructor, (instances.get(module.constructor) ?? new Set()).add(module));
+  }
+
+  /** Lowers each stale group until none is. */
+  settle(recovery?: Recovery, onLowered?: (block: LoweredBlock) => void): LoweredBlock[] {
+    const { groups, lowered } = this;
+    do {
+      for (let pass = 0; [...groups].some((group) => group.stale); pass++) {
+        for (const group of groups) {
+          if (!group.stale) continue;
+          const { name, site, module } = group.processes[0]!;
+          if (pass > MOST_PASSES)
+            throw new GraftError({
+              message: `The state of ${name} keeps taking new forms, so it cannot be compiled`,
+              position: site.position,
+              hint: "Give each field one form from the start, or keep the process in software.",
+            });
+          group.stale = false;
+          const state = new BlockState(this.model, group, this.instances.get(module.constructor)!.size > 1);
+          lowered.set(group, lowerGroup(state, recovery));
+          onLowered?.(lowered.get(group)!);
+        }
       }
-    }
-  } while (joinSharers(groups, lowered));
-  return [...groups].map((group) => lowered.get(group)!);
+    } while (joinSharers(groups, lowered));
+    return [...groups].map((group) => lowered.get(group)!);
+  }
 }
 
 function joinSharers(groups: Set<Group>, lowered: ReadonlyMap<Group, LoweredBlock>): boolean {
@@ -95,7 +118,7 @@ function joinSharers(groups: Set<Group>, lowered: ReadonlyMap<Group, LoweredBloc
   return joinedInto.size > 0;
 }
 
-function lowerGroup(state: BlockState): LoweredBlock {
+function lowerGroup(state: BlockState, recovery: Recovery | undefined): LoweredBlock {
   const { processes } = state.group;
   const imported = importedAs(processes[0]!.module);
   if (imported) return { state, tasks: lowerImported(imported, state), refusals: [], isExhausted: false };
@@ -107,9 +130,10 @@ function lowerGroup(state: BlockState): LoweredBlock {
   const refusals: Refusal[] = [];
   let isExhausted = false;
   const tasks = parts.map((part) => {
-    const l = new Lowering(state);
+    const l = new Lowering(state, recovery);
     const task = lowerTask(l, part);
-    refusals.push(...l.refusals);
+    for (const refusal of l.refusals) refusals.push(refusal);
+    if (recovery) recovery.cost += l.cost;
     isExhausted ||= l.isExhausted;
     return task;
   });
@@ -123,12 +147,15 @@ function lowerTask(l: Lowering, processes: readonly ProcessPart[]): Task {
     try {
       l.runFrom(before, action);
     } catch (thrown) {
-      if (!(thrown instanceof Refusal) && !isStackOverflow(thrown)) throw thrown;
-      l.refusals.push(
-        thrown instanceof Refusal
-          ? thrown
-          : new Refusal(l.diagnose("This code is nested too deeply to compile", "Split it into statements.")),
-      );
+      if (thrown instanceof Refusal) l.refusals.push(thrown);
+      else if (isStackOverflow(thrown))
+        l.refusals.push(
+          new Refusal(l.diagnose("This code is nested too deeply to compile", "Split it into statements."), "fatal"),
+        );
+      else if (thrown instanceof GraftError) throw thrown;
+      // What follows a refusal runs on values that are only half made, so the refusal is the one to report.
+      else if (!l.refusals.some(({ weight }) => weight !== "echo"))
+        throw new InternalError(thrown, { message: `compiling ${l.process.name}`, position: l.position });
       l.state = undefined;
     }
     // If every path faults, what follows never counts, but it is still compiled and checked.
@@ -145,28 +172,11 @@ function lowerTask(l: Lowering, processes: readonly ProcessPart[]): Task {
   const outputs = new Map<Pin, Node>();
   attempt(() => {
     l.slots.keepLengths();
+    if (l.recovery) return admitEachSlot(l);
     if (kind === "clocked") updates = l.slots.pack();
     l.signals.finish(updates, outputs);
   });
   return { name: l.block.localName(processes[0]!.name), kind, steps: l.steps, updates, outputs };
-}
-
-function refuse(blocks: readonly LoweredBlock[]): void {
-  const all = blocks.flatMap(({ refusals }) => refusals);
-  const causes = all.filter(({ weight }) => weight !== "echo");
-  const found = [...(causes.length > 0 ? causes : all).map(({ diagnostic }) => diagnostic), ...secondDrivers(blocks)];
-  // Instances of one class, and turns of one loop, repeat each other's refusals.
-  const distinct = new Map<string, Diagnostic>();
-  for (const diagnostic of found) {
-    const key = JSON.stringify(diagnostic.position) ?? formatDiagnostic(diagnostic);
-    if (!distinct.has(key)) distinct.set(key, diagnostic);
-  }
-  const hidden = distinct.size - MOST_REFUSALS;
-  if (distinct.size > 0)
-    throw new GraftError([
-      ...[...distinct.values()].slice(0, MOST_REFUSALS),
-      ...(hidden > 0 ? [{ message: `… and ${hidden} more` }] : []),
-    ]);
 }
 
 function secondDrivers(blocks: readonly LoweredBlock[]): Diagnostic[] {

@@ -12,7 +12,8 @@ import type { Node, Site, Step } from "../ir/program.js";
 import type { BlockState } from "./block-state.js";
 import { DEAD, Flow } from "./flow.js";
 import type { Target } from "./flow.js";
-import { USE_TRANSPLANT, fractionHint } from "./hints.js";
+import { COMB_HINT, FRACTION_HINT, USE_TRANSPLANT } from "./hints.js";
+import type { Recovery, Spoilt } from "./recovery/recovery.js";
 import { ResizedArrays } from "./resized-arrays.js";
 import type { Scope } from "./scope.js";
 import { SignalCells } from "./signals.js";
@@ -61,6 +62,8 @@ export class Refusal {
   constructor(
     readonly diagnostic: Diagnostic,
     readonly weight: "fatal" | "normal" | "echo" = "normal",
+    /** What the refused code would have changed. */
+    readonly spoils?: Spoilt | undefined,
   ) {}
 }
 
@@ -99,7 +102,11 @@ export class Lowering extends Flow {
   readonly resized: ResizedArrays = new ResizedArrays(this);
   private work = 0;
 
-  constructor(readonly block: BlockState) {
+  /** With `recovery`, the model has been refused already, and this lowering only looks for more refusals. */
+  constructor(
+    readonly block: BlockState,
+    readonly recovery?: Recovery | undefined,
+  ) {
     super();
   }
 
@@ -146,7 +153,8 @@ export class Lowering extends Flow {
     }
     if (hidden > 0) notes.push({ message: `… and ${hidden} more calls` });
     notes.push({ message: `in the process ${this.process.name}` });
-    return { message, position: this.position, notes, hint };
+    const needsTransplant = hint === USE_TRANSPLANT || hint === FRACTION_HINT;
+    return { message, position: this.position, notes, hint: needsTransplant && this.process.kind === "comb" ? COMB_HINT : hint };
   }
 
   refuse(message: string, hint?: string): never {
@@ -157,12 +165,7 @@ export class Lowering extends Flow {
   refuseValue(value: Value, message: string, hint?: string): never {
     if (value.kind === "absent")
       throw new Refusal(this.diagnose("This value is used before it is set", "Declare it earlier."), "echo");
-    if (value.kind === "host")
-      throw new Refusal(
-        value.formula && value.refusal.hint === USE_TRANSPLANT
-          ? { ...value.refusal, hint: fractionHint(value.formula) }
-          : value.refusal,
-      );
+    if (value.kind === "host") throw new Refusal(value.refusal);
     return this.refuse(message, hint);
   }
 

@@ -22,6 +22,13 @@ export function useRegion<T extends Region>(l: Lowering, region: T): T {
   return region;
 }
 
+/** PartLang can name only what is in a field of the model. */
+function hostMemoryHint({ block }: Lowering, { name, views }: Region): string {
+  if (![...views].some((view) => block.model.design.places.get(view)?.name === name) || !/^[\w.]+$/.test(name))
+    return "Make it a field, and keep it on the host with the memory attribute.";
+  return `Keep it on the host, with this as the last line of the PartLang file:\n    attrib memory = "host" [ ${name.replaceAll(".", "\\.")} ];`;
+}
+
 /** Settles what kind of memory the access needs. Gives the words that it can reach, if they are registers. */
 function prepare(l: Lowering, region: Region, address: Node): number[] | undefined {
   const fixed = constantOf(address);
@@ -37,7 +44,7 @@ function prepare(l: Lowering, region: Region, address: Node): number[] | undefin
   if (region.depth > most)
     l.refuse(
       `${region.name} has ${region.depth} words, and ${inLogic ? "registers" : "a memory"} can hold ${most}`,
-      'Keep it on the host: attrib memory = "host".',
+      hostMemoryHint(l, region),
     );
   return inLogic
     ? selectable(

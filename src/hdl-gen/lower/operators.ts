@@ -4,12 +4,12 @@ import { prototypesOf } from "../../reflect/reach.js";
 import type { Node } from "../ir/program.js";
 import { nodeOf } from "./choose.js";
 import { equals, less, test, truthy } from "./comparisons.js";
-import { formulaOf } from "./hints.js";
 import { fractionRefusal, onHost, printable, textRefusal } from "./host-values.js";
 import { bitwise32, exactQuotient, keepSafe, power, quotient, remainder, requireBuildable, shiftBigint } from "./integers.js";
 import type { Rounding } from "./integers.js";
 import type { Lowering } from "./lowering.js";
 import { hasProperty, methodOf } from "./properties.js";
+import { standInOperand } from "./recovery/operations.js";
 import { isKnownPrimitive, isLiveObject, known, optionsOf, scalar, scalarTypeOf } from "./values.js";
 import type { HostValue, Known, Value } from "./values.js";
 
@@ -42,9 +42,13 @@ const isOrdering = (operator: string): boolean => ["<", "<=", ">", ">="].include
 const MOST_JOINED_STRINGS = 64;
 /** A constant that is squared in a loop would take the engine minutes to outgrow. */
 const WIDEST_CONSTANT = 2 ** 22;
+const LONGEST_DESCRIPTION = 200;
 
 export function describe(value: Value): string {
-  if (value.kind === "known") return inspect(value.value, { depth: 0, breakLength: Infinity, maxArrayLength: 4 });
+  if (value.kind === "known") {
+    const text = inspect(value.value, { depth: 0, breakLength: Infinity, maxArrayLength: 4 });
+    return text.length > LONGEST_DESCRIPTION ? `${text.slice(0, LONGEST_DESCRIPTION)}…` : text;
+  }
   if (value.kind === "scalar") return `a ${value.type}`;
   return value.kind === "temporary"
     ? value.isArray
@@ -93,7 +97,10 @@ export function binary(l: Lowering, operator: string, left: Value, right: Value,
   if (operator === "+" && [left, right].flatMap(optionsOf).some(hasOwnValueOf))
     l.refuse("+ would call this object's valueOf()", "Call it yourself, or use a template literal.");
   if (operator === "+" && [left, right].some((operand) => optionsOf(operand).every(isTextual))) return join(l, left, right);
-  return l.each(left, (a) => l.each(right, (b) => binaryOnOptions(l, operator, a, b, truncated)));
+  const [first, second] = l.recovery
+    ? [standInOperand(l, operator, left, right), standInOperand(l, operator, right, left)]
+    : [left, right];
+  return l.each(first, (a) => l.each(second, (b) => binaryOnOptions(l, operator, a, b, truncated)));
 }
 
 function hasOwnValueOf(value: Value): boolean {
@@ -135,17 +142,13 @@ function isInstance(l: Lowering, value: Value, maker: Value): boolean {
 
 function hostOperation(l: Lowering, operator: string, left: Value, right: Value): HostValue {
   const refusal = (): Diagnostic => fractionRefusal(l, operator === "/" ? "This division" : `This ${operator}`);
-  const result = onHost(
+  return onHost(
     l,
     [left, right],
     ([x, y]) => NATIVE[operator]!(x as number, y as number),
     isOrdering(operator) ? undefined : "number",
     refusal,
   );
-  return {
-    ...result,
-    formula: formulaOf(isOrdering(operator) ? "compare" : "compute", [left, right], ([x, y]) => `${x} ${operator} ${y}`, true),
-  };
 }
 
 function binaryOnOptions(l: Lowering, operator: string, left: Value, right: Value, truncated: boolean): Value {

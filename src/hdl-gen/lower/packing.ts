@@ -5,6 +5,7 @@ import type { Node } from "../ir/program.js";
 import { layoutOfOption, raiseLimit, scalarOption } from "../state/shape.js";
 import type { Option, RecordOption, Shape } from "../state/shape.js";
 import { choose, nodeOf, selectPresent } from "./choose.js";
+import { FRACTION_HINT } from "./hints.js";
 import { markShared, newSerial } from "./identity.js";
 import type { Lowering } from "./lowering.js";
 import { builtIn } from "./operators.js";
@@ -47,23 +48,42 @@ function fieldsOf(l: Lowering, object: Temporary): [string, Value][] {
   return [...ownKeys(l, object), ...(object.isArray ? ["length"] : [])].map((key) => [key, l.read(object.properties.get(key)!)]);
 }
 
-/** Widens the shape so that it can hold the value. Says whether it had to. */
-export function admit(l: Lowering, shape: Shape, value: Value, destination: Destination, depth: number = 0): boolean {
-  let grew = false;
+/** Widens the shape so that it can hold the value. Says whether it had to. A refusal leaves the shape as it was. */
+export function admit(l: Lowering, shape: Shape, value: Value, destination: Destination): boolean {
+  const undoers: (() => void)[] = [];
+  try {
+    widen(l, shape, value, destination, 0, undoers);
+  } catch (thrown) {
+    for (const undo of undoers.reverse()) undo();
+    throw thrown;
+  }
+  return undoers.length > 0;
+}
+
+function widen(l: Lowering, shape: Shape, value: Value, destination: Destination, depth: number, undoers: (() => void)[]): void {
   for (const member of optionsOf(value)) {
     if (member.kind === "absent") continue;
     let position = findOption(l, shape, member, destination);
-    if (position < 0) [grew, position] = [true, addOption(l, shape, member, destination, depth)];
+    if (position < 0) {
+      const before = [...shape];
+      position = addOption(l, shape, member, destination, depth);
+      undoers.push(() => shape.splice(0, Infinity, ...before));
+    }
     const option = shape[position]!;
-    if (option.kind === "scalar") grew = raiseLimit(option, nodeOf(l.graph, member).range) || grew;
+    if (option.kind === "scalar") {
+      const { limit, raises } = option;
+      if (raiseLimit(option, nodeOf(l.graph, member).range)) undoers.push(() => Object.assign(option, { limit, raises }));
+    }
     if (option.kind !== "record") continue;
     (member as Temporary).storedAs = option.signature;
     if ((member as Temporary).serial) markShared(l, option.signature);
-    if (destination.isStored && option.signature.isShared && !option.isNumbered) grew = option.isNumbered = true;
+    if (destination.isStored && option.signature.isShared && !option.isNumbered) {
+      option.isNumbered = true;
+      undoers.push(() => (option.isNumbered = false));
+    }
     for (const [key, field] of fieldsOf(l, member as Temporary))
-      grew = admit(l, option.fields.get(key)!, field, destination, depth + 1) || grew;
+      widen(l, option.fields.get(key)!, field, destination, depth + 1, undoers);
   }
-  return grew;
 }
 
 function addOption(l: Lowering, shape: Shape, value: Value, { name, lastsFrom, isStored }: Destination, depth: number): number {
@@ -80,7 +100,7 @@ function addOption(l: Lowering, shape: Shape, value: Value, { name, lastsFrom, i
     !Number.isInteger(value.value) &&
     Number.isFinite(value.value)
   ) {
-    l.refuse(`${name} would hold the fraction ${value.value}`);
+    l.refuse(`${name} would hold the fraction ${value.value}`, FRACTION_HINT);
   }
   if (value.kind === "known" || ("birth" in value && value.birth < lastsFrom)) {
     if (shape.length >= MOST_OPTIONS)

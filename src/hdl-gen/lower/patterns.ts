@@ -1,6 +1,6 @@
 // Whatever can be assigned to or bound: variables, members, and destructuring.
 import type * as ast from "acorn";
-import { staticKey } from "../../reflect/syntax.js";
+import { patternTargets, staticKey } from "../../reflect/syntax.js";
 import { callMethod } from "./calls.js";
 import { choose } from "./choose.js";
 import { superOf } from "./classes.js";
@@ -10,6 +10,9 @@ import { iterable, spreadInto } from "./iteration.js";
 import { copiedEntries, fixedKeys } from "./listing.js";
 import type { Lowering } from "./lowering.js";
 import { getInherited, getProperty, setProperty } from "./properties.js";
+import { getOrPoison, setOrSpoil } from "./recovery/operations.js";
+import { poisonIn } from "./recovery/poison.js";
+import { isInBuiltin, orPoison } from "./recovery/recovery.js";
 import { containsYield } from "./suspension.js";
 import { define, newArray, newObject } from "./temporaries.js";
 import { ABSENT, UNDEFINED, known, optionsOf } from "./values.js";
@@ -38,7 +41,8 @@ export function memberOf(l: Lowering, node: ast.MemberExpression, holder: Value)
     key,
     get() {
       l.at(node.property);
-      if (node.object.type !== "Super") return getProperty(l, holder, key, readsWithFallback.has(node));
+      const get = (name: Value): Value => getProperty(l, holder, name, readsWithFallback.has(node));
+      if (node.object.type !== "Super") return l.recovery && !isInBuiltin(l) ? getOrPoison(l, holder, key, get) : get(key);
       return getInherited(
         l,
         superOf(l, holder),
@@ -50,7 +54,8 @@ export function memberOf(l: Lowering, node: ast.MemberExpression, holder: Value)
       l.at(node.property);
       if (node.object.type === "Super") l.refuse("Assigning through super does not compile", "Assign through this.");
       requireShortLived(l, value);
-      setProperty(l, holder, key, value);
+      if (l.recovery && !isInBuiltin(l)) setOrSpoil(l, holder, key, value, (name) => setProperty(l, holder, name, value));
+      else setProperty(l, holder, key, value);
     },
   };
 }
@@ -70,6 +75,12 @@ export function bind(l: Lowering, pattern: ast.Pattern, value: Value, declaring:
   if (pattern.type === "Identifier" && declaring) return initialise(l, pattern.name, value);
   if (l.frame!.activation && containsYield(pattern) && pattern.type !== "MemberExpression")
     l.refuse("A yield inside a destructuring pattern does not compile", "Yield first.");
+  if (l.recovery && (pattern.type === "ArrayPattern" || pattern.type === "ObjectPattern")) {
+    const take = pattern.type === "ArrayPattern" ? bindArray.bind(undefined, l, pattern) : bindObject.bind(undefined, l, pattern);
+    const outcome = poisonIn(value) ?? orPoison(l, () => (take(value, declaring), UNDEFINED));
+    if (outcome.kind === "host") for (const target of patternTargets(pattern)) bind(l, target, outcome, declaring);
+    return;
+  }
   switch (pattern.type) {
     case "AssignmentPattern":
       return bind(

@@ -11,6 +11,7 @@ import { Refusal } from "./lowering.js";
 import type { Lowering } from "./lowering.js";
 import { GROWTH_HINT, Packer, admit, unpack } from "./packing.js";
 import type { Destination } from "./packing.js";
+import { skipTurns } from "./recovery/operations.js";
 import type { Scope } from "./scope.js";
 import { Cell } from "./store.js";
 import { VARYING_LENGTH } from "./temporaries.js";
@@ -30,11 +31,16 @@ const SHORT: Budget = { cost: 2000, openEndedTurns: 32 };
 const LONG: Budget = { cost: 300_000, openEndedTurns: 256 };
 const MOST_ATTEMPTS = 64;
 const MOST_RISES = 2;
+/** How far a loop with a refusal in it is followed, for the refusals of its later turns. */
+const MOST_REFUSED_TURNS = 16;
+
+/** Where each loop has proved too long to unroll. Finding that takes seconds, which recovery need not spend again. */
+const tooLong = new WeakMap<ast.Node, Set<unknown>>();
 
 /** Runs turns until every path has left the loop. The first test has been made. */
 export function repeat(l: Lowering, node: ast.Node, turn: Turn): void {
   if (!l.state) return;
-  const undo = l.checkpoint();
+  const [undo, { position }] = [l.checkpoint(), l];
   l.loopDepth++;
   try {
     const choice = l.loopChoices.get(node);
@@ -44,7 +50,8 @@ export function repeat(l: Lowering, node: ast.Node, turn: Turn): void {
     l.loopChoices.set(node, refusals ? "unroll" : "roll");
     if (!refusals) return;
     undo();
-    if (unroll(l, turn, LONG)) return;
+    if (!(l.recovery && tooLong.get(node)?.has(position)) && unroll(l, turn, LONG)) return;
+    tooLong.set(node, (tooLong.get(node) ?? new Set()).add(position));
     undo();
     l.at(node);
     l.refusals.push(...refusals.slice(1));
@@ -57,8 +64,11 @@ export function repeat(l: Lowering, node: ast.Node, turn: Turn): void {
 
 function unroll(l: Lowering, turn: Turn, budget: Budget): boolean {
   const [startCost, refusals] = [l.cost, l.refusals.length];
+  const [entry, start] = [l.state, nextBirth()];
   let scope = l.scope!;
-  for (let turns = 0, openEnded = 0; l.state && l.refusals.length === refusals; turns++) {
+  for (let turns = 0, openEnded = 0; l.state; turns++) {
+    const mayGoOn = l.recovery && openEnded === 0 && turns < MOST_REFUSED_TURNS && l.cost - startCost < SHORT.cost;
+    if (l.refusals.length > refusals && !mayGoOn) break;
     if ((turns > 1 && l.cost - startCost > budget.cost) || openEnded > budget.openEndedTurns) return false;
     l.spend();
     l.runFrom(l.state, () => {
@@ -67,6 +77,7 @@ function unroll(l: Lowering, turn: Turn, budget: Budget): boolean {
       openEnded += Number(result.isOpenEnded);
     });
   }
+  if (l.state && l.recovery) skipTurns(l, entry!, start, () => turn(scope, false));
   return true;
 }
 
@@ -137,7 +148,7 @@ class RolledLoop {
       "fault",
       l.faultRecipe(
         "This loop ran for more FPGA cycles than the device's loopLimit",
-        "If it does end, raise the limit: hwattrib 0 loopLimit = N;",
+        "If it does end, give the device a higher loopLimit, with hwattrib in the PartLang file.",
       ),
     );
     l.emit({ kind: "loop", when: l.when, operands, results, carried, body, next, again, site, position: l.position });

@@ -1,5 +1,4 @@
 // One of the model's arrays may change its length for a while, as in `history.push(x); history.shift()`.
-import type { Diagnostic } from "../../reflect/diagnostics.js";
 import { constantOf } from "../ir/program.js";
 import type { Node } from "../ir/program.js";
 import { nodeOf } from "./choose.js";
@@ -14,7 +13,7 @@ interface Resized {
   readonly count: Cell;
   /** The elements past its own length. */
   readonly extra: Cell[];
-  readonly refusal: Diagnostic;
+  readonly refusal: Refusal;
 }
 
 export class ResizedArrays {
@@ -31,15 +30,16 @@ export class ResizedArrays {
     return (this.arrays.get(array)!.extra[index - array.length] ??= new Cell("", ABSENT, 0));
   }
 
+  refusalFor(array: unknown[]): Refusal {
+    const message = `This changes the length of ${this.l.block.model.nameOf(array)}, and arrays cannot grow or shrink in hardware`;
+    return new Refusal(this.l.diagnose(message, GROWTH_HINT), "normal", array);
+  }
+
   setCount(array: unknown[], count: Node): void {
     const { l } = this;
-    const name = l.block.model.nameOf(array);
-    l.block.requireClocked(l, name);
-    const refusal =
-      this.arrays.get(array)?.refusal ??
-      l.diagnose(`This changes the length of ${name}, and arrays cannot grow or shrink in hardware`, GROWTH_HINT);
-    if (array.length === 0 || count.range.hi > array.length + LONGEST_TEMPORARY || !Object.isExtensible(array))
-      throw new Refusal(refusal);
+    l.block.requireClocked(l, l.block.model.nameOf(array));
+    const refusal = this.arrays.get(array)?.refusal ?? this.refusalFor(array);
+    if (array.length === 0 || count.range.hi > array.length + LONGEST_TEMPORARY || !Object.isExtensible(array)) throw refusal;
     if (!this.arrays.has(array)) this.arrays.set(array, { count: new Cell("", known(array.length), 0), extra: [], refusal });
     l.write(this.arrays.get(array)!.count, scalar("number", count));
   }
@@ -49,7 +49,7 @@ export class ResizedArrays {
     const { l } = this;
     for (const [array, { count, refusal }] of this.arrays) {
       if (constantOf(this.countOf(array)) === BigInt(array.length)) continue;
-      l.refusals.push(new Refusal(refusal));
+      l.refusals.push(refusal);
       l.write(count, known(array.length));
     }
   }

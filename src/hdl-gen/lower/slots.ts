@@ -7,6 +7,7 @@ import { showTo } from "./host-view.js";
 import type { Lowering } from "./lowering.js";
 import { GROWTH_HINT, Packer, admit, unpack } from "./packing.js";
 import type { Destination } from "./packing.js";
+import { spoilSlot } from "./recovery/operations.js";
 import { Cell } from "./store.js";
 import { countOf } from "./temporaries.js";
 import { known, optionsOf, scalar, scalarTypeOf } from "./values.js";
@@ -58,6 +59,8 @@ export class SlotCells {
   }
 
   read(slot: Slot): Value {
+    const poison = this.l.recovery?.noteRead(slot);
+    if (poison) return poison;
     if (slot.mutable) return this.l.read(this.cellOf(slot));
     this.touch(slot);
     const { block } = this.l;
@@ -90,8 +93,14 @@ export class SlotCells {
     this.touch(slot);
     if (wasFolded) slot.makeMutable();
     slot.mutable = true;
+    l.recovery?.noteWrite(slot);
     const value = slot.bound ? l.each(given, (option) => this.withinBound(slot, option)) : given;
-    if (this.varyingArrays(value).length === 0) this.admit(slot, value);
+    try {
+      if (this.varyingArrays(value).length === 0) this.admit(slot, value);
+    } catch (thrown) {
+      if (!l.recovery) throw thrown;
+      return spoilSlot(l, slot, value, thrown);
+    }
     slot.writtenAt = l.position;
     if (value.kind === "scalar") value.node.name ??= this.cellOf(slot).name;
     l.extraCost += 2;

@@ -9,6 +9,7 @@ import { executeLoop } from "./loops.js";
 import { Refusal } from "./lowering.js";
 import type { Breakable, Lowering } from "./lowering.js";
 import { bind } from "./patterns.js";
+import { isInBuiltin } from "./recovery/recovery.js";
 import { declarationsOf } from "./scope.js";
 import { Cell } from "./store.js";
 import { containsYield } from "./suspension.js";
@@ -26,7 +27,7 @@ export function execute(l: Lowering, node: ast.Statement, labels: readonly strin
     perform(l, node, labels);
   } catch (thrown) {
     if (thrown === DEAD) return void (l.state = undefined);
-    if (!(thrown instanceof Refusal) || thrown.weight === "fatal") throw thrown;
+    if (!(thrown instanceof Refusal) || thrown.weight === "fatal" || (l.recovery && isInBuiltin(l))) throw thrown;
     l.refusals.push(thrown);
     l.state = before;
     l.seeking = [];

@@ -97,20 +97,12 @@ export interface Recipe {
   build(read: (node: Node) => bigint): unknown;
 }
 
-/** How a value is computed, as source text for a hint. */
-export interface Formula {
-  readonly name: string;
-  readonly isInfix: boolean;
-  text(parameterFor: (operand: Value) => string): string;
-}
-
 /** Text, a fraction or an error. It can be printed or thrown, since the host does that; any other use is refused. */
 export interface HostValue {
   readonly kind: "host";
   readonly recipe: Recipe;
   readonly refusal: Diagnostic;
   readonly type: "string" | "number" | "object" | undefined;
-  readonly formula?: Formula;
   /** For an error, so that `instanceof` works. */
   readonly prototype?: object;
   /** For a quotient, which becomes an integer if it is rounded. */

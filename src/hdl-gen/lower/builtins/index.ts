@@ -1,7 +1,6 @@
 // Calls of functions that have no code to compile.
 import type { AnyFunction } from "../../../reflect/inspector.js";
 import { truthy } from "../comparisons.js";
-import { formulaOf } from "../hints.js";
 import { fractionRefusal, onHost, printable, textRefusal, withPrintableElements } from "../host-values.js";
 import type { Lowering } from "../lowering.js";
 import { fold } from "../operators.js";
@@ -100,14 +99,11 @@ function callPure(l: Lowering, fn: AnyFunction, operands: readonly Value[]): Val
     : numeric.get(fn)?.(l, operands[0]!, operands.slice(1));
   if (compiled) return compiled;
   const isMath = Reflect.get(Math, fn.name) === fn;
-  const result = onHost(l, operands, apply, type, () =>
+  return onHost(l, operands, apply, type, () =>
     isMath
       ? fractionRefusal(l, `Math.${fn.name}`)
       : type === "string"
         ? textRefusal(l)
         : l.diagnose(`${fn.name}() does not compile for run-time values`),
   );
-  return isMath
-    ? { ...result, formula: formulaOf(fn.name, operands.slice(1), (args) => `Math.${fn.name}(${args.join(", ")})`) }
-    : result;
 }

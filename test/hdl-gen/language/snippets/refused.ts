@@ -7,20 +7,20 @@ const half = (value) => value / 2; // refused: may give a fraction
 const divisor = (a, b) => (b === 0 ? a : divisor(b, a ^ (b >>> 1))); // refused: recursion must end
 
 export const snippets = {
-  root: (a) => Uint8Array.of(a & 1 ? Math.round(Math.sqrt(a) * 0.75) : 0), // refused: Math.round(Math.sqrt(value) * 0.75)
+  root: (a) => Uint8Array.of(a & 1 ? Math.round(Math.sqrt(a) * 0.75) : 0), // refused: => Math.round(value)
   "fraction in a call": class {
     mean = 0;
     step(a) { this.mean = half(a); }
   },
-  probability: (a, b) => (a / (b + 1) < 0.5 ? 1 : 2), // refused: transplant(bool, (x1: number, x2: number) => (x1 / x2) < 0.5)
-  random: () => Math.random(), // refused: Math.floor(Math.random() * 2 ** 32)
-  clock: () => Date.now(), // refused: now = transplant(sint(53), () => Date.now())
-  file: () => readFileSync("data.txt").length, // refused: readFileSync('data.txt')
+  probability: (a, b) => (a / (b + 1) < 0.5 ? 1 : 2), // refused: transplant(bool, (x1: number, x2: number) => x1 < x2)
+  random: () => Math.random(), // refused: part of Node
+  clock: () => Date.now(), // refused: = transplant(sint(53), () => Date.now())
+  file: () => readFileSync("data.txt").length, // refused: part of Node
   recursion: (a, b) => divisor(a, b),
   async: (a) => (async () => a)(), // refused: async code
   map: class {
     table = new Map();
-    step(a) { return this.table.get(a); } // refused: (value: number) => this.table.get(value)
+    step(a) { return this.table.get(a); } // refused: is a Map
   },
   "growing queue": class {
     queue = [];
