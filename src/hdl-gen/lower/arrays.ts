@@ -31,8 +31,27 @@ export interface ArrayAccess {
   setCount?(count: Node): void;
 }
 
+const watchers = new WeakMap<Lowering, Value[]>();
+
+/** Runs `action`, and lists the values that it used as arrays. */
+export function watchingArrays<T>(l: Lowering, action: () => T): { result: T; used: Value[] } {
+  const [outer, used] = [watchers.get(l), new Array<Value>()];
+  watchers.set(l, used);
+  try {
+    return { result: action(), used };
+  } finally {
+    if (outer)
+      watchers
+        .set(l, outer)
+        .get(l)!
+        .push(...new Set(used));
+    else watchers.delete(l);
+  }
+}
+
 /** Undefined if the value is not an array. */
 export function accessTo(l: Lowering, value: Value): ArrayAccess | undefined {
+  watchers.get(l)?.push(value);
   if (value.kind === "temporary") return value.isArray ? temporaryAccess(l, value) : undefined;
   if (value.kind === "known" && typeof value.value === "string") {
     const text = value.value;
@@ -140,6 +159,7 @@ function plainAccess(l: Lowering, array: unknown[]): ArrayAccess {
     },
     store(index, value) {
       if (Object.isFrozen(array)) l.fail(`TypeError: ${model.nameOf(array)} is frozen`);
+      guardFixedElements(l, array, index);
       const region = regionFor(index);
       if (region && scalarTypeOf(value) === region.type) {
         const message = `An element of ${region.name} left the range that bounded() gives it`;
@@ -150,6 +170,13 @@ function plainAccess(l: Lowering, array: unknown[]): ArrayAccess {
       return separate.store(index, value);
     },
   };
+}
+
+/** In an array that cannot be extended, a hole cannot be filled. */
+function guardFixedElements(l: Lowering, array: unknown[], index: Node): void {
+  if (Object.isExtensible(array)) return;
+  for (let i = 0; i < array.length; i++)
+    if (!(i in array)) l.guard(l.graph.is(index, i), `TypeError: Cannot add property ${i}, object is not extensible`);
 }
 
 const boundsOf = ({ length }: ArrayAccess): ReturnType<typeof interval> => interval(0n, BigInt(length - 1));

@@ -4,6 +4,8 @@ import type { AnyFunction } from "../../reflect/inspector.js";
 import { prototypesOf } from "../../reflect/reach.js";
 import type { Code } from "../../reflect/reflector.js";
 import { staticKey } from "../../reflect/syntax.js";
+import { ELEMENT_TYPES } from "../state/elements.js";
+import { accessTo, possibleElements } from "./arrays.js";
 import { constructBuiltin, isBuiltInError } from "./builtins/constructors.js";
 import { callFunction, callValue, inFrame, runFunction } from "./calls.js";
 import { evaluate, readVariable } from "./expressions.js";
@@ -11,8 +13,8 @@ import type { Lowering } from "./lowering.js";
 import { describe, join } from "./operators.js";
 import { getProperty, keysOf } from "./properties.js";
 import { Scope } from "./scope.js";
-import { newObject, setOwn } from "./temporaries.js";
-import { HOLE, UNDEFINED, isLiveObject, isNullish, known, optionsOf } from "./values.js";
+import { define, newObject, setCount, setOwn } from "./temporaries.js";
+import { HOLE, UNDEFINED, isKnownPrimitive, isLiveObject, isNullish, known, optionsOf } from "./values.js";
 import type { Closure, Temporary, Value } from "./values.js";
 
 interface LiveClass {
@@ -41,11 +43,44 @@ export function construct(l: Lowering, maker: Value, args: readonly Value[]): Va
   if (!isLiveObject(maker) || typeof maker.value !== "function")
     return l.refuseValue(maker, `new cannot be used on ${describe(maker)}`, "Use a class.");
   const fn = maker.value as AnyFunction;
-  return constructBuiltin(l, fn, args) ?? initialise(l, fn, newObject(fn.prototype as object), args);
+  if (!isConstructor(fn)) l.fail(`TypeError: ${fn.name || "This function"} is not a constructor`);
+  if (fn === Reflect.get(Buffer, Symbol.species))
+    return initialise(l, Uint8Array as unknown as AnyFunction, blankInstance(fn), args);
+  return constructBuiltin(l, fn, args) ?? initialise(l, fn, blankInstance(fn), args);
+}
+
+function isConstructor(fn: AnyFunction): boolean {
+  try {
+    return !!Reflect.construct(Object, [], fn);
+  } catch {
+    return false;
+  }
+}
+
+function blankInstance(maker: AnyFunction): Temporary {
+  const prototype = maker.prototype as object;
+  const bases = prototypesOf(maker);
+  const element = ELEMENT_TYPES.find((type) => bases.includes(type.maker));
+  const object = newObject(prototype, !!element || bases.includes(Array), element);
+  if (object.isArray) define(object, "length", known(0));
+  return object;
+}
+
+/** `super(…)` in a class that extends `Array` or a typed array. */
+function initialiseArray(l: Lowering, base: AnyFunction, array: Temporary, args: readonly Value[]): Value {
+  l.each(constructBuiltin(l, base, args)!, (made) => {
+    if (made.kind !== "temporary")
+      l.refuse("A subclass cannot make a view of a buffer in hardware", "Create it in a constructor.");
+    const access = accessTo(l, made)!;
+    setCount(l, array, access.count);
+    possibleElements(l, access).forEach((value, i) => setOwn(l, array, String(i), value));
+  });
+  return array;
 }
 
 function initialise(l: Lowering, maker: AnyFunction, object: Temporary, args: readonly Value[]): Value {
   if (isBuiltInError(l, maker)) return initialiseError(l, object, args);
+  if (object.isArray && maker === (object.element?.maker ?? (Array as unknown))) return initialiseArray(l, maker, object, args);
   const found = classOf(l, maker);
   const isDerived = !!(found?.code.definition as ast.ClassExpression | undefined)?.superClass;
   const body = found?.members.find((member) => member.type === "MethodDefinition" && member.kind === "constructor") as
@@ -61,7 +96,7 @@ function initialise(l: Lowering, maker: AnyFunction, object: Temporary, args: re
       })
     : callFunction(l, maker, object, args);
   const isReplaced = optionsOf(result).some(
-    (option) => option !== object && (option.kind === "temporary" || isLiveObject(option)),
+    (option) => option !== object && option.kind !== "scalar" && option.kind !== "absent" && !isKnownPrimitive(option),
   );
   return isReplaced ? l.refuse("A constructor that returns another object does not compile") : object;
 }
@@ -88,6 +123,7 @@ function defineFields(l: Lowering, { maker, code, members }: LiveClass, object: 
       if (member.type !== "PropertyDefinition" || member.static) continue;
       l.at(member);
       const key = staticKey(member.key, member.computed) ?? l.refuse("A field with a computed name does not compile");
+      if (key.startsWith("#")) requireOneDeclaration(l, object, key);
       object.hiddenKeys?.delete(key);
       setOwn(l, object, key, member.value ? evaluate(l, member.value) : UNDEFINED);
     }
@@ -123,15 +159,41 @@ export function superOf(l: Lowering, self: Value): object | null {
   return Object.getPrototypeOf(home) as object | null;
 }
 
+type Member = ast.MethodDefinition | ast.PropertyDefinition;
+
+/** The classes of an object that declare a private name, each with its members of that name. */
+function declarersOf(l: Lowering, object: Temporary, key: string): [LiveClass, Member[]][] {
+  return (object.prototype ? prototypesOf(object.prototype) : []).flatMap((level): [LiveClass, Member[]][] => {
+    const found = Object.hasOwn(level, "constructor") ? classOf(l, level.constructor) : undefined;
+    const members = (found?.members ?? []).filter(
+      (member): member is Member =>
+        member.type !== "StaticBlock" && !member.static && staticKey(member.key, member.computed) === key,
+    );
+    return members.length > 0 ? [[found!, members]] : [];
+  });
+}
+
+function requireOneDeclaration(l: Lowering, object: Temporary, key: string): void {
+  if (declarersOf(l, object, key).length > 1) l.refuse(`Two classes of this object both declare ${key}`, "Rename one of them.");
+}
+
+function privateMember(l: Lowering, object: Temporary, key: string, isSetter: boolean): [Closure, string] | undefined {
+  requireOneDeclaration(l, object, key);
+  const [found, members = []] = declarersOf(l, object, key)[0] ?? [];
+  const member = members.find((each) => each.type === "MethodDefinition" && (each.kind === "set") === isSetter);
+  return member?.type === "MethodDefinition" ? [closureOf(found!, member.value), member.kind] : undefined;
+}
+
 /** A `#method` or `#getter` of an object that the process made. */
 export function privateMethodOf(l: Lowering, object: Temporary, key: string): Value {
-  for (const level of object.prototype ? prototypesOf(object.prototype) : []) {
-    const found = classOf(l, level.constructor);
-    const member = found?.members.find(
-      (each) => each.type === "MethodDefinition" && each.kind !== "set" && staticKey(each.key, each.computed) === key,
-    );
-    if (member?.type === "MethodDefinition")
-      return member.kind === "get" ? callValue(l, closureOf(found!, member.value), object, []) : closureOf(found!, member.value);
-  }
-  return l.fail(`TypeError: Cannot read private member ${key} from an object whose class did not declare it`);
+  const [method, kind] =
+    privateMember(l, object, key, false) ??
+    l.fail(`TypeError: Cannot read private member ${key} from an object whose class did not declare it`);
+  return kind === "get" ? callValue(l, method, object, []) : method;
+}
+
+/** Assigns to a private name that is not a field of an object that the process made. */
+export function callPrivateSetter(l: Lowering, object: Temporary, key: string, value: Value): void {
+  const [setter] = privateMember(l, object, key, true) ?? l.fail(`TypeError: Cannot write private member ${key} of this object`);
+  callValue(l, setter, object, [value]);
 }

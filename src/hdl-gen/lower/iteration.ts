@@ -1,4 +1,5 @@
 // Spread, destructuring and the like, over arrays, strings and generators.
+import { iteratesByIndex } from "./array-kinds.js";
 import { accessTo, append, elementsOfArray, possibleElements, readElement } from "./arrays.js";
 import { callMethod, runFunction } from "./calls.js";
 import { choose, either, fillHole } from "./choose.js";
@@ -20,7 +21,7 @@ export function markUsed(l: Lowering, { used }: Iteration): void {
 export function iterable(l: Lowering, value: Value): Value {
   return l.each(value, (option) => {
     if (option.kind === "known" && typeof option.value === "string") return newArray(l, Array.from(option.value, known));
-    if (option.kind === "iteration" || accessTo(l, option)) return option;
+    if (option.kind === "iteration" || iteratesByIndex(l, option)) return option;
     if (option.kind === "absent" || option.kind === "host") l.refuseValue(option, "");
     if (isNullish(option) || !methodOf(option, Symbol.iterator)) l.fail(`TypeError: ${describe(option)} is not iterable`);
     const iterator = callMethod(l, option, Symbol.iterator, []);
@@ -30,30 +31,64 @@ export function iterable(l: Lowering, value: Value): Value {
   });
 }
 
+/** Like an array's iterator, this reads the length again before each element. */
 function eachElement(l: Lowering, array: Value, consume: (value: Value) => void): void {
-  const { length, name } = accessTo(l, array)!;
-  if (length > LONGEST_TEMPORARY)
-    l.refuse(
-      `This uses all ${length} elements of ${name} at once, and the limit is ${LONGEST_TEMPORARY}`,
-      "Use a loop with an index.",
-    );
-  for (let i = 0; i < length; i++) {
+  for (let i = 0; ; i++) {
     const [access, index] = [accessTo(l, array)!, l.graph.constant(i)];
+    if (access.length > LONGEST_TEMPORARY)
+      l.refuse(
+        `This uses all ${access.length} elements of ${access.name} at once, and the limit is ${LONGEST_TEMPORARY}`,
+        "Use a loop with an index.",
+      );
+    if (i >= access.length) return;
     l.branch(l.graph.lt(index, access.count), () => consume(readElement(l, access, index)));
   }
+}
+
+const CLOSING = "This generator was left early, and its finally block then yields, returns, breaks or throws";
+const CLOSING_HINT = "Let the finally block run to its end.";
+
+/** Runs the `finally` blocks of a generator that its consumer is leaving. They may not jump out, which would undo that. */
+function close(l: Lowering, cleanups: Lowering["cleanups"], handlers: Lowering["handlers"]): void {
+  const [depth, parked] = [l.cleanups.length, l.targets.map(({ arrivals }) => arrivals.length)];
+  const consumerHandlers = l.handlers.splice(0, Infinity, ...handlers);
+  l.cleanups.push(...cleanups);
+  try {
+    l.unwind(depth);
+  } finally {
+    l.cleanups.length = depth;
+    l.handlers.splice(0, Infinity, ...consumerHandlers);
+  }
+  const closed = l.state;
+  for (const stray of l.targets.flatMap(({ arrivals }, i) => arrivals.splice(parked[i]!)))
+    l.runFrom(stray, () => l.fail(CLOSING, CLOSING_HINT));
+  l.state = closed;
 }
 
 /** Passes each value to `consume`, and gives a generator's result. A generator's body runs in place, around `consume`. */
 export function yieldEach(l: Lowering, source: Value, consume: (value: Value) => void): Value {
   const { scope, frame } = l;
-  const handlerCount = l.handlers.length;
+  const [handlerCount, cleanupCount] = [l.handlers.length, l.cleanups.length];
+  let isClosing = false;
   const onYield = (value: Value): void => {
+    if (isClosing) l.fail(CLOSING, CLOSING_HINT);
+    const [handlers, cleanups] = [[...l.handlers], l.cleanups.splice(cleanupCount)];
     // What the consumer throws is not the generator's to catch.
-    const generatorHandlers = l.handlers.splice(handlerCount);
+    l.handlers.length = handlerCount;
+    if (cleanups.length > 0)
+      l.cleanups.push(() => {
+        isClosing = true;
+        try {
+          close(l, cleanups, handlers);
+        } finally {
+          isClosing = false;
+        }
+      });
     try {
       l.within(scope, () => consume(value), frame);
     } finally {
-      l.handlers.push(...generatorHandlers);
+      l.handlers.splice(0, Infinity, ...handlers);
+      l.cleanups.splice(cleanupCount, Infinity, ...cleanups);
     }
     void l.alive;
   };

@@ -61,13 +61,17 @@ export function countOf(l: Lowering, array: Temporary): Node {
 export function ownKeys(l: Lowering, object: Temporary): string[] {
   if (object.window)
     l.refuse("A view that subarray() makes at run time cannot be stored", "Keep its offset, or a copy made with slice().");
-  if (object.isArray)
-    return Array.from({ length: Number(constantOf(countOf(l, object)) ?? l.refuse(VARYING_LENGTH, GROWTH_HINT)) }, (_, i) =>
-      String(i),
-    );
+  if (object.isArray) {
+    const length = Number(constantOf(countOf(l, object)) ?? l.refuse(VARYING_LENGTH, GROWTH_HINT));
+    return [...Array.from({ length }, (_, i) => String(i)), ...fieldsOfArray(object)];
+  }
   const present = [...object.properties].filter(([, cell]) => l.read(cell) !== HOLE);
   return Object.keys(Object.fromEntries(present));
 }
+
+/** The keys that a subclass's constructor has given an array. */
+export const fieldsOfArray = ({ properties }: Temporary): string[] =>
+  [...properties.keys()].filter((key) => key !== "length" && !/^\d/.test(key));
 
 /** An instance of one of the model's own error classes. */
 export const isError = ({ prototype }: Temporary): boolean => prototype instanceof Error;
@@ -121,7 +125,7 @@ export function setOwn(l: Lowering, object: Temporary, key: string, value: Value
 }
 
 function cellFor(object: Temporary, key: string): Cell {
-  if (!object.properties.has(key)) define(object, key, object.isArray ? ABSENT : HOLE);
+  if (!object.properties.has(key)) define(object, key, object.isArray && /^\d/.test(key) ? ABSENT : HOLE);
   return object.properties.get(key)!;
 }
 

@@ -125,14 +125,17 @@ export function materialise(
   entries: [string, unknown][],
 ): object {
   const stored = entries.filter(([key]) => !isArray || key !== "length");
-  if (element)
-    return Object.assign(
-      new element.maker(new ArrayBuffer(stored.length * element.bytes), 0, stored.length),
-      Object.fromEntries(stored),
-    );
-  const object = isArray ? new Array<unknown>(stored.length) : (Object.create(prototype) as object);
+  const length = isArray ? stored.filter(([key]) => /^\d/.test(key)).length : 0;
+  const object = element
+    ? new element.maker(new ArrayBuffer(length * element.bytes), 0, length)
+    : isArray
+      ? new Array<unknown>(length)
+      : (Object.create(prototype) as object);
+  if (Object.getPrototypeOf(object) !== prototype) Object.setPrototypeOf(object, prototype);
   for (const [key, value] of stored)
-    if (value !== MISSING) Object.defineProperty(object, key, { value, writable: true, enumerable: true, configurable: true });
+    if (element && /^\d/.test(key)) Reflect.set(object, key, value);
+    else if (value !== MISSING)
+      Object.defineProperty(object, key, { value, writable: true, enumerable: true, configurable: true });
   return object;
 }
 

@@ -2,14 +2,20 @@
 import { interval } from "../../ir/interval.js";
 import { constantOf } from "../../ir/program.js";
 import type { Node } from "../../ir/program.js";
+import type { ElementType } from "../../state/elements.js";
+import { hasIterator, isPlainArray, iteratesByIndex, requireLength } from "../array-kinds.js";
 import { accessTo, append, resizable } from "../arrays.js";
 import { nodeOf } from "../choose.js";
+import { equals, test, truthy } from "../comparisons.js";
 import type { Lowering } from "../lowering.js";
 import { GROWTH_HINT } from "../packing.js";
+import { getProperty, hasProperty } from "../properties.js";
 import { VARYING_LENGTH, capacityFor, define, newArray, newObject } from "../temporaries.js";
-import { ABSENT, HOLE, UNDEFINED, isLiveObject, known, scalar, scalarTypeOf } from "../values.js";
+import { ABSENT, HOLE, UNDEFINED, isLiveObject, known, optionsOf, scalar, scalarTypeOf } from "../values.js";
 import type { Known, Value } from "../values.js";
 import * as primitives from "./primitives.js";
+import { SORT_PRIMITIVES } from "./sort-primitives.js";
+import { viewPrototype } from "./species.js";
 import type { Builtin, Builtins } from "./table.js";
 import { liveView } from "./views.js";
 
@@ -31,11 +37,13 @@ function linearForm(node: Node): { base: Node; scale: bigint; offset: bigint } {
 }
 
 const fixedSpan: Builtin = (l, _, [list, start, end]) => {
-  if (start?.kind !== "scalar" || end?.kind !== "scalar") return UNDEFINED;
+  if (start?.kind !== "scalar" || end?.kind !== "scalar" || start.type === "bigint") return UNDEFINED;
   const [from, to] = [linearForm(start.node), linearForm(end.node)];
   if (from.base !== to.base || from.scale !== to.scale || to.offset < from.offset) return UNDEFINED;
   return l.each(list!, (array) => {
-    const { count, name } = accessTo(l, array)!;
+    const access = accessTo(l, array);
+    if (!access) return UNDEFINED;
+    const { count, name } = access;
     l.guard(
       l.graph.or(l.graph.isNegative(start.node), l.graph.lt(count, end.node)),
       `This range is partly outside ${name}`,
@@ -49,6 +57,7 @@ const windowOf: Builtin = (l, _, [list, start, length]) =>
   l.each(list!, (target) => {
     const [offset, count] = [countNode(l, start!), countNode(l, length!)];
     const { element } = accessTo(l, target)!;
+    const prototype = viewPrototype(l, target);
     if (isLiveObject(target) && offset.op === "constant" && count.op === "constant") {
       const { buffer, byteOffset } = target.value as ArrayBufferView;
       return liveView(
@@ -57,27 +66,66 @@ const windowOf: Builtin = (l, _, [list, start, length]) =>
         buffer,
         [byteOffset + Number(offset.range.lo) * element!.bytes, Number(count.range.lo)],
         l.block.model.nameOf(target.value),
+        prototype,
       );
     }
-    const view = { ...newObject(element!.maker.prototype, true, element), window: { target, offset } };
+    const view = { ...newObject(prototype, true, element), window: { target, offset } };
     define(view, "length", scalar("number", count));
     return view;
   });
 
-const blankLike: Builtin = (l, _, [model, length]) =>
-  l.each(model!, (array) => {
-    const { element } = accessTo(l, array)!;
-    const count = countNode(l, length!);
-    return newArray(
-      l,
-      new Array<Value>(capacityFor(l, count)).fill(element ? known(element.type === "bigint" ? 0n : 0) : ABSENT),
-      element,
-      count,
-    );
+function blank(l: Lowering, length: Value, element?: ElementType): Value {
+  const count = countNode(l, length);
+  const filler = element ? known(element.type === "bigint" ? 0n : 0) : ABSENT;
+  return newArray(l, new Array<Value>(capacityFor(l, count)).fill(filler), element, count);
+}
+
+const storedAt: Builtin = (l, _, [list, index]) =>
+  l.each(list!, (array) => {
+    const access = accessTo(l, array);
+    if (!access)
+      return l.branch(
+        truthy(l, hasProperty(l, array, index!, false)),
+        () => getProperty(l, array, index!),
+        () => HOLE,
+      );
+    const position = nodeOf(l.graph, index!);
+    const bounds = interval(0n, BigInt(access.length - 1));
+    // A loop may be unrolled past the last iteration that it can take.
+    if (access.length === 0 || l.graph.outside(position, bounds) === l.graph.true) l.fail(`This read is outside ${access.name}`);
+    return access.load(l.graph.assume(position, bounds));
   });
 
+const isSpreadable: Builtin = (l, _, [value]) =>
+  l.each(value!, (option) => {
+    if (option.kind !== "temporary" && !isLiveObject(option)) return known(false);
+    const mark = getProperty(l, option, known(Symbol.isConcatSpreadable));
+    const spreads = l.graph.mux(equals(l, mark, UNDEFINED, true), l.graph.constant(isPlainArray(option)), truthy(l, mark));
+    if (spreads !== l.graph.false) requireLength(l, option);
+    return scalar("boolean", spreads);
+  });
+
+const LONGEST_UNROLLED = 32;
+
+const isLongArray: Builtin = (l, _, [value]) =>
+  known(optionsOf(value!).every((option) => iteratesByIndex(l, option) && accessTo(l, option)!.length > LONGEST_UNROLLED));
+
 export const ARRAY_PRIMITIVES: Builtins = [
-  [primitives.blankLike, blankLike],
+  ...SORT_PRIMITIVES,
+  [primitives.blank, (l, _, [length]) => blank(l, length!)],
+  [primitives.blankLike, (l, _, [model, length]) => l.each(model!, (array) => blank(l, length!, accessTo(l, array)!.element))],
+  [primitives.storedAt, storedAt],
+  [primitives.isSpreadable, isSpreadable],
+  [primitives.isIterable, (l, _, [value]) => scalar("boolean", test(l, value!, hasIterator))],
+  [primitives.isLongArray, isLongArray],
+  [
+    primitives.isHole,
+    (l, _, [stored]) =>
+      scalar(
+        "boolean",
+        test(l, stored!, (option) => option === HOLE),
+      ),
+  ],
   [primitives.fixedSpan, fixedSpan],
   [primitives.windowOf, windowOf],
   [primitives.hole, () => HOLE],

@@ -1,12 +1,12 @@
 // node:assert. The hardware makes the test, and the host builds the error.
 import assert, { AssertionError } from "node:assert";
 import type { Node } from "../../ir/program.js";
-import { equals, truthy } from "../comparisons.js";
+import { equals, test, truthy } from "../comparisons.js";
 import { DEAD } from "../flow.js";
 import { onHost } from "../host-values.js";
 import type { Lowering } from "../lowering.js";
 import { throwValue } from "../statements.js";
-import { UNDEFINED } from "../values.js";
+import { UNDEFINED, optionsOf } from "../values.js";
 import type { Value } from "../values.js";
 import type { Builtins } from "./table.js";
 
@@ -25,6 +25,17 @@ function errorFrom(fn: unknown, values: unknown[]): unknown {
   }
 }
 
+/** To an assertion, `NaN` equals itself. */
+function same(l: Lowering, a: Value, b: Value, strict: boolean): Node {
+  const isNaN = (value: Value): Node => test(l, value, (option) => option.kind === "known" && Number.isNaN(option.value));
+  return l.graph.or(equals(l, a, b, strict), l.graph.and(isNaN(a), isNaN(b)));
+}
+
+function isError(value: Value): boolean {
+  if (value.kind === "known") return value.value instanceof Error;
+  return "prototype" in value && (value.prototype === Error.prototype || value.prototype instanceof Error);
+}
+
 function assertion(fn: unknown, holds: (l: Lowering, first: Value, second: Value) => Node): Builtins[0] {
   return [
     fn,
@@ -33,6 +44,13 @@ function assertion(fn: unknown, holds: (l: Lowering, first: Value, second: Value
         holds(l, args[0] ?? UNDEFINED, args[1] ?? UNDEFINED),
         () => UNDEFINED,
         () => {
+          // An error in the place of the message is thrown as it is.
+          const message = args[fn === assert.fail ? 0 : holds === truthy ? 1 : 2] ?? UNDEFINED;
+          if (optionsOf(message).some(isError)) {
+            if (!optionsOf(message).every(isError)) l.refuse("This message is an error on some paths only", "Use if and throw.");
+            throwValue(l, message);
+            throw DEAD;
+          }
           const error = onHost(
             l,
             args,
@@ -50,8 +68,8 @@ function assertion(fn: unknown, holds: (l: Lowering, first: Value, second: Value
 export const ASSERTION_BUILTINS: Builtins = [
   ...Array.from(TESTS_OF_TRUTH, (fn) => assertion(fn, truthy)),
   assertion(assert.fail, ({ graph }) => graph.false),
-  assertion(assert.equal, (l, a, b) => equals(l, a, b, false)),
-  assertion(assert.notEqual, (l, a, b) => l.graph.not(equals(l, a, b, false))),
-  assertion(assert.strictEqual, (l, a, b) => equals(l, a, b, true)),
-  assertion(assert.notStrictEqual, (l, a, b) => l.graph.not(equals(l, a, b, true))),
+  assertion(assert.equal, (l, a, b) => same(l, a, b, false)),
+  assertion(assert.notEqual, (l, a, b) => l.graph.not(same(l, a, b, false))),
+  assertion(assert.strictEqual, (l, a, b) => same(l, a, b, true)),
+  assertion(assert.notStrictEqual, (l, a, b) => l.graph.not(same(l, a, b, true))),
 ];

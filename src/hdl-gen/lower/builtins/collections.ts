@@ -1,25 +1,21 @@
 // Array, typed array, Object and Function.
 import type { AnyFunction } from "../../../reflect/inspector.js";
-import { accessTo, possibleElements } from "../arrays.js";
+import { argumentsFrom, isPlainArray, namedKeysOf } from "../array-kinds.js";
+import { accessTo, append, possibleElements } from "../arrays.js";
 import { callFunction, callValue } from "../calls.js";
 import { choose } from "../choose.js";
 import { equals, nullish, test } from "../comparisons.js";
-import { spread } from "../iteration.js";
-import { eachKeyOf, listEntries } from "../listing.js";
+import { spread, yieldEach } from "../iteration.js";
+import { eachKeyOf, listEntries, requireStringKeys } from "../listing.js";
 import type { Lowering } from "../lowering.js";
 import { describe } from "../operators.js";
 import { getProperty, hasProperty, keysOf, setProperty } from "../properties.js";
-import { define, newArray, newObject, publicKeys } from "../temporaries.js";
+import { define, isError, newArray, newObject, publicKeys } from "../temporaries.js";
 import { UNDEFINED, identityOf, isKnownPrimitive, isLiveObject, isNullish, known, scalar } from "../values.js";
 import type { Value } from "../values.js";
-import { ARRAY_METHODS, arrayFrom, bind, typedArrayFrom, typedArrayOf } from "./prelude.js";
-import { TYPED_ARRAY, methodsOf } from "./table.js";
+import { arrayBuiltins } from "./array-methods.js";
+import { bind } from "./prelude.js";
 import type { Builtin, Builtins } from "./table.js";
-
-const fromPrelude =
-  (fn: unknown): Builtin =>
-  (l, self, args) =>
-    callFunction(l, fn as AnyFunction, self, args);
 
 /** Objects that the original reaches twice are copied once, as `structuredClone` does. */
 function clone(l: Lowering, value: Value, copies: Map<unknown, Value>): Value {
@@ -29,17 +25,22 @@ function clone(l: Lowering, value: Value, copies: Map<unknown, Value>): Value {
       value.index,
       value.options.map((option) => clone(l, option, copies)),
     );
+  if (value.kind === "known" && typeof value.value === "symbol")
+    l.refuse("structuredClone() cannot copy a symbol", "Use a string.");
   if (value.kind === "scalar" || (value.kind === "known" && Object(value.value) !== value.value)) return value;
   const isData =
-    value.kind === "temporary" ||
+    (value.kind === "temporary" && !isError(value)) ||
     (isLiveObject(value) && (accessTo(l, value) || Object.prototype.toString.call(value.value) === "[object Object]"));
   if (!isData) return l.refuseValue(value, `structuredClone() cannot copy ${describe(value)} in hardware`);
   if (copies.has(identityOf(value))) return copies.get(identityOf(value))!;
   const access = accessTo(l, value);
   const copy = access ? newArray(l, [], access.element, access.count) : newObject();
   copies.set(identityOf(value), copy);
-  if (access) possibleElements(l, access).forEach((element, i) => define(copy, String(i), clone(l, element, copies)));
-  else if (value.kind === "temporary")
+  if (access) {
+    possibleElements(l, access).forEach((element, i) => define(copy, String(i), clone(l, element, copies)));
+    for (const key of access.element ? [] : namedKeysOf(value))
+      define(copy, key, clone(l, getProperty(l, value, known(key)), copies));
+  } else if (value.kind === "temporary")
     for (const key of publicKeys(l, value)) define(copy, key, clone(l, l.read(value.properties.get(key)!), copies));
   else for (const key of keysOf(l, value)) define(copy, key, clone(l, getProperty(l, value, known(key)), copies));
   return copy;
@@ -63,21 +64,9 @@ const isKind =
     );
 
 export const COLLECTION_BUILTINS: Builtins = [
-  ...[Array.prototype, TYPED_ARRAY.prototype].flatMap(methodsOf).flatMap(([name, native]): Builtins => {
-    return Object.hasOwn(ARRAY_METHODS, name) ? [[native, fromPrelude(Reflect.get(ARRAY_METHODS, name))]] : [];
-  }),
-  [Buffer.prototype.subarray, fromPrelude(ARRAY_METHODS.subarray)],
+  ...arrayBuiltins(),
   [structuredClone, (l, _, [value = UNDEFINED]) => clone(l, value, new Map())],
-  [Array.from, fromPrelude(arrayFrom)],
-  [Uint8Array.from, fromPrelude(typedArrayFrom)],
-  [Uint8Array.of, fromPrelude(typedArrayOf)],
-  [Array.of, (l, _, args) => newArray(l, args)],
-  [
-    Array.isArray,
-    isKind((value) =>
-      value.kind === "temporary" ? value.isArray && !value.element : value.kind === "known" && Array.isArray(value.value),
-    ),
-  ],
+  [Array.isArray, isKind((value) => isPlainArray(value))],
   [
     ArrayBuffer.isView,
     isKind((value) => (value.kind === "temporary" ? !!value.element : value.kind === "known" && ArrayBuffer.isView(value.value))),
@@ -89,11 +78,27 @@ export const COLLECTION_BUILTINS: Builtins = [
     Object.fromEntries,
     (l, _, [entries = UNDEFINED]) => {
       const object = newObject();
-      for (const [key = UNDEFINED, value = UNDEFINED] of spread(l, entries).map((entry) => spread(l, entry))) {
+      const pairs = newArray(l, []);
+      yieldEach(l, entries, (entry) => {
+        l.guard(
+          test(l, entry, (option) => option.kind === "scalar" || isKnownPrimitive(option)),
+          "TypeError: This is not an entry object",
+        );
+        append(
+          l,
+          pairs,
+          newArray(
+            l,
+            [0, 1].map((i) => getProperty(l, entry, known(i))),
+          ),
+        );
+      });
+      for (const [key, value] of spread(l, pairs).map((pair) => spread(l, pair))) {
+        const isFixed = isKnownPrimitive(key!) && typeof key.value !== "symbol";
         define(
           object,
-          isKnownPrimitive(key) ? String(key.value) : l.refuseValue(key, "An object that a process makes needs fixed keys"),
-          value,
+          isFixed ? String(key.value) : l.refuseValue(key!, "An object that a process makes needs fixed keys"),
+          value!,
         );
       }
       return object;
@@ -102,6 +107,8 @@ export const COLLECTION_BUILTINS: Builtins = [
   [
     Object.assign,
     (l, _, [target = UNDEFINED, ...sources]) => {
+      l.guard(nullish(l, target), "TypeError: Cannot convert undefined or null to object");
+      for (const source of sources) requireStringKeys(l, source);
       for (const source of sources) eachKeyOf(l, source, (key, read) => setProperty(l, target, known(key), read()));
       return target;
     },
@@ -124,10 +131,11 @@ export const COLLECTION_BUILTINS: Builtins = [
     Object.defineProperty,
     (_, __, [target, key]) => (target?.kind === "closure" && key?.kind === "known" && key.value === "name" ? target : undefined),
   ],
-  [Function.prototype.bind, fromPrelude(bind)],
+  [Function.prototype.bind, (l, self, args) => callFunction(l, bind as AnyFunction, self, args)],
   [Function.prototype.call, (l, self, [receiver = UNDEFINED, ...args]) => callValue(l, self, receiver, args)],
   [
     Function.prototype.apply,
-    (l, self, [receiver = UNDEFINED, list = UNDEFINED]) => callValue(l, self, receiver, isNullish(list) ? [] : spread(l, list)),
+    (l, self, [receiver = UNDEFINED, list = UNDEFINED]) =>
+      callValue(l, self, receiver, isNullish(list) ? [] : argumentsFrom(l, list)),
   ],
 ];

@@ -2,17 +2,51 @@ import { types } from "node:util";
 import type { AnyFunction } from "../../../reflect/inspector.js";
 import { ELEMENT_TYPES } from "../../state/elements.js";
 import type { ElementType } from "../../state/elements.js";
+import { argumentsFrom, hasIterator, iteratesByIndex } from "../array-kinds.js";
+import { accessTo, possibleElements } from "../arrays.js";
+import { callFunction } from "../calls.js";
 import { nodeOf } from "../choose.js";
 import { onHost } from "../host-values.js";
-import { spread } from "../iteration.js";
+import { spread, spreadInto } from "../iteration.js";
 import type { Lowering } from "../lowering.js";
 import { GROWTH_HINT } from "../packing.js";
-import { VARYING_LENGTH, capacityFor, newArray, newObject } from "../temporaries.js";
-import { HOLE, isKnownPrimitive, known, scalarTypeOf } from "../values.js";
+import { VARYING_LENGTH, capacityFor, countOf, newArray, newObject } from "../temporaries.js";
+import { HOLE, UNDEFINED, isKnownPrimitive, known, optionsOf, scalarTypeOf } from "../values.js";
 import type { Known, Value } from "../values.js";
+import { toInteger } from "./prelude-indices.js";
 import { liveView } from "./views.js";
 
-const isCount = (value: Value): boolean => scalarTypeOf(value) === "number" || value.kind === "host";
+function plainArray(l: Lowering, args: readonly Value[]): Value {
+  if (args.length !== 1) return newArray(l, args);
+  const isNumber = (value: Value): boolean =>
+    scalarTypeOf(value) === "number" || value.kind === "host" || (value.kind === "known" && typeof value.value === "number");
+  return l.each(args[0]!, (only) => {
+    if (only.kind === "known" && isNumber(only) && !Number.isInteger(only.value)) l.fail("RangeError: Invalid array length");
+    return isNumber(only) ? blankArray(l, only, undefined) : newArray(l, [only]);
+  });
+}
+
+function typedArray(l: Lowering, given: Value, element: ElementType): Value {
+  const isObject = (value: Value): boolean => value.kind !== "scalar" && value.kind !== "host" && !isKnownPrimitive(value);
+  const counts = new Set(optionsOf(given).map((option) => iteratesByIndex(l, option) && accessTo(l, option)!.count));
+  const [count] = counts;
+  if (counts.size === 1 && count && count.op === "constant") return newArray(l, spread(l, given), element);
+  return l.each(given, (source) => {
+    if (source.kind === "known" && types.isAnyArrayBuffer(source.value))
+      l.refuse("A view needs a buffer that is known when the model is compiled", "Create the view in a constructor.");
+    if (isObject(source) && !hasIterator(source)) return newArray(l, argumentsFrom(l, source), element);
+    if (isObject(source)) {
+      // Another typed array is read without its iterator.
+      const access = accessTo(l, source);
+      const values = access?.element ? newArray(l, possibleElements(l, access), undefined, access.count) : newArray(l, []);
+      if (!access?.element) spreadInto(l, values, source);
+      return newArray(l, spread(l, values, known(element.type === "bigint" ? 0n : 0)), element, countOf(l, values));
+    }
+    return l.each(callFunction(l, toInteger, UNDEFINED, [source]), (length) =>
+      scalarTypeOf(length) ? blankArray(l, length, element) : l.fail("RangeError: Invalid typed array length"),
+    );
+  });
+}
 
 function blankArray(l: Lowering, length: Value, element: ElementType | undefined): Value {
   const { graph } = l;
@@ -43,12 +77,11 @@ export function constructBuiltin(l: Lowering, maker: AnyFunction, args: readonly
     return { ...onHost(l, args, (values) => Reflect.construct(maker, values) as Error, "object", refusal), prototype };
   }
   const [first = known(0)] = args;
-  if (prototype === Array.prototype)
-    return args.length === 1 && isCount(first) ? blankArray(l, first, undefined) : newArray(l, args);
+  if (prototype === Array.prototype) return plainArray(l, args);
   if (prototype === Object.prototype && args.length === 0) return newObject();
   const element = ELEMENT_TYPES.find((type) => type.maker.prototype === prototype);
   const buffer = first.kind === "known" && types.isAnyArrayBuffer(first.value) ? first.value : undefined;
-  if (element && !buffer) return isCount(first) ? blankArray(l, first, element) : newArray(l, spread(l, first), element);
+  if (element && !buffer) return typedArray(l, first, element);
   if (buffer && (element || prototype === DataView.prototype) && args.slice(1).every(isKnownPrimitive)) {
     return liveView(
       l,

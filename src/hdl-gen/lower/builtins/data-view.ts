@@ -2,14 +2,16 @@ import { interval, rangeOfBits } from "../../ir/interval.js";
 import type { Node } from "../../ir/program.js";
 import { BYTE, ELEMENT_TYPES } from "../../state/elements.js";
 import type { ElementType } from "../../state/elements.js";
+import { callFunction } from "../calls.js";
 import { nodeOf } from "../choose.js";
 import { truthy } from "../comparisons.js";
 import type { Lowering } from "../lowering.js";
 import { loadElement, storeElement } from "../memories.js";
-import { binary, toNumeric, truncate } from "../operators.js";
+import { binary } from "../operators.js";
 import { toElement } from "../typed-elements.js";
 import { UNDEFINED, isLiveObject, known, scalar, scalarTypeOf } from "../values.js";
 import type { Value } from "../values.js";
+import { toInteger } from "./prelude-indices.js";
 import type { Builtin, Builtins } from "./table.js";
 
 /** Calls `access` with the view and the positions of the value's bytes, lowest address first. */
@@ -26,7 +28,9 @@ function withBytes(
         return l.refuseValue(view, "A DataView or a Buffer compiles only if it is a field");
       const outside = `RangeError: Offset is outside the bounds of the ${view.value.constructor.name}`;
       const bounds = interval(0n, BigInt(view.value.byteLength - bytes));
-      const given = truncate(l, toNumeric(l, option));
+      const whole = callFunction(l, toInteger, UNDEFINED, [option]);
+      if (whole.kind === "host") l.refuseValue(whole, "");
+      const given = scalarTypeOf(whole) ? nodeOf(l.graph, whole) : l.fail(outside);
       if (bounds.hi < 0n || l.graph.outside(given, bounds) === l.graph.true) l.fail(outside);
       const first = l.keepWithin(given, bounds, outside);
       return access(
@@ -76,8 +80,9 @@ function accessorsFor(element: ElementType): Builtins {
 function bufferAccessors(element: ElementType, get: Builtin, set: Builtin): Builtins {
   const { maker, bytes, signed, type } = element;
   const name = maker.name.replace("Array", "").replace("Uint", "UInt");
-  const offsetOf = (l: Lowering, offset: Value = known(0)): Value =>
+  const offsetOf = (l: Lowering, offset: Value = UNDEFINED): Value =>
     l.each(offset, (option) => {
+      if (option.kind === "known" && option.value === undefined) return known(0);
       return scalarTypeOf(option) === "number"
         ? option
         : l.refuseValue(option, "The offset into a Buffer must be an integer", "Pass an integer.");

@@ -112,12 +112,13 @@ export const NUMBER_BUILTINS: Builtins = [
   [Number.isSafeInteger, isNumber],
   [Number.isFinite, isNumber],
   [Number.isNaN, ifScalar(() => known(false))],
-  [isNaN, ifScalar(() => known(false))],
-  [isFinite, ifScalar(() => known(true))],
+  [isNaN, ifScalar((l, value) => (numberArgument(l, value), known(false)))],
+  [isFinite, ifScalar((l, value) => (numberArgument(l, value), known(true)))],
   [
     String.prototype.charCodeAt,
     (l, text, [index]) => {
       if (!isKnownPrimitive(text) || index?.kind !== "scalar" || text.value === "") return undefined;
+      numberArgument(l, index);
       const codes = String(text.value)
         .split("")
         .map((character) => l.graph.constant(character.charCodeAt(0)));

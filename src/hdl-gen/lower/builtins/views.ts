@@ -2,23 +2,26 @@ import { fold } from "../operators.js";
 import type { Lowering } from "../lowering.js";
 import type { Value } from "../values.js";
 
-const made = new WeakMap<ArrayBufferLike, Map<string, Value>>();
+const made = new WeakMap<ArrayBufferLike, Map<object, Map<string, Value>>>();
 
 /** A view of one of the model's buffers. It is the same object each time, or every lowering would meet a new one. */
 export function liveView(
   l: Lowering,
-  maker: { readonly name: string },
+  maker: { readonly name: string; readonly prototype: object },
   buffer: ArrayBufferLike,
   bounds: readonly unknown[],
   name: string,
+  prototype: object = maker.prototype,
 ): Value {
   if (!made.has(buffer)) made.set(buffer, new Map());
-  const views = made.get(buffer)!;
-  const key = `${maker.name} ${bounds.join()}`;
+  const classes = made.get(buffer)!;
+  if (!classes.has(prototype)) classes.set(prototype, new Map());
+  const views = classes.get(prototype)!;
+  const key = bounds.map(String).join();
   if (!views.has(key))
     views.set(
       key,
-      fold(l, [], () => Reflect.construct(maker as ArrayConstructor, [buffer, ...bounds])),
+      fold(l, [], () => Object.setPrototypeOf(Reflect.construct(maker as ArrayConstructor, [buffer, ...bounds]), prototype)),
     );
   const view = views.get(key)!;
   if (view.kind === "known") l.block.model.nickname(view.value, name);

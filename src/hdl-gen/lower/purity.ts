@@ -1,0 +1,24 @@
+// For code that hardware runs more often than Node would, or in another order.
+import type { Step } from "../ir/program.js";
+import type { Lowering } from "./lowering.js";
+import { nextBirth } from "./values.js";
+import type { Value } from "./values.js";
+
+const hasEffect = (step: Step): boolean =>
+  step.kind === "loop"
+    ? step.body.some(hasEffect)
+    : step.kind === "event"
+      ? step.site.kind !== "fault"
+      : step.kind === "store" || step.kind === "transplant";
+
+/** Runs `action`. Undefined if it changed anything older than itself, printed, or threw to a `catch` outside it. */
+export function ifPure(l: Lowering, action: () => Value): Value | undefined {
+  const arrivals = (): number => l.targets.reduce((count, target) => count + target.arrivals.length, 0);
+  const [{ store }, steps, thrown, start] = [l.alive, l.steps.length, arrivals(), nextBirth()];
+  const result = action();
+  const isPure =
+    arrivals() === thrown &&
+    !l.steps.slice(steps).some(hasEffect) &&
+    l.cells.differences(store, l.alive.store).every((cell) => cell.birth > start);
+  return isPure ? result : undefined;
+}
