@@ -49,9 +49,13 @@ export class Checkpoints {
       checkpointer,
       options: { save: path, report },
     } = this;
-    if (path === undefined) return;
-    const decline = (): void => report?.(`The model stopped, so ${path} was not written.`);
-    const write = (checkpoint: Checkpoint): void => {
+    /** Gives the file, if one is to be written. */
+    const prepare = (hasStopped: boolean): string | undefined => {
+      checkpointer.routines.requireCopiesCurrent();
+      if (hasStopped && path !== undefined) report?.(`The model stopped, so ${path} was not written.`);
+      return hasStopped ? undefined : path;
+    };
+    const write = (path: string, checkpoint: Checkpoint): void => {
       const bytes = encodeCheckpoint(checkpoint);
       const file = new PendingFile(path, isCheckpoint);
       file.write(bytes);
@@ -60,14 +64,17 @@ export class Checkpoints {
       report?.(`Saved cycle ${checkpoint.description.cycle} to ${path}.`);
     };
     if ("kernel" in run) {
-      run.beforeFinals = () => (run.exitCode === undefined ? write(checkpointer.capture(run.kernel)) : decline());
+      run.beforeFinals = () => {
+        const file = prepare(run.exitCode !== undefined);
+        if (file !== undefined) write(file, checkpointer.capture(run.kernel));
+      };
       return;
     }
     const { simulation } = run;
-    for (const { hardware } of simulation.lanes) requireReadable(hardware, checkpointer.inventory);
+    for (const { hardware } of path === undefined ? [] : simulation.lanes) requireReadable(hardware, checkpointer.inventory);
     simulation.beforeFinals = function* (kernel): Waiting {
-      if (simulation.hasStopped) decline();
-      else write(yield* checkpointer.captureHybrid(kernel, simulation.lanes));
+      const file = prepare(simulation.hasStopped);
+      if (file !== undefined) write(file, yield* checkpointer.captureHybrid(kernel, simulation.lanes));
     };
   }
 }

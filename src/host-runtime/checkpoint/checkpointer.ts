@@ -15,11 +15,13 @@ import type { Waiting } from "../hardware.js";
 import type { Lane } from "../lane.js";
 import { readRestsFrom } from "../resting.js";
 import { isCount, unlessMalformed } from "./format.js";
-import type { Checkpoint, Description, SavedThread } from "./format.js";
+import type { Checkpoint, Description, Saved, SavedThread } from "./format.js";
 import { readDelays, readThreads } from "./hardware-state.js";
 import { HeapReader } from "./heap-reader.js";
 import { HeapWriter } from "./heap-writer.js";
-import { Inventory } from "./inventory.js";
+import { HiddenState } from "./hidden-state.js";
+import { Inventory, refuseAll } from "./inventory.js";
+import { isObject } from "./objects.js";
 import { ResumableThread, Routines } from "./resumable.js";
 
 const MOST_DIFFERENCES = 30;
@@ -39,18 +41,19 @@ export class Checkpointer {
   /** The design to run in place of the one that was given. */
   readonly design: Design;
   readonly inventory: Inventory;
-  private readonly routines: Routines;
+  readonly routines: Routines;
+  private readonly hidden: HiddenState;
   private readonly restored = new Map<ProcessPart, ThreadState>();
   private readonly running = new Map<ProcessPart, ResumableThread>();
 
   /** The model must not have run. Throws if it has state that cannot be saved, or does not match the checkpoint. */
   constructor(design: Design, willSave: boolean, from: { readonly path: string; readonly checkpoint: Checkpoint } | undefined) {
     const threads = design.processes.filter(({ kind }) => kind === "thread");
-    [this.inventory, this.routines] = Reflector.use((reflector) => {
+    [this.inventory, this.routines, this.hidden] = Reflector.use((reflector) => {
       const inventory = new Inventory(design, reflector);
       const routines = new Routines(inventory, willSave);
       for (const process of threads) routines.prepare(process, reflector);
-      return [inventory, routines] as const;
+      return [inventory, routines, new HiddenState(design, inventory, reflector)] as const;
     });
     if (from) unlessMalformed(from.path, () => this.restore(design, from.path, from.checkpoint));
     for (const process of threads)
@@ -84,7 +87,11 @@ export class Checkpointer {
     }
     refuseDifferences(path, differences(description, this.inventory.outline, constants));
     const heap = new HeapReader(this.inventory, checkpoint);
-    heap.fillAll();
+    const { hidden } = this;
+    for (const holder of heap.fillAll([...hidden.holders.keys()])) hidden.restored.add(holder);
+    const variables = (description.variables ?? []).flatMap(([name, value]) =>
+      hidden.variables.has(name) ? [[hidden.variables.get(name)!, heap.value(value)] as const] : (heap.missing.add(name), []),
+    );
     for (const [name, { frames, sleep, awaited }] of description.threads) {
       const live = frames.map(({ fn, at, locals }) => ({
         fn: heap.value(fn) as AnyFunction,
@@ -97,6 +104,7 @@ export class Checkpointer {
       path,
       [...heap.missing].map((name) => `${name} is in the checkpoint, but not in the model`),
     );
+    hidden.restoreVariables(variables);
     for (const [process, state] of this.restored)
       if (!this.makesSense(process, state)) throw new Error("a thread waits at no known place");
     const [signals, inFlight] = [new Map(description.signals), new Map(description.inFlight)];
@@ -151,18 +159,29 @@ export class Checkpointer {
     // A token for the next cycle may have come early.
     for (const line of [...kernel.lines, ...remote])
       inFlight.set(line.delay.to, line.contents().slice(0, line.delay.connection.latency));
+    const changes = this.hidden.changes();
+    refuseAll(changes.problems);
     const heap = new HeapWriter(inventory);
+    const variables = changes.variables.map(([{ name }, value]): [string, Saved] => [
+      name,
+      heap.value(value, `the variable ${name}`),
+    ]);
     const constants = new Map(inventory.constants);
     const savedThreads = [...threads].map(([process, { frames, sleep, awaited }]): [string, SavedThread] => {
       for (const { fn } of frames) constants.set(inventory.names.get(fn)!, this.yieldsOf(fn, process));
       const saved = frames.map(({ fn, at, locals }): SavedThread["frames"][0] => ({
         fn: heap.value(fn, process.name),
         at,
-        locals: [...locals].map(([key, value]) => [key, heap.value(value, `the variable ${key} of the thread ${process.name}`)]),
+        locals: [...locals].map(([key, value]) => [
+          key,
+          key.startsWith("#form") && isObject(value)
+            ? heap.keysOf(value)
+            : heap.value(value, `the variable ${key} of the thread ${process.name}`),
+        ]),
       }));
       return [process.name, { frames: saved, sleep, awaited: heap.value(awaited, process.name) }];
     });
-    const { named, made, data } = heap.finish();
+    const { named, made, data } = heap.finish(changes.holders);
     const description: Description = {
       cycle: kernel.cycle,
       ...(restsFrom < kernel.cycle && design.delays.length > 0 && mayGoIdle(design) && { restsFrom }),
@@ -170,6 +189,7 @@ export class Checkpointer {
       constants: [...constants],
       named,
       made,
+      ...(variables.length > 0 && { variables }),
       threads: savedThreads,
       signals: design.nets.map((net) => [net.name, signalWriter(net)(net.peek())]),
       inFlight: design.delays.map(({ to, connection }) => {

@@ -39,6 +39,8 @@ export interface Description {
   readonly constants: [string, string][];
   readonly named: [string, Contents][];
   readonly made: MadeObject[];
+  /** Captured variables that have changed. */
+  readonly variables?: [string, Saved][];
   /** Each value is its integers, in decimal and joined by commas. */
   readonly signals: [string, string][];
   readonly inFlight: [string, string[]][];

@@ -69,9 +69,10 @@ export class HeapReader {
     return this.made[saved[1]];
   }
 
-  fillAll(): void {
+  /** `optional` are objects that a checkpoint holds only if they have changed. It gives those that this one holds. */
+  fillAll(optional: readonly object[]): object[] {
     const { named, made } = this.checkpoint.description;
-    const holders = new Set<unknown>(this.inventory.holders);
+    const holders = new Set<unknown>([...this.inventory.holders, ...optional]);
     const work = new Map<object, Contents>();
     for (const [index, contents] of made.entries()) if (!contents.view) work.set(this.made[index]!, contents);
     for (const [name, contents] of named) {
@@ -82,9 +83,10 @@ export class HeapReader {
     }
     if (made.some(({ view, ranges }) => view && ranges) || ![...work].every(rangesFit))
       throw new Error("some bytes are out of range");
-    if (this.missing.size > 0) return;
+    if (this.missing.size > 0) return [];
     for (const holder of holders as Set<object>) if (work.has(holder) && isStore(holder)) clear(bytesOf(holder));
     for (const [holder, contents] of work) this.fill(holder, contents);
+    return optional.filter((holder) => work.has(holder));
   }
 
   private fill(holder: object, { fields, entries, ranges, frozen }: Contents): void {

@@ -11,6 +11,7 @@ export class HeapWriter {
   private readonly chunks: Buffer[] = [];
   private readonly problems: Diagnostic[] = [];
   private readonly pooled: Buffer[];
+  private readonly enumerated: [object, unknown[]][] = [];
   private size = 0;
 
   constructor(private readonly inventory: Inventory) {
@@ -30,12 +31,32 @@ export class HeapWriter {
     return ["made", this.made.get(value)!.index];
   }
 
-  /** Copies the model's own objects, and all that they and the values given so far lead to. */
-  finish(): Pick<Description, "named" | "made"> & { readonly data: Buffer } {
-    const { holders, names } = this.inventory;
+  /**
+   * For an object of which only the keys matter. If nothing else leads to it, its keys cannot change any more, so a copy of
+   * them stands in for it, and it need not be an object that can be saved.
+   */
+  keysOf(object: object): Saved {
+    const place: unknown[] = [];
+    this.enumerated.push([object, place]);
+    return place as Saved;
+  }
+
+  /** Copies the model's own objects and `others`, and all that they and the values given so far lead to. */
+  finish(others: readonly object[]): Pick<Description, "named" | "made"> & { readonly data: Buffer } {
+    const { names } = this.inventory;
+    const holders = [...this.inventory.holders, ...others];
     const named = holders.map((holder): [string, Contents] => [names.get(holder)!, this.contents(holder, names.get(holder)!)]);
     const made: MadeObject[] = [];
     for (const [object, { name }] of this.made) made.push(this.describe(object, name) ?? { kind: "object" });
+    for (const [object, place] of this.enumerated) {
+      if (names.has(object) || this.made.has(object)) {
+        place.push(...(this.value(object, "") as unknown[]));
+        continue;
+      }
+      const fields: [string, Saved][] = [];
+      for (const key in object) fields.push([key, true]);
+      place.push("made", made.push({ kind: "object", prototype: null, fields }) - 1);
+    }
     refuseAll(this.problems);
     return { named, made, data: Buffer.concat(this.chunks) };
   }

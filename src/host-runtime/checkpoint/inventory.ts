@@ -24,7 +24,7 @@ const TRANSPARENT: ReadonlySet<unknown> = new Set(
   ),
 );
 
-const isExports = (value: object): boolean =>
+export const isExports = (value: object): boolean =>
   isNamespace(value) || "__esModule" in value || Reflect.get(value, Symbol.toStringTag) === "Module";
 
 export function cannotHold(name: string, why: string): Diagnostic {
@@ -53,6 +53,7 @@ export class Inventory {
   readonly generators = new Map<string, AnyFunction[]>();
   /** For each prototype, why its instances cannot be saved, if they cannot. */
   readonly flaws = new Map<unknown, string | undefined>();
+  private readonly natives = new Set<unknown>();
   private readonly problems: Diagnostic[] = [];
   private readonly repeats = new Map<string, number>();
 
@@ -79,7 +80,7 @@ export class Inventory {
     refuseAll(this.problems);
   }
 
-  private name<T>(value: T, wanted: string): T {
+  name<T>(value: T, wanted: string): T {
     if (this.names.has(value)) return value;
     const count = (this.repeats.get(wanted) ?? 0) + 1;
     const name = count > 1 ? `${wanted} (${count})` : wanted;
@@ -89,7 +90,18 @@ export class Inventory {
     return value;
   }
 
-  private isOpaque(value: object): boolean {
+  /** Whether it is one of the language's global objects, or a prototype that keeps nothing out of sight. */
+  isBuiltIn(value: object): boolean {
+    return value === globalThis || TRANSPARENT.has(value) || /^(global|built-in) \w+$/.test(this.names.get(value) ?? "");
+  }
+
+  /** Whether it is the prototype of one of Node's classes. */
+  isNative(prototype: object | null): boolean {
+    this.addClass(prototype);
+    return this.natives.has(prototype);
+  }
+
+  isOpaque(value: object): boolean {
     if (softwareBoundary.isOpaque(value)) return true;
     const file = typeof value === "function" ? this.reflector.codeOf(value as AnyFunction)?.script.file : undefined;
     return file !== undefined && isOwnFile(pathOfScript(file));
@@ -163,7 +175,7 @@ export class Inventory {
   }
 
   /** Says why its instances cannot be saved, if they cannot. */
-  private addClass(prototype: object | null): string | undefined {
+  addClass(prototype: object | null): string | undefined {
     if (!prototype || TRANSPARENT.has(prototype) || this.flaws.has(prototype)) return this.flaws.get(prototype);
     const members = Object.entries(Object.getOwnPropertyDescriptors(prototype)).filter(
       (entry): entry is [string, { value: AnyFunction }] => typeof entry[1].value === "function",
@@ -179,6 +191,7 @@ export class Inventory {
       this.homes.set(this.name(method, `${title}.${key}()`), prototype);
       if (types.isGeneratorFunction(method)) this.addFunction(method);
     }
+    if (isNative) this.natives.add(prototype);
     const inherited = this.addClass(Object.getPrototypeOf(prototype) as object | null);
     const flaw = isNative ? `it is a ${title}, whose state is inside Node` : (this.privateFlaw(maker, false) ?? inherited);
     this.flaws.set(prototype, flaw);

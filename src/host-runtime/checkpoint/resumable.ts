@@ -1,4 +1,5 @@
 // Runs threads in software in a form whose place and locals can be read and set.
+import { types } from "node:util";
 import { compileFunction } from "node:vm";
 import { yieldLayout } from "../../hdl-gen/lower/yield-layout.js";
 import { GraftError } from "../../reflect/diagnostics.js";
@@ -9,7 +10,9 @@ import { parseDefinition, walk } from "../../reflect/syntax.js";
 import type { FunctionNode } from "../../reflect/syntax.js";
 import type { ProcessPart } from "../../sim/processes.js";
 import type { FrameState } from "../../sim/resumption.js";
+import { cannotHold } from "./inventory.js";
 import type { Inventory } from "./inventory.js";
+import { isObject } from "./objects.js";
 import { ThreadSource } from "./thread-source.js";
 
 const HINT = "Write it as generator methods that call each other with yield*, and loop over arrays or indices.";
@@ -26,6 +29,8 @@ export interface Routine {
 /** The resumable forms of the model's functions. */
 export class Routines {
   readonly made = new Map<AnyFunction, Routine>();
+  /** A rewritten function has copies of the variables that the original captured. */
+  private readonly copies: { fn: AnyFunction; process: ProcessPart; captured: ReadonlyMap<string, unknown> }[] = [];
   private readonly parsed = new Map<string, ReturnType<typeof parseDefinition>>();
 
   constructor(
@@ -49,6 +54,20 @@ export class Routines {
         reflector ? this.rewrite(fn, process, reflector) : Reflector.use((opened) => this.rewrite(fn, process, opened)),
       );
     return this.made.get(fn)!;
+  }
+
+  /** Throws if a thread may have used a stale copy of a variable. */
+  requireCopiesCurrent(): void {
+    if (this.copies.length === 0) return;
+    Reflector.use((reflector) => {
+      for (const { fn, process, captured } of this.copies) {
+        const [stale] =
+          [...captured].find(([name, value]) => !Object.is((reflector.captured(fn, name) ?? { value }).value, value)) ?? [];
+        if (stale === undefined) continue;
+        const { message, hint } = cannotHold(`the variable ${stale}`, `it has changed, and the thread ${process.name} reads it`);
+        throw new GraftError({ message, hint, position: reflector.codeOf(fn)!.start });
+      }
+    });
   }
 
   private rewrite(fn: AnyFunction, process: ProcessPart, reflector: Reflector): Routine {
@@ -82,6 +101,7 @@ export class Routines {
         return found ? [[name, found.value] as const] : [];
       }),
     );
+    if (captured.size > 0) this.copies.push({ fn, process, captured });
     const body = `"use strict"; return { __proto__: $$parent, ${source.method()} }.run;`;
     const make = compileFunction(body, ["$$parent", ...captured.keys()], { filename: "node:resumable-thread" }) as (
       ...values: unknown[]
@@ -95,6 +115,12 @@ export class Routines {
       call: (self, frame, args) => Reflect.apply(run, fixed ? fixed.self : self, [frame, args]) as Generator,
     };
   }
+}
+
+/** A subclass, or the array itself, may have an iterator of its own. */
+function iteratesByIndex(source: unknown, method: string | symbol): boolean {
+  const standard: object | undefined = Array.isArray(source) ? [] : types.isTypedArray(source) ? new Uint8Array() : undefined;
+  return standard !== undefined && Reflect.get(source as object, method) === Reflect.get(standard, method);
 }
 
 function assertNoSuper(type: string, process: ProcessPart): void {
@@ -152,15 +178,20 @@ export class Frame {
   /** What a loop runs over, and which of an array's iterators it uses. */
   items(source: Record<string, () => unknown>, method?: string): [unknown, string | undefined] {
     if (typeof source === "string") return [Array.from(source), undefined];
-    if (Array.isArray(source) || ArrayBuffer.isView(source)) return [source, method];
+    if (iteratesByIndex(source, method ?? Symbol.iterator)) return [source, method];
     if (method) return this.items(source[method]!() as typeof source);
     throw refusal(this.thread.process, "it yields inside a loop over something other than an array");
   }
 
-  keys(source: object): [string[], undefined] {
+  /** The keys that a `for…in` starts with, and the object that it must find each of them in when its turn comes. */
+  keys(source: unknown): [string[], object | undefined] {
     const keys: string[] = [];
-    for (const key in source) keys.push(key);
-    return [keys, undefined];
+    for (const key in source as object) keys.push(key);
+    return [keys, isObject(source) ? source : undefined];
+  }
+
+  isDeleted(key: string, source: object | undefined): boolean {
+    return source !== undefined && !(key in source);
   }
 
   element(items: ArrayLike<unknown>, index: number, method: string | undefined): unknown {

@@ -181,7 +181,8 @@ export class ThreadSource {
       : `${node.type === "ForInStatement" ? "keys" : "items"}(${this.part(right)})`;
     const start = `${this.runs(right)} && ([${items}, ${form}] = $$f.${source}, ${index} = 0)`;
     const target = this.text(left.type === "VariableDeclaration" ? left.declarations[0]!.id : left);
-    const turn = `{ ${declaring("let", lexicalNames([left]))} if ($$s < 0) (${target} = $$f.element(${items}, ${index}, ${form})); ${this.statement(body)} }`;
+    const skip = node.type === "ForInStatement" ? `if ($$f.isDeleted(${items}[${index}], ${form})) continue;` : "";
+    const turn = `{ ${declaring("let", lexicalNames([left]))} if ($$s < 0) { ${skip} (${target} = $$f.element(${items}, ${index}, ${form})); } ${this.statement(body)} }`;
     return `for (let ${["#items", "#index", "#form"].map((name) => restored(`${name}${number}`)).join(", ")}, $$start = ${start}; $$s >= 0 || ${index} < ${items}.length; ${index}++) ${turn}`;
   }
 
