@@ -4,11 +4,16 @@ import * as graftsim from "../src/index.js";
 import { parseInterface } from "../src/interface/interfaces.js";
 import type { InterfaceName } from "../src/interface/interfaces.js";
 
+/** Where one side of a checkpoint runs: in Node, across the case's cut, or with all its instances in hardware. */
+export type Leg = "software" | "cut" | "whole";
+
 export interface Case {
   /** Each call evaluates the file again, so two runs share nothing. */
   readonly model: () => graftsim.Module;
   readonly partLang: string;
-  readonly cycles: number;
+  /** Undefined for a case that runs until it is idle. */
+  readonly cycles: number | undefined;
+  readonly checkpoint: { readonly cycle: number; readonly before: Leg; readonly after: Leg } | undefined;
   readonly interface: InterfaceName | undefined;
   readonly stalls: number | undefined;
   readonly runAhead: boolean;
@@ -27,7 +32,11 @@ export function parseCase(source: string): Case {
   return {
     model: () => evaluate(graftsim)(),
     partLang: setting("part").join("\n"),
-    cycles: Number(setting("cycles")[0]),
+    cycles: setting("ending").includes("idle") ? undefined : Number(setting("cycles")[0]),
+    checkpoint: setting("checkpoint").map((text) => {
+      const [cycle, before, after] = text.split(" ") as [string, Leg, Leg];
+      return { cycle: Number(cycle), before, after };
+    })[0],
     interface: setting("interface").map(parseInterface)[0],
     stalls: setting("stalls").map(Number)[0],
     runAhead: !setting("runAhead").includes("false"),

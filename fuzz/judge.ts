@@ -6,7 +6,9 @@ import { HAZARD_MARK } from "./generate/hazards.js";
 export interface Observation {
   readonly output: string;
   readonly ending:
-    { readonly cycles: number; readonly exitCode: number; readonly endedBy: string } | { readonly thrown: unknown };
+    | { readonly cycles: number; readonly exitCode: number; readonly endedBy: string }
+    | { readonly exitedWith: number }
+    | { readonly thrown: unknown };
 }
 
 /** `invalid` means that the case itself is at fault: Node ended it with an error that the generator never intends. */
@@ -25,6 +27,8 @@ export const isFailure = ({ outcome }: Verdict): boolean => outcome === "differe
 const INTENDED_EXCEPTION = /^Error: failed with/;
 const UNCATCHABLE = /^Hardware cannot run the catch or finally block .* threw: Error: failed with/;
 
+const UNSAVABLE = /^A checkpoint cannot hold/;
+
 const messageOf = (thrown: unknown): string => (thrown instanceof GraftError ? thrown.diagnostics[0]!.message : String(thrown));
 const reasonOf = (thrown: unknown): string =>
   messageOf(thrown)
@@ -42,16 +46,22 @@ function verdictOn(outcome: Outcome, thrown: unknown, prefix: string = ""): Verd
 
 /** Undefined if the run in Node is fit to compare with. */
 export function judgeReference({ ending }: Observation): Verdict | undefined {
+  if ("endedBy" in ending && ending.endedBy === "interrupt")
+    return { outcome: "invalid", reason: "never idle", detail: "Node was still running the case" };
   if (!("thrown" in ending) || (ending.thrown instanceof Fault && INTENDED_EXCEPTION.test(messageOf(ending.thrown))))
     return undefined;
   return verdictOn("invalid", ending.thrown);
 }
 
-/** `started` says whether the hybrid run got as far as opening a device. After that, it may no longer refuse. */
-export function judge(node: Observation, hybrid: Observation, started: boolean): Verdict {
-  const sameEnding = describe(node) === describe(hybrid);
+/**
+ * `started` says whether the hybrid run got as far as opening a device. After that, it may refuse only to save.
+ * In a run that has a checkpoint, an exception in a thread has the line of its `thread()`, so lines are not compared.
+ */
+export function judge(node: Observation, hybrid: Observation, started: boolean, hasCheckpoint: boolean = false): Verdict {
+  const sameEnding = describe(node, !hasCheckpoint) === describe(hybrid, !hasCheckpoint);
   if ("thrown" in hybrid.ending && !sameEnding) {
     const { thrown } = hybrid.ending;
+    if (hasCheckpoint && UNSAVABLE.test(messageOf(thrown))) return verdictOn("refused", thrown);
     if (!(thrown instanceof Fault)) {
       const isRefusal = thrown instanceof GraftError && !started && !/internal error/i.test(thrown.message);
       return isRefusal ? verdictOn("refused", thrown) : verdictOn("differed", thrown, "error: ");
@@ -69,11 +79,13 @@ export function judge(node: Observation, hybrid: Observation, started: boolean):
   return { outcome: "agreed", reason: "", detail: "" };
 }
 
-function describe({ ending }: Observation): string {
+function describe({ ending }: Observation, withLine: boolean = true): string {
+  if ("exitedWith" in ending) return `process.exit with status ${ending.exitedWith}`;
   if (!("thrown" in ending)) return `${ending.endedBy} after ${ending.cycles} cycles, with status ${ending.exitCode}`;
   const { thrown } = ending;
   // If two instances of a comb throw in one cycle, either may be named.
-  return `${messageOf(thrown).replace(/, in \S+\)$/, ")")} at line ${thrown instanceof Fault ? thrown.diagnostics[0]!.position?.line : "unknown"}`;
+  const message = messageOf(thrown).replace(/, in \S+\)$/, ")");
+  return withLine ? `${message} at line ${thrown instanceof Fault ? thrown.diagnostics[0]!.position?.line : "unknown"}` : message;
 }
 
 function firstDifference(expected: string, actual: string): string {
@@ -92,5 +104,8 @@ export interface Power {
 
 export function powerOf({ output, ending }: Observation): Power {
   const samples = output.split("\n").filter((line) => line.startsWith("ports"));
-  return { fullLength: "endedBy" in ending && ending.endedBy === "limit", lively: 2 * new Set(samples).size >= samples.length };
+  return {
+    fullLength: "endedBy" in ending && ["limit", "idle"].includes(ending.endedBy),
+    lively: 2 * new Set(samples).size >= samples.length,
+  };
 }

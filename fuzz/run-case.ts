@@ -1,23 +1,30 @@
-import { rmSync, writeFileSync } from "node:fs";
+import { existsSync, rmSync, writeFileSync } from "node:fs";
 import { run, runWith } from "../src/flow/run.js";
 import type { RunResult } from "../src/flow/run.js";
+import type { RunOptions } from "../src/flow/options.js";
+import { openWasm } from "../src/platforms/wasm/device.js";
 import { parseCase } from "./case-file.js";
-import type { Case } from "./case-file.js";
+import type { Case, Leg } from "./case-file.js";
 import type { OpenDevice } from "./devices.js";
 import { judge, judgeReference, powerOf } from "./judge.js";
 import type { Observation, Power, Verdict } from "./judge.js";
+import { observe } from "./observe.js";
 
 export interface Trial extends Verdict {
   readonly power?: Power;
 }
 
-async function observe(start: (output: (text: string) => void) => Promise<RunResult>): Promise<Observation> {
-  let output = "";
-  const ending = await start((text) => (output += text)).catch((thrown: unknown) => ({ thrown }));
-  return { output, ending };
+/** A case that should go idle has done so long before this cycle. */
+const LATEST_IDLE_CYCLE = 20_000;
+
+/** A run with no limit is interrupted if it misses its end, which is quicker than a time-out. */
+function limitFor(cycles: number | undefined): RunOptions {
+  if (cycles !== undefined) return { cycles };
+  const overdue = new AbortController();
+  return { signal: overdue.signal, onProgress: (cycle) => void (cycle > LATEST_IDLE_CYCLE && overdue.abort()) };
 }
 
-/** Runs a case in Node and then across its cut. `partFile` is where its PartLang may be written. */
+/** Runs a case in Node and then across its cut. `partFile` is where its PartLang may be written, with a checkpoint beside it. */
 export async function runCase(source: string, openDevice: OpenDevice, partFile: string): Promise<Trial> {
   let parsed: Case;
   try {
@@ -25,19 +32,57 @@ export async function runCase(source: string, openDevice: OpenDevice, partFile: 
   } catch (error) {
     return { outcome: "invalid", reason: "syntax", detail: String(error) };
   }
-  const { model, partLang, ...options } = parsed;
-  const node = await observe((output) => run(model, { cycles: options.cycles, output }));
+  const node = await observe((output) => run(parsed.model, { ...limitFor(parsed.cycles), output }));
   const invalid = judgeReference(node);
   if (invalid) return invalid;
-  writeFileSync(partFile, partLang);
-  let started = false;
-  const hybrid = await observe((output) =>
-    runWith(model, { ...options, part: partFile, output }, (design) => {
-      started = true;
-      return openDevice(design);
-    }),
-  );
+  writeFileSync(partFile, parsed.partLang);
+  const subject = new Subject(parsed, openDevice, partFile);
+  const hybrid = await subject.observe(node);
   // Some file systems flush a file that is overwritten, which takes longer than the run in Node.
   rmSync(partFile, { force: true });
-  return { ...judge(node, hybrid, started), power: powerOf(node) };
+  return { ...judge(node, hybrid, subject.started, parsed.checkpoint !== undefined), power: powerOf(node) };
+}
+
+/** The run that is compared with Node's: in one piece, or in two that a checkpoint joins. */
+class Subject {
+  /** Whether the latest leg has opened a device. */
+  started = false;
+
+  constructor(
+    private readonly spec: Case,
+    private readonly openDevice: OpenDevice,
+    private readonly partFile: string,
+  ) {}
+
+  async observe({ ending }: Observation): Promise<Observation> {
+    const { cycles, checkpoint } = this.spec;
+    if (!checkpoint) return observe((output) => this.runLeg("cut", { ...limitFor(cycles), output }));
+    const file = `${this.partFile}.checkpoint`;
+    // A limit would take a run past the cycle in which it goes idle.
+    const saveAt = Math.min(checkpoint.cycle, "cycles" in ending ? ending.cycles : Infinity);
+    let beforeFinals = 0;
+    try {
+      const first = await observe((output, printed) =>
+        this.runLeg(checkpoint.before, { cycles: saveAt, save: file, output, report: () => void (beforeFinals = printed()) }),
+      );
+      if (!existsSync(file)) return first;
+      const second = await observe((output) => this.runLeg(checkpoint.after, { ...limitFor(cycles), restore: file, output }));
+      return { output: first.output.slice(0, beforeFinals) + second.output, ending: second.ending };
+    } finally {
+      rmSync(file, { force: true });
+    }
+  }
+
+  /** Only `cut` uses the platform, so that a case still takes one place in a Verilator build. */
+  private runLeg(leg: Leg, options: RunOptions): Promise<RunResult> {
+    const { model, interface: interfaceName, stalls, runAhead } = this.spec;
+    this.started = leg === "software";
+    if (leg === "software") return run(model, options);
+    const cut =
+      leg === "whole" ? { hw: String.raw`top\.u\d+` } : { part: this.partFile, interface: interfaceName, stalls, runAhead };
+    return runWith(model, { ...options, ...cut }, (design) => {
+      this.started = true;
+      return leg === "whole" ? openWasm(design.top, design.widths) : this.openDevice(design);
+    });
+  }
 }

@@ -15,7 +15,7 @@ export class Tally {
     this.cases++;
     this.fullLength += Number(power?.fullLength ?? false);
     this.lively += Number(power?.lively ?? false);
-    for (const [setting] of source.matchAll(/(?<=^\/\/ )(interface: .*|stalls|runAhead: .*)/gm))
+    for (const [setting] of source.matchAll(/(?<=^\/\/ )(interface: .*|stalls|runAhead: .*|checkpoint|ending: .*)/gm))
       this.settings.set(setting, (this.settings.get(setting) ?? 0) + 1);
     const reasons = this.seeds.get(outcome)!;
     if (!reasons.has(reason)) reasons.set(reason, []);

@@ -3,6 +3,8 @@ import type { Code } from "../code.js";
 import { deviceSettings, multiplexedSettings, runSettings } from "./cut.js";
 import type { Instance } from "./cut.js";
 import { functionField, threadField } from "./functions.js";
+import { idleCase } from "./idle.js";
+import { interruptions } from "./interruptions.js";
 import { generateModule } from "./module.js";
 import type { PortPlan } from "./module.js";
 import { BOOL, WORD, anyType, integerType, scalarsOf } from "./ports.js";
@@ -14,6 +16,8 @@ const API =
   "Module, array, bigsint, biguint, bool, bounded, clocked, comb, connect, cycle, dynamic, final, input, log, output, signal, sint, stop, struct, thread, transplant, uint";
 const SHOW =
   'const show = (state) => JSON.stringify(state, (_, v) => (typeof v === "bigint" ? `${v}n` : ArrayBuffer.isView(v) ? v.join() : v));';
+
+const IDLE_SHARE = 0.05;
 
 /** With either of these, a case has many instances in a dense topology. */
 export interface Variant {
@@ -28,6 +32,10 @@ export function generateCase(seed: number, { multiplex, devices }: Variant = {})
   const dice = new Dice(seed);
   const isCrowded = multiplex || devices;
   const settings = devices ? deviceSettings : multiplex ? multiplexedSettings : runSettings;
+  // How a case ends has dice of its own, but draws its names from the same supply.
+  const endings = Object.assign(new Dice(-seed), { name: (letter: string) => dice.name(letter) });
+  if (endings.chance(IDLE_SHARE)) return idleCase(endings, settings);
+  const added = interruptions(endings, dice);
   if (isCrowded) dice.features.delete("sharing");
   const types = [dice.chance(0.3) ? WORD : integerType(dice), anyType(dice), ...(dice.has("threads") ? [BOOL] : [])];
   const stimulus = stimulusModule(dice, types);
@@ -47,12 +55,12 @@ export function generateCase(seed: number, { multiplex, devices }: Variant = {})
   const helpers = Object.entries(FOLDS)
     .filter(([name]) => used.includes(name))
     .map(([, text]) => text);
-  return code`${settings(dice, instances)}import { ${API} } from "graftsim";
+  return code`${settings(dice, instances)}${list(added.settings)}import { ${API} } from "graftsim";
     ${[SHOW, ...helpers].join("\n")}
     class Numbered extends Module { constructor(id) { super(); this.id = id; } }
-    ${definitions}class Top extends Module {
+    ${definitions}${list(added.classes)}class Top extends Module {
       ${list([
-        ...fields,
+        ...(added.comeFirst ? [...added.fields, ...fields] : [...fields, ...added.fields]),
         watcher(
           dice,
           instances.slice(1).filter(() => !isCrowded || dice.chance(0.5)),

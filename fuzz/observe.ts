@@ -1,0 +1,43 @@
+// Watches one run, with what it writes to the standard streams, and keeps its `process.exit` from ending the worker.
+import { AsyncLocalStorage } from "node:async_hooks";
+import type { RunResult } from "../src/flow/run.js";
+import type { Observation } from "./judge.js";
+
+interface Record {
+  output: string;
+  atExit?: Observation;
+}
+
+/** Cases that share a Verilator build run side by side. */
+const current = new AsyncLocalStorage<Record>();
+
+for (const [stream, prefix] of [
+  [process.stdout, ""],
+  [process.stderr, "stderr: "],
+] as const) {
+  const write = stream.write.bind(stream) as (...args: unknown[]) => boolean;
+  stream.write = (chunk: unknown, ...rest: unknown[]): boolean => {
+    const record = current.getStore();
+    if (record) record.output += prefix + String(chunk);
+    return record ? true : write(chunk, ...rest);
+  };
+}
+
+// `process.exit` calls this last, after its listeners.
+const reallyExit = Reflect.get(process, "reallyExit") as (status: number) => never;
+Reflect.set(process, "reallyExit", (status: number): never => {
+  const record = current.getStore() ?? reallyExit(status);
+  record.atExit ??= { output: record.output, ending: { exitedWith: status } };
+  Object.assign(process, { _exiting: false, exitCode: undefined });
+  throw new Error("The process has exited");
+});
+
+/** `start` is given a function to print with, and one that says how much has been printed. */
+export async function observe(
+  start: (output: (text: string) => void, printed: () => number) => Promise<RunResult>,
+): Promise<Observation> {
+  const record: Record = { output: "" };
+  const print = (text: string): void => void (record.output += text);
+  const ending = await current.run(record, start, print, () => record.output.length).catch((thrown: unknown) => ({ thrown }));
+  return record.atExit ?? { output: record.output, ending };
+}
