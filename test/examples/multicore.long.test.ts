@@ -1,8 +1,13 @@
 import { expect, test } from "vitest";
-import model from "../../examples/multicore/model.js";
-import { transcript } from "../support/models.js";
-import { EXPECTED } from "./multicore-results.js";
+import { EXPECTED, file, observe } from "./multicore-support.js";
 
-test("64 cores take turns at the locks, for a transfer from every account", async () => {
-  expect(await transcript(model, { params: { program: "locks", cores: 64, size: 4 }, cycles: 2_000_000 })).toBe(`${EXPECTED.locks(4)}exit 0\n`);
+test.each([1, 4])("64 cores take turns at the locks, for %i transfers", async (size) => {
+  expect((await observe({ program: "locks", cores: 64, size })).text).toBe(EXPECTED.locks(size));
+});
+
+test("16 multiplexed cores have the cycles and statistics of software", async () => {
+  const params = { program: "locks", cores: 16, size: 24 };
+  const hybrid = await observe(params, { part: file("multiplexed.part") });
+  expect(hybrid.text).toBe(EXPECTED.locks(24));
+  expect(hybrid).toEqual(await observe(params));
 });

@@ -1,20 +1,10 @@
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { execaSync } from "execa";
 import { describe, expect, test } from "vitest";
-import { check, rtl, run } from "graftsim";
+import { check, rtl } from "graftsim";
 import model from "../../examples/multicore/model.js";
 import { scratchFolder } from "../support/hybrid.js";
-import { EXPECTED } from "./multicore-results.js";
-
-const file = (name: string) => fileURLToPath(new URL(`../../examples/multicore/${name}`, import.meta.url));
-const CYCLE_LIMIT = 2_000_000;
-
-async function observe(params: object, options = {}) {
-  let text = "";
-  const result = await run(model, { params, cycles: CYCLE_LIMIT, platform: "wasm", ...options, output: (more) => (text += more) });
-  return { text, exitCode: result.exitCode, endedBy: result.endedBy, cycles: result.cycles, statistics: result.statistics };
-}
+import { EXPECTED, file, observe } from "./multicore-support.js";
 
 const total = ({ statistics }, suffix: string) =>
   Object.entries(statistics).reduce((sum, [name, value]) => sum + (name.endsWith(suffix) ? value : 0), 0);
@@ -32,15 +22,11 @@ describe.each(["radix", "locks"])("%s", (program) => {
   });
 });
 
-test("64 cores take turns at the locks", async () => {
-  expect((await observe({ program: "locks", cores: 64, size: 1 })).text).toBe(EXPECTED.locks(1));
-});
-
 test.each([
   ["radix", 1, "all.part"],
   ["radix", 4, "timing.part"],
   ["locks", 4, "all.part"],
-  ["locks", 16, "multiplexed.part"],
+  ["locks", 4, "multiplexed.part"],
 ])("%s on %i cores under %s has the cycles and statistics of software", async (program, cores, cut) => {
   const params = { program, cores, size: 24 };
   const hybrid = await observe(params, { part: file(cut) });

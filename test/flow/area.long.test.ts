@@ -2,16 +2,20 @@ import { expect, test } from "vitest";
 import { area } from "graftsim";
 import { partFile } from "../support/hybrid.js";
 import { importModel } from "../support/models.js";
+import { HAND_WRITTEN } from "./hand-written.js";
 
-test("every tile's state in the whole torus counts as the model's", async () => {
-  const { modules, breakdown } = await area(await importModel("torus"), { hw: "top.tiles" });
+test("the wrapped torus, readback included, stays within 1.6 times the hand-written one", async () => {
+  const { total, modules, breakdown } = await area(await importModel("torus"), { hw: "top.tiles" });
+  expect(total.flipFlops).toBeGreaterThanOrEqual(64 * 128);
+  expect(total.luts).toBeLessThanOrEqual(1.6 * HAND_WRITTEN.torusLuts);
   expect(modules.find(({ name }) => name === "Tile").instances).toBe(64);
   expect(breakdown.model.flipFlops).toBe(64 * 128);
   expect(breakdown.readback.flipFlops).toBe(0);
   expect(breakdown.readback.luts).toBeGreaterThan(64 * 16);
 });
 
-test.each(["ecp5", "ice40"])("a large array with initial values is block RAM in %s", async (family) => {
+// platforms/yosys.test.ts has a smaller array.
+test.each(["xc7", "ecp5", "ice40"])("a large array with initial values is block RAM in %s", async (family) => {
   const { total } = await area(await importModel("memory"), { hw: "top.dut", family, perModule: false });
   expect(total.blockRams).toBeGreaterThanOrEqual(4);
   expect(total.flipFlops).toBeLessThan(2000);

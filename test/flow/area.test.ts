@@ -2,21 +2,13 @@ import { expect, test } from "vitest";
 import { area } from "graftsim";
 import { partFile } from "../support/hybrid.js";
 import { importModel } from "../support/models.js";
-
-// What the same synthesis gives for bench/baselines/torus.v, and for its tile without `sum`.
-const HAND_WRITTEN = { torusLuts: 13_908, tileLuts: 143, tileFlipFlops: 96 };
+import { HAND_WRITTEN } from "./hand-written.js";
 
 test("a bare tile is about as small as the hand-written one", async () => {
   const { total } = await area(await importModel("torus"), { hw: "top.tiles.0", bare: true, perModule: false });
   expect(total.luts).toBeGreaterThan(0);
   expect(total.luts).toBeLessThanOrEqual(1.15 * HAND_WRITTEN.tileLuts);
   expect(total.flipFlops).toBeLessThanOrEqual(HAND_WRITTEN.tileFlipFlops);
-});
-
-test("the wrapped torus, readback included, stays within 1.6 times the hand-written one", async () => {
-  const { total } = await area(await importModel("torus"), { hw: "top.tiles", perModule: false });
-  expect(total.flipFlops).toBeGreaterThanOrEqual(64 * 128);
-  expect(total.luts).toBeLessThanOrEqual(1.6 * HAND_WRITTEN.torusLuts);
 });
 
 test("state that only the host looks at, such as a tile's sum, counts as the model's", async () => {
@@ -32,13 +24,6 @@ test("the multiplexed torus takes at most an eighth of even the hand-written one
   const { total } = await area(await importModel("torus"), { part, perModule: false });
   expect(total.luts).toBeGreaterThan(HAND_WRITTEN.tileLuts);
   expect(total.luts).toBeLessThanOrEqual(HAND_WRITTEN.torusLuts / 8);
-});
-
-// platforms/yosys.test.ts has a smaller array in every family.
-test("a large array with initial values is block RAM", async () => {
-  const { total } = await area(await importModel("memory"), { hw: "top.dut", perModule: false });
-  expect(total.blockRams).toBeGreaterThanOrEqual(4);
-  expect(total.flipFlops).toBeLessThan(2000);
 });
 
 test("readback = 0 drops the logic that returns state", async () => {

@@ -1,3 +1,10 @@
+import { fileURLToPath } from "node:url";
+import { run } from "graftsim";
+import model from "../../examples/multicore/model.js";
+
+export const file = (name: string) => fileURLToPath(new URL(`../../examples/multicore/${name}`, import.meta.url));
+const CYCLE_LIMIT = 2_000_000;
+
 /** What each program must print, worked out in another way. */
 export const EXPECTED = {
   radix(size: number) {
@@ -13,3 +20,9 @@ export const EXPECTED = {
     return `Balances ${balances.join(" ")}\n`;
   },
 };
+
+export async function observe(params: object, options = {}) {
+  let text = "";
+  const result = await run(model, { params, cycles: CYCLE_LIMIT, platform: "wasm", ...options, output: (more) => (text += more) });
+  return { text, exitCode: result.exitCode, endedBy: result.endedBy, cycles: result.cycles, statistics: result.statistics };
+}
