@@ -1,6 +1,8 @@
 import type * as ast from "acorn";
 import type { AnyFunction } from "../../reflect/inspector.js";
+import { mentionsOf } from "../../reflect/mentions.js";
 import { transplantOf } from "../../sim/markers.js";
+import { argumentsObject } from "./array-kinds.js";
 import { callBuiltin } from "./builtins/index.js";
 import { evaluate } from "./expressions.js";
 import { Refusal } from "./lowering.js";
@@ -8,7 +10,7 @@ import type { Frame, Lowering } from "./lowering.js";
 import { describe } from "./operators.js";
 import { bind, keepOptions } from "./patterns.js";
 import { getProperty, isKeyedCollection, methodOf, refuseCollection } from "./properties.js";
-import { Scope, declarationsOf, factsOf } from "./scope.js";
+import { Scope, createsClosures, declarationsOf, factsOf } from "./scope.js";
 import { executeAll } from "./statements.js";
 import { Cell } from "./store.js";
 import { newArray } from "./temporaries.js";
@@ -73,8 +75,38 @@ export function callFunction(l: Lowering, fn: AnyFunction, self: Value, args: re
 function callClosure(l: Lowering, callee: Closure, self: Value, args: readonly Value[]): Value {
   if (callee.node.async) l.refuse("async code does not compile to hardware");
   return callee.node.generator
-    ? { kind: "iteration", callee, self, args, used: new Cell("", known(false)) }
+    ? { kind: "iteration", callee, self, args: bindEarly(l, callee, self, args), used: new Cell("", known(false)) }
     : runFunction(l, callee, self, args);
+}
+
+/** For the arguments of a generator's call, the values that its parameters took then. */
+const earlyValues = new WeakMap<readonly Value[], Map<string, Value>>();
+
+/** A generator's defaults and patterns are evaluated when it is called, although its body runs where it is iterated. */
+function bindEarly(l: Lowering, callee: Closure, self: Value, given: readonly Value[]): readonly Value[] {
+  const { node, code, origin } = callee;
+  // A closure in a default must share the body's variables.
+  if (hasSimpleParameters(node) || node.params.some(createsClosures)) return given;
+  const [args, scope] = [[...given], new Scope(callee.scope, node)];
+  inFrame(l, { name: node.id?.name ?? origin.name, code, origin }, scope, () => {
+    enterFunction(l, callee, self, args);
+    earlyValues.set(args, new Map(factsOf(node).parameters.map((name) => [name, l.read(scope.variables.get(name)!)])));
+    return UNDEFINED;
+  });
+  return args;
+}
+
+const hasSimpleParameters = ({ params }: Closure["node"]): boolean => params.every(({ type }) => type === "Identifier");
+
+/** Only a plain function that is not strict lets its `caller` be read. */
+function isSloppy({ node, origin }: Closure): boolean {
+  const statements = node.body.type === "BlockStatement" ? node.body.body : [];
+  try {
+    void origin.caller;
+  } catch {
+    return false;
+  }
+  return !statements.some((statement) => "directive" in statement && statement.directive === "use strict");
 }
 
 type CallOptions = Pick<Frame, "onYield" | "activation"> & { readonly scope?: Scope; readonly prologue?: () => void };
@@ -139,14 +171,34 @@ function enterFunction(l: Lowering, callee: Closure, self: Value, args: readonly
   const { parameters, vars, usesArguments } = factsOf(node);
   const implicit = new Map<string, () => Value>();
   if (node.type === "FunctionExpression" && node.id && callee.scope) implicit.set(node.id.name, () => callee);
-  if (node.type !== "ArrowFunctionExpression") implicit.set("this", () => self);
-  if (node.type !== "ArrowFunctionExpression" && usesArguments) implicit.set("arguments", () => newArray(l, args));
-  for (const name of vars) implicit.set(name, () => UNDEFINED);
+  const mayBeGlobal = isNullish(self) && mentionsOf(node).usesThis;
+  if (node.type !== "ArrowFunctionExpression")
+    implicit.set("this", () => (mayBeGlobal && isSloppy(callee) ? known(globalThis) : self));
+  if (node.type !== "ArrowFunctionExpression" && usesArguments) implicit.set("arguments", () => argumentsOf(l, callee, args));
   for (const name of parameters) implicit.delete(name);
   for (const name of [...implicit.keys(), ...parameters]) scope.declare(name);
-  if (l.sought) return;
-  for (const [name, value] of implicit) initialise(l, name, value());
-  node.params.forEach((parameter: ast.Pattern, i) => {
-    bind(l, parameter, parameter.type === "RestElement" ? newArray(l, args.slice(i)) : (args[i] ?? UNDEFINED), true);
-  });
+  if (!l.sought) {
+    for (const [name, value] of implicit) initialise(l, name, value());
+    const early = earlyValues.get(args);
+    for (const [name, value] of early ?? []) initialise(l, name, value);
+    (early ? [] : node.params).forEach((parameter: ast.Pattern, i) => {
+      bind(l, parameter, parameter.type === "RestElement" ? newArray(l, args.slice(i)) : (args[i] ?? UNDEFINED), true);
+    });
+  }
+  // A default does not see the body's variables.
+  for (const name of new Set(vars)) {
+    if (parameters.includes(name)) continue;
+    scope.declare(name);
+    if (!l.sought) initialise(l, name, UNDEFINED);
+  }
+}
+
+/** Outside strict mode, an element of `arguments` and its parameter are one variable. */
+function argumentsOf(l: Lowering, callee: Closure, args: readonly Value[]): Value {
+  const object = argumentsObject(l, args);
+  if (hasSimpleParameters(callee.node) && isSloppy(callee)) {
+    const aliased = factsOf(callee.node).parameters.slice(0, args.length);
+    aliased.forEach((name, i) => object.properties.set(String(i), l.scope!.variables.get(name)!));
+  }
+  return object;
 }

@@ -1,7 +1,7 @@
 // `new`, `super` and private methods.
 import type * as ast from "acorn";
 import type { AnyFunction } from "../../reflect/inspector.js";
-import { prototypesOf } from "../../reflect/reach.js";
+import { findProperty, prototypesOf } from "../../reflect/reach.js";
 import type { Code } from "../../reflect/reflector.js";
 import { staticKey } from "../../reflect/syntax.js";
 import { ELEMENT_TYPES } from "../state/elements.js";
@@ -11,7 +11,7 @@ import { callFunction, callValue, inFrame, runFunction } from "./calls.js";
 import { evaluate, readVariable } from "./expressions.js";
 import type { Lowering } from "./lowering.js";
 import { describe, join } from "./operators.js";
-import { getProperty, keysOf } from "./properties.js";
+import { getProperty, keysOf, setProperty } from "./properties.js";
 import { Scope } from "./scope.js";
 import { define, newObject, setCount, setOwn } from "./temporaries.js";
 import { HOLE, UNDEFINED, isKnownPrimitive, isLiveObject, isNullish, known, optionsOf } from "./values.js";
@@ -192,8 +192,23 @@ export function privateMethodOf(l: Lowering, object: Temporary, key: string): Va
   return kind === "get" ? callValue(l, method, object, []) : method;
 }
 
-/** Assigns to a private name that is not a field of an object that the process made. */
-export function callPrivateSetter(l: Lowering, object: Temporary, key: string, value: Value): void {
-  const [setter] = privateMember(l, object, key, true) ?? l.fail(`TypeError: Cannot write private member ${key} of this object`);
-  callValue(l, setter, object, [value]);
+/** `holder[key] = value`. A new instance of a class may have a private setter, or be an array that has fields too. */
+export function assignMember(l: Lowering, holder: Value, key: Value, value: Value): void {
+  const name = key.kind === "known" && typeof key.value === "string" ? key.value : "";
+  const isSetter = (object: Temporary): boolean => name.startsWith("#") && !object.properties.has(name);
+  const isArrayField = (object: Temporary): boolean =>
+    object.isArray &&
+    /^[#a-z_$]/i.test(name) &&
+    !["length", "NaN", "Infinity"].includes(name) &&
+    (findProperty(object.prototype!, name)?.writable ?? !findProperty(object.prototype!, name));
+  const isSpecial = (object: Value): object is Temporary =>
+    object.kind === "temporary" && (isSetter(object) || isArrayField(object));
+  if (!optionsOf(holder).some(isSpecial)) return setProperty(l, holder, key, value);
+  l.each(holder, (object) => {
+    if (!isSpecial(object)) return setProperty(l, object, key, value);
+    if (!isSetter(object)) return setOwn(l, object, name, value);
+    const [setter] =
+      privateMember(l, object, name, true) ?? l.fail(`TypeError: Cannot write private member ${name} of this object`);
+    return void callValue(l, setter, object, [value]);
+  });
 }

@@ -1,25 +1,33 @@
 // Values that only the host can compute. The hardware sends the integers in them, and the host does the rest.
 import type { Diagnostic } from "../../reflect/diagnostics.js";
 import { blameModel } from "../../reflect/internal-error.js";
+import { findProperty } from "../../reflect/reach.js";
 import { Part } from "../../sim/construction.js";
 import type { Node } from "../ir/program.js";
 import { MISSING, materialise } from "../state/shape.js";
+import { ARGUMENTS_PROTOTYPE, namedKeysOf } from "./array-kinds.js";
 import { accessTo, possibleElements } from "./arrays.js";
-import type { ArrayAccess } from "./arrays.js";
 import { callMethod } from "./calls.js";
 import { nodeOf } from "./choose.js";
 import { FRACTION_HINT } from "./hints.js";
+import { forConsole, forJson } from "./conversions.js";
+import type { Replacer } from "./conversions.js";
 import type { Lowering } from "./lowering.js";
 import { getProperty, keysOf, methodOf } from "./properties.js";
 import { inheritedRefusal } from "./recovery/poison.js";
 import { ERROR_KEYS, isError, listedKeys, newArray, ownKeys } from "./temporaries.js";
-import { HOLE, fromInteger, isLiveObject, known, optionsOf } from "./values.js";
+import { HOLE, UNDEFINED, fromInteger, isLiveObject, known, optionsOf } from "./values.js";
 import type { HostValue, Recipe, Temporary, Value } from "./values.js";
 
 type Build = Recipe["build"];
 
 const DEEPEST_COPY = 8;
 const MOST_SENT = 2048;
+
+function argumentsOf(..._: unknown[]): IArguments {
+  // eslint-disable-next-line prefer-rest-params -- the object itself is wanted
+  return arguments;
+}
 
 /** Takes copies of values as they are at this point of the process. */
 export class Snapshot {
@@ -29,10 +37,11 @@ export class Snapshot {
   constructor(
     private readonly l: Lowering,
     private readonly shared?: object[],
+    private readonly replace?: Replacer,
   ) {}
 
   recipe(values: readonly Value[], combine: (values: unknown[]) => unknown): Recipe {
-    const builds = values.map((value) => this.capture(value, 0));
+    const builds = values.map((value) => this.captureAt("", value, 0));
     if (this.nodes.size > MOST_SENT)
       this.l.refuse(
         `This sends more than ${MOST_SENT} integers to the host at once`,
@@ -54,6 +63,10 @@ export class Snapshot {
     return node;
   }
 
+  private captureAt(key: string, value: Value, depth: number): Build {
+    return this.capture(this.replace?.(this.l, value, key) ?? value, depth);
+  }
+
   private capture(value: Value, depth: number): Build {
     const { l } = this;
     if (depth > DEEPEST_COPY) l.refuse("This object is nested too deeply to send to the host", "Pass the fields that matter.");
@@ -71,7 +84,7 @@ export class Snapshot {
         for (const node of value.recipe.nodes) this.send(node);
         return value.recipe.build;
       case "temporary":
-        if (value.isArray) return this.copyArray(accessTo(l, value)!, value.prototype, depth);
+        if (value.isArray) return this.copyArray(value, value.prototype, depth);
         if (this.shared && ownKeys(l, value).some((key) => key.startsWith("#")))
           l.refuse("An object with #private fields that the process made cannot be sent to the host", "Pass plain data.");
         if (isError(value)) return this.copyError(value, depth);
@@ -102,15 +115,23 @@ export class Snapshot {
     )
       return () => object;
     const prototype = Object.getPrototypeOf(object) as object;
-    const access = accessTo(l, live);
-    if (access) return this.copyArray(access, prototype, depth);
+    if (accessTo(l, live)) return this.copyArray(live, prototype, depth);
     if (Object.prototype.toString.call(object) !== "[object Object]")
       l.refuse(`${l.block.model.nameOf(object)} cannot be printed from hardware`);
-    return this.copy(
+    // The console names an accessor without running it, and shows the properties whose keys are symbols.
+    const isShownAsItIs = (key: string | symbol): boolean =>
+      this.replace === forConsole && (typeof key === "symbol" || !("value" in findProperty(object, key)!));
+    const symbols = Object.getOwnPropertySymbols(object).filter((key) => findProperty(object, key)!.enumerable);
+    const keys = keysOf(l, live);
+    const build = this.copy(
       { prototype, isArray: false, element: undefined },
-      keysOf(l, live).map((key) => [key, getProperty(l, live, known(key))]),
+      keys.map((key) => [key, isShownAsItIs(key) ? UNDEFINED : getProperty(l, live, known(key))]),
       depth,
     );
+    const asTheyAre = Object.fromEntries(
+      [...keys, ...symbols].filter(isShownAsItIs).map((key) => [key, findProperty(object, key)!]),
+    );
+    return (read) => Object.defineProperties(build(read), asTheyAre);
   }
 
   private entriesOf(object: Temporary, keys: readonly string[]): [string, Value][] {
@@ -138,22 +159,26 @@ export class Snapshot {
     };
   }
 
-  private copyArray(access: ArrayAccess, prototype: object | null, depth: number): Build {
+  private copyArray(array: Value, prototype: object | null, depth: number): Build {
+    const { l } = this;
+    const access = accessTo(l, array)!;
     const { count, element } = access;
-    const builds = possibleElements(this.l, access).map((value) => this.capture(value, depth + 1));
+    const builds = possibleElements(l, access).map((value, i) => this.captureAt(String(i), value, depth + 1));
+    const fields = namedKeysOf(array).map((key): [string, Build] => {
+      const value = array.kind === "temporary" ? l.read(array.properties.get(key)!) : getProperty(l, array, known(key));
+      return [key, this.captureAt(key, value, depth + 1)];
+    });
     if (count.op !== "constant") this.send(count);
     return (read) => {
       const present = count.op === "constant" ? builds : builds.slice(0, Number(read(count)));
-      const array = materialise(
-        { prototype, isArray: true, element },
-        present.map((build, i) => [String(i), build(read)]),
-      );
-      return Object.setPrototypeOf(array, prototype) as object;
+      const entries = [...Object.entries(present), ...fields].map(([key, build]): [string, unknown] => [key, build(read)]);
+      if (prototype === ARGUMENTS_PROTOTYPE) return argumentsOf(...entries.map(([, value]) => value));
+      return materialise({ prototype, isArray: true, element }, entries);
     };
   }
 
   private copy(form: Parameters<typeof materialise>[0], entries: [string, Value][], depth: number): Build {
-    const builds = entries.map(([key, value]): [string, Build] => [key, this.capture(value, depth + 1)]);
+    const builds = entries.map(([key, value]): [string, Build] => [key, this.captureAt(key, value, depth + 1)]);
     return (read) =>
       materialise(
         form,
@@ -186,6 +211,13 @@ function computedOnce({ nodes, build }: Recipe): Recipe {
   };
 }
 
+/** A copy for `JSON.stringify`, in which each object that has a `toJSON` has been replaced already. */
+export function jsonCopy(l: Lowering, value: Value): Value {
+  if (!optionsOf(value).some((option) => option.kind === "temporary" || isLiveObject(option))) return value;
+  const recipe = new Snapshot(l, undefined, forJson).recipe([value], ([copy]) => copy);
+  return { kind: "host", type: undefined, recipe, refusal: textRefusal(l) };
+}
+
 export function textRefusal(l: Lowering): Diagnostic {
   return l.diagnose(
     "Text that is built from run-time numbers can only be printed or thrown in hardware",
@@ -204,12 +236,21 @@ export function printable(l: Lowering, value: Value): Value {
     if (methodOf(option, Symbol.toPrimitive)) l.refuse("Symbol.toPrimitive does not compile", "Define toString().");
     if (option.kind === "temporary" && option.properties.has("toString")) return callMethod(l, option, "toString", []);
     const method = methodOf(option, "toString");
-    if (method === Array.prototype.toString) return withPrintableElements(l, option);
+    if (method === Array.prototype.toString)
+      return overridesJoin(option) ? callMethod(l, option, "join", []) : withPrintableElements(l, option);
     if (method === Object.prototype.toString && !methodOf(option, Symbol.toStringTag)) return known("[object Object]");
-    return typeof method === "function" && l.block.model.reflector.codeOf(method as () => string)
+    const { reflector } = l.block.model;
+    return typeof method === "function" &&
+      (reflector.codeOf(method as () => string) ?? reflector.boundCall(method as () => string))
       ? callMethod(l, option, "toString", [])
       : option;
   });
+}
+
+/** An array's `toString` calls its `join`, which a subclass may have replaced. */
+export function overridesJoin(array: Value): boolean {
+  const join = methodOf(array, "join");
+  return typeof join === "function" && join !== Array.prototype.join && join !== Uint8Array.prototype.join;
 }
 
 /** For `join`, and for an array's `toString`. */

@@ -1,11 +1,12 @@
 import type * as ast from "acorn";
+import { isPlainArray } from "./array-kinds.js";
 import { accessTo } from "./arrays.js";
 import { ARRAY_METHODS } from "./builtins/prelude.js";
 import { truthy } from "./comparisons.js";
 import { evaluate, resumesIn } from "./expressions.js";
 import type { Target } from "./flow.js";
 import { iterable, markUsed, yieldEach } from "./iteration.js";
-import { listEntries } from "./listing.js";
+import { enumerableKeys } from "./listing.js";
 import type { Lowering } from "./lowering.js";
 import { binary } from "./operators.js";
 import { bind } from "./patterns.js";
@@ -93,13 +94,16 @@ function elementLoop(l: Lowering, node: ElementLoop, exit: Target, runBody: RunB
   const [items, index, form] = [l.scope!.declare("#items"), l.scope!.declare("#index"), l.scope!.declare("#form")];
   const element = (): Value => getProperty(l, l.read(items), l.read(index));
   const test = (): boolean => exitUnless(l, exit, binary(l, "<", l.read(index), getProperty(l, l.read(items), known("length"))));
+  /** `for…in` skips the elements that an array loses on the way. */
+  let shrinkable: Value | undefined;
   const turn = (scope: Scope): { scope: Scope; isOpenEnded: boolean } => {
-    visit(() =>
+    const next = (): Value =>
       l.each(l.read(form), (option) => {
         const { value: method } = option as Known;
         return method === "keys" ? l.read(index) : method === "entries" ? newArray(l, [l.read(index), element()]) : element();
-      }),
-    );
+      });
+    if (shrinkable) l.branch(truthy(l, binary(l, "in", element(), shrinkable)), () => visit(next));
+    else visit(next);
     l.write(index, binary(l, "+", l.read(index), known(1)));
     return { scope, isOpenEnded: test() };
   };
@@ -109,17 +113,15 @@ function elementLoop(l: Lowering, node: ElementLoop, exit: Target, runBody: RunB
     if (node.type === "ForOfStatement" && node.await) l.refuse("async code does not compile to hardware");
     const given = evaluate(l, node.right);
     const subject = l.recovery ? iterableOrPoison(l, given, node.type === "ForInStatement") : given;
+    if (node.type === "ForInStatement" && isPlainArray(subject) && !(l.frame!.activation && containsYield(node.body)))
+      shrinkable = subject;
     // An array's own iterators become a loop over its indices, which a thread can yield in.
     const method = (["keys", "values", "entries"] as const).find(
       (name) => subject.kind === "iteration" && subject.callee.origin === ARRAY_METHODS[name],
     );
     if (method) markUsed(l, subject as Iteration);
     const source =
-      node.type === "ForInStatement"
-        ? listEntries(l, subject, known)
-        : method
-          ? (subject as Iteration).self
-          : iterable(l, subject);
+      node.type === "ForInStatement" ? enumerableKeys(l, subject) : method ? (subject as Iteration).self : iterable(l, subject);
     if (!optionsOf(source).every((option) => accessTo(l, option))) {
       if (l.frame!.activation && containsYield(node.body))
         l.refuse("A thread cannot yield inside a loop over another generator", "Loop over an array or an index.");

@@ -1,9 +1,11 @@
 import { inspect } from "node:util";
 import type { Diagnostic } from "../../reflect/diagnostics.js";
-import { prototypesOf } from "../../reflect/reach.js";
+import { findProperty } from "../../reflect/reach.js";
 import type { Node } from "../ir/program.js";
+import { callMethod } from "./calls.js";
 import { nodeOf } from "./choose.js";
 import { equals, less, test, truthy } from "./comparisons.js";
+import { toPrimitive } from "./conversions.js";
 import { fractionRefusal, onHost, printable, textRefusal } from "./host-values.js";
 import { bitwise32, exactQuotient, keepSafe, power, quotient, remainder, requireBuildable, shiftBigint } from "./integers.js";
 import type { Rounding } from "./integers.js";
@@ -87,6 +89,12 @@ export function binary(l: Lowering, operator: string, left: Value, right: Value,
     case "!=":
       return scalar("boolean", graph.not(equals(l, left, right, operator === "!==")));
     case "instanceof":
+      if (optionsOf(right).some(hasOwnInstanceTest))
+        return l.each(right, (maker) =>
+          hasOwnInstanceTest(maker)
+            ? scalar("boolean", truthy(l, callMethod(l, maker, Symbol.hasInstance, [left])))
+            : binary(l, operator, left, maker),
+        );
       return scalar(
         "boolean",
         test(l, right, (maker) => test(l, left, (object) => isInstance(l, object, maker))),
@@ -125,6 +133,11 @@ export function join(l: Lowering, left: Value, right: Value): Value {
   return l.each(a, (x) => l.each(b, (y) => fold(l, [], () => concatenate([(x as Known).value, (y as Known).value]))));
 }
 
+function hasOwnInstanceTest(maker: Value): boolean {
+  const found = isLiveObject(maker) ? findProperty(maker.value, Symbol.hasInstance) : undefined;
+  return !!found && found.owner !== Function.prototype && !!(found.value ?? found.get);
+}
+
 function isInstance(l: Lowering, value: Value, maker: Value): boolean {
   if (!isLiveObject(maker) || typeof maker.value !== "function")
     return l.refuseValue(maker, "The right side of instanceof must be one of the model's classes");
@@ -137,16 +150,22 @@ function isInstance(l: Lowering, value: Value, maker: Value): boolean {
         ? Function.prototype
         : undefined;
   if (prototype === undefined) l.refuseValue(value, "instanceof cannot be used on a generator in hardware");
-  return prototype !== null && prototypesOf(prototype).includes(maker.value.prototype as object);
+  return Object.create(prototype) instanceof maker.value;
 }
 
 function hostOperation(l: Lowering, operator: string, left: Value, right: Value): HostValue {
   const refusal = (): Diagnostic => fractionRefusal(l, operator === "/" ? "This division" : `This ${operator}`);
+  // A sum with anything else may be text.
+  const isNumeric = (operand: Value): boolean =>
+    operator !== "+" ||
+    operand.kind === "scalar" ||
+    isKnownPrimitive(operand) ||
+    (operand.kind === "host" && operand.type === "number");
   return onHost(
     l,
-    [left, right],
+    [left, right].map((operand) => toPrimitive(l, operand, "number")),
     ([x, y]) => NATIVE[operator]!(x as number, y as number),
-    isOrdering(operator) ? undefined : "number",
+    isOrdering(operator) || ![left, right].every(isNumeric) ? undefined : "number",
     refusal,
   );
 }

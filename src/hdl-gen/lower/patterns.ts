@@ -1,21 +1,20 @@
 // Whatever can be assigned to or bound: variables, members, and destructuring.
 import type * as ast from "acorn";
 import { patternTargets, staticKey } from "../../reflect/syntax.js";
-import { callMethod } from "./calls.js";
+import { bindArray } from "./array-patterns.js";
 import { choose } from "./choose.js";
-import { superOf } from "./classes.js";
-import { equals } from "./comparisons.js";
+import { assignMember, superOf } from "./classes.js";
+import { equals, nullish } from "./comparisons.js";
 import { evaluate, readVariable } from "./expressions.js";
-import { iterable, spreadInto } from "./iteration.js";
 import { copiedEntries, fixedKeys } from "./listing.js";
 import type { Lowering } from "./lowering.js";
-import { getInherited, getProperty, setProperty } from "./properties.js";
+import { getInherited, getProperty } from "./properties.js";
 import { getOrPoison, setOrSpoil } from "./recovery/operations.js";
 import { poisonIn } from "./recovery/poison.js";
 import { isInBuiltin, orPoison } from "./recovery/recovery.js";
 import { containsYield } from "./suspension.js";
-import { define, newArray, newObject } from "./temporaries.js";
-import { ABSENT, UNDEFINED, known, optionsOf } from "./values.js";
+import { define, newObject } from "./temporaries.js";
+import { ABSENT, UNDEFINED, known } from "./values.js";
 import type { Known, Value } from "./values.js";
 import { assignVariable, initialise, requireShortLived } from "./variables.js";
 
@@ -54,8 +53,8 @@ export function memberOf(l: Lowering, node: ast.MemberExpression, holder: Value)
       l.at(node.property);
       if (node.object.type === "Super") l.refuse("Assigning through super does not compile", "Assign through this.");
       requireShortLived(l, value);
-      if (l.recovery && !isInBuiltin(l)) setOrSpoil(l, holder, key, value, (name) => setProperty(l, holder, name, value));
-      else setProperty(l, holder, key, value);
+      if (l.recovery && !isInBuiltin(l)) setOrSpoil(l, holder, key, value, (name) => assignMember(l, holder, name, value));
+      else assignMember(l, holder, key, value);
     },
   };
 }
@@ -70,15 +69,25 @@ export function referenceTo(l: Lowering, node: ast.Pattern | ast.Expression): Re
   return { holder: UNDEFINED, key: UNDEFINED, get: () => readVariable(l, name), set: (value) => assignVariable(l, name, value) };
 }
 
-/** `declaring` says that the pattern's names get their first values, as in a `const` or a parameter list. */
-export function bind(l: Lowering, pattern: ast.Pattern, value: Value, declaring: boolean): void {
+/** Whether a pattern's names get their first values, as in a `const` or a parameter list. Other paths may give them others. */
+export type Binding = boolean | "on some paths";
+
+/** The member that a part of a pattern assigns to. It is evaluated before the value and the default are. */
+export function earlyReference(l: Lowering, part: ast.Pattern): Reference | undefined {
+  const target = part.type === "AssignmentPattern" ? part.left : part.type === "RestElement" ? part.argument : part;
+  return target.type === "MemberExpression" ? referenceTo(l, target) : undefined;
+}
+
+export function bind(l: Lowering, pattern: ast.Pattern, value: Value, declaring: Binding, target?: Pick<Reference, "set">): void {
+  if (pattern.type === "Identifier" && declaring === "on some paths")
+    return l.write(l.scope!.ownerOf(pattern.name)!.variables.get(pattern.name)!, value);
   if (pattern.type === "Identifier" && declaring) return initialise(l, pattern.name, value);
   if (l.frame!.activation && containsYield(pattern) && pattern.type !== "MemberExpression")
     l.refuse("A yield inside a destructuring pattern does not compile", "Yield first.");
   if (l.recovery && (pattern.type === "ArrayPattern" || pattern.type === "ObjectPattern")) {
     const take = pattern.type === "ArrayPattern" ? bindArray.bind(undefined, l, pattern) : bindObject.bind(undefined, l, pattern);
     const outcome = poisonIn(value) ?? orPoison(l, () => (take(value, declaring), UNDEFINED));
-    if (outcome.kind === "host") for (const target of patternTargets(pattern)) bind(l, target, outcome, declaring);
+    if (outcome.kind === "host") for (const part of patternTargets(pattern)) bind(l, part, outcome, declaring);
     return;
   }
   switch (pattern.type) {
@@ -92,15 +101,16 @@ export function bind(l: Lowering, pattern: ast.Pattern, value: Value, declaring:
           () => withoutUndefined(l, value),
         ),
         declaring,
+        target,
       );
     case "ArrayPattern":
       return bindArray(l, pattern, value, declaring);
     case "ObjectPattern":
       return bindObject(l, pattern, value, declaring);
     case "RestElement":
-      return bind(l, pattern.argument, value, declaring);
+      return bind(l, pattern.argument, value, declaring, target);
     default:
-      return referenceTo(l, pattern).set(value);
+      return (target ?? referenceTo(l, pattern)).set(value);
   }
 }
 
@@ -118,19 +128,9 @@ function withoutUndefined(l: Lowering, value: Value): Value {
   return keepOptions(l, value, (option) => option.kind !== "known" || option.value !== undefined);
 }
 
-function bindArray(l: Lowering, { elements }: ast.ArrayPattern, value: Value, declaring: boolean): void {
-  const source = iterable(l, value);
-  const needsAll = elements.at(-1)?.type === "RestElement" || optionsOf(source).some((option) => option.kind === "iteration");
-  const all = needsAll ? newArray(l, []) : source;
-  if (needsAll) spreadInto(l, all, source);
-  elements.forEach((element, i) => {
-    if (element?.type === "RestElement") bind(l, element, callMethod(l, all, "slice", [known(i)]), declaring);
-    else if (element) bind(l, element, getProperty(l, all, known(i)), declaring);
-  });
-}
-
-function bindObject(l: Lowering, { properties }: ast.ObjectPattern, value: Value, declaring: boolean): void {
+function bindObject(l: Lowering, { properties }: ast.ObjectPattern, value: Value, declaring: Binding): void {
   const taken = new Set<string>();
+  if (properties[0]?.type !== "Property") l.guard(nullish(l, value), "TypeError: Cannot destructure undefined or null");
   for (const entry of properties) {
     l.at(entry);
     if (entry.type === "Property") {
@@ -138,7 +138,8 @@ function bindObject(l: Lowering, { properties }: ast.ObjectPattern, value: Value
       if (key.kind !== "known" && properties.at(-1)!.type === "RestElement")
         l.refuse("A rest pattern needs the other keys to be fixed");
       taken.add(String((key as Known).value));
-      bind(l, entry.value, getProperty(l, value, key), declaring);
+      const target = earlyReference(l, entry.value);
+      bind(l, entry.value, getProperty(l, value, key), declaring, target);
     } else {
       const copy = (source: Value): Value => {
         const rest = newObject();

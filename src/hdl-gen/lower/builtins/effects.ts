@@ -4,7 +4,8 @@ import { Port } from "../../../sim/ports.js";
 import type { Graph } from "../../ir/graph.js";
 import { SAFE, interval } from "../../ir/interval.js";
 import type { Node } from "../../ir/program.js";
-import { Snapshot, printable } from "../host-values.js";
+import { forConsole, formatted } from "../conversions.js";
+import { Snapshot, jsonCopy, printable } from "../host-values.js";
 import type { Lowering } from "../lowering.js";
 import { describe } from "../operators.js";
 import { requireEffectsAllowed } from "../transplants.js";
@@ -18,8 +19,8 @@ const printing =
   (name: string, format: (values: unknown[]) => string, isText: boolean): Builtin =>
   (l, _, args) => {
     requireEffectsAllowed(l, name);
-    const values = isText ? args.map((arg) => printable(l, arg)) : args;
-    l.report(l.site("print", new Snapshot(l).recipe(values, format)));
+    const values = isText ? args.map((arg) => printable(l, arg)) : formatted(l, args, (value) => jsonCopy(l, value));
+    l.report(l.site("print", new Snapshot(l, undefined, isText ? undefined : forConsole).recipe(values, format)));
     return UNDEFINED;
   };
 

@@ -1,10 +1,21 @@
 // Calls of functions that have no code to compile.
 import type { AnyFunction } from "../../../reflect/inspector.js";
+import { namedKeysOf } from "../array-kinds.js";
+import { callMethod } from "../calls.js";
 import { truthy } from "../comparisons.js";
-import { fractionRefusal, onHost, printable, textRefusal, withPrintableElements } from "../host-values.js";
+import { requireSelfContained, toPrimitive } from "../conversions.js";
+import {
+  fractionRefusal,
+  jsonCopy,
+  onHost,
+  overridesJoin,
+  printable,
+  textRefusal,
+  withPrintableElements,
+} from "../host-values.js";
 import type { Lowering } from "../lowering.js";
 import { fold } from "../operators.js";
-import { newArray } from "../temporaries.js";
+import { define, newArray } from "../temporaries.js";
 import { UNDEFINED, isKnownPrimitive, isLiveObject, known, optionsOf, scalar } from "../values.js";
 import type { HostValue, Known, Value } from "../values.js";
 import { ARRAY_PRIMITIVES } from "./array-primitives.js";
@@ -69,10 +80,11 @@ export function callBuiltin(l: Lowering, fn: AnyFunction, self: Value, args: rea
   if (!pure.has(fn)) return special.get(fn)?.(l, self, args) ?? callPortMethod(l, fn, self, args);
   // `Math` in `Math.abs(x)` is no operand.
   const isNamespace = isLiveObject(self) && !Array.isArray(self.value) && !ArrayBuffer.isView(self.value);
+  if (fn === Array.prototype.toString && optionsOf(self).some(overridesJoin)) return callMethod(l, self, "join", []);
   const joins = fn === Array.prototype.join || fn === Array.prototype.toString;
   const operands = [
     isNamespace ? UNDEFINED : joins ? l.each(self, (array) => withPrintableElements(l, array)) : self,
-    ...(fn === (String as unknown) ? args.map((arg) => printable(l, arg)) : args),
+    ...args.map((arg, position) => operandFor(l, fn, arg, position)),
   ];
   if ((fn === Math.min || fn === Math.max) && args.length > 2 && args.some(({ kind }) => kind === "choice")) {
     return args.reduce((extreme, arg) => callBuiltin(l, fn, self, [extreme, arg])!);
@@ -85,13 +97,31 @@ export function callBuiltin(l: Lowering, fn: AnyFunction, self: Value, args: rea
   return callWith(operands);
 }
 
+/** An argument, with whatever of the model's code the function would run on it already run. */
+function operandFor(l: Lowering, fn: AnyFunction, arg: Value, position: number): Value {
+  if (fn === (String as unknown)) return printable(l, arg);
+  if (fn === JSON.stringify) {
+    for (const option of position > 0 ? optionsOf(arg) : []) requireSelfContained(l, option);
+    return position === 0 ? jsonCopy(l, arg) : arg;
+  }
+  // These convert nothing, or take the object as it is.
+  if (Reflect.get(Number, fn.name) === fn && fn.name.startsWith("is")) return arg;
+  const takesNumbers = fn === (Number as unknown) || Reflect.get(Math, fn.name) === fn;
+  return toPrimitive(l, arg, takesNumbers ? "number" : undefined);
+}
+
 function callPure(l: Lowering, fn: AnyFunction, operands: readonly Value[]): Value {
   const { numeric, pure } = tables!;
   const apply = ([self, ...args]: unknown[]): unknown => Reflect.apply(fn, self, args);
   const type = pure.get(fn);
   if (operands.every(isKnownPrimitive) && !(type === "string" && operands.some((operand) => operand.parameter))) {
     const result = fold(l, operands, () => apply(operands.map((operand: Known) => operand.value)));
-    if (Array.isArray(result.value)) return newArray(l, result.value.map(known));
+    if (Array.isArray(result.value)) {
+      const array = newArray(l, result.value.map(known));
+      // A match also says where it was found.
+      for (const key of namedKeysOf(result)) define(array, key, known(Reflect.get(result.value, key)));
+      return array;
+    }
     if (!isLiveObject(result)) return result;
   }
   const compiled = operands.some((operand) => operand.kind === "choice")
