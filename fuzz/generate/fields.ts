@@ -1,11 +1,14 @@
 // The state that a generated module holds.
 import { boolean, code, declare, number, statement } from "../code.js";
 import type { Code, Part } from "../code.js";
+import { oddArrayField } from "./array-builtins.js";
 import { arrayOffers, bytesOf, dataViewOffers, typedElement } from "./arrays.js";
 import type { Element } from "./arrays.js";
 import { below, bitsOf, condition, literal, pickBits, pickKind, within } from "./expressions.js";
 import { markIf } from "./hazards.js";
 import { objectField, recordField } from "./objects.js";
+import { oddViewField } from "./other-builtins.js";
+import { privateField } from "./private-members.js";
 import { ACCESS, FIELD, SHAPED_FIELD, actionOffer, placeOffers, plainValue, valueOffer } from "./scope.js";
 import type { Dice, Offer } from "./scope.js";
 
@@ -33,6 +36,9 @@ export function anyField(dice: Dice): Field {
     [dice.has("objects") && 4, () => objectField(dice)],
     [dice.has("records") && 4, () => recordField(dice)],
     [dice.has("strings") && 4, () => stringField(dice)],
+    [dice.has("builtins") && 2, () => oddArrayField(dice)],
+    [dice.has("builtins") && 0.7, () => oddViewField(dice)],
+    [dice.has("privates") && 5, () => privateField(dice)],
     [dice.has("markers") && 2, () => boundedField(dice)],
     [dice.has("markers") && 1, () => dynamicField(dice)],
     [dice.has("sharing") && 2, () => capturedField(dice)],

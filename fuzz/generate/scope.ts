@@ -27,11 +27,23 @@ export const FEATURES = [
   "hazards",
   "earlyEnds",
   "arrows",
+  "builtins",
+  "generators",
+  "privates",
+  "recursion",
 ] as const;
 export type Feature = (typeof FEATURES)[number];
 
 /** These cut runs short, or are slow to compile. */
-const RARE: Partial<Record<Feature, number>> = { hazards: 0.06, earlyEnds: 0.12, sharing: 0.12, arrows: 0.08 };
+const RARE: Partial<Record<Feature, number>> = {
+  generators: 0.2,
+  privates: 0.2,
+  recursion: 0.15,
+  hazards: 0.06,
+  earlyEnds: 0.12,
+  sharing: 0.12,
+  arrows: 0.08,
+};
 
 export type Choice<T> = readonly [weight: number | false, make: () => T];
 

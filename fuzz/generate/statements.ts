@@ -1,10 +1,15 @@
 import { code, declare, joined, list, number, statement } from "../code.js";
 import type { Code, Expression } from "../code.js";
+import { arrayBuiltins } from "./array-builtins.js";
 import { anyNumber, assignment, below, condition, expression, pickKind, varying } from "./expressions.js";
+import { generators } from "./generators.js";
 import { hazard } from "./hazards.js";
 import { declaration } from "./locals.js";
 import { loop } from "./loops.js";
-import { ACCESS, offering, plainValue, takeOffer } from "./scope.js";
+import { COST, DEFINITIONS } from "./odd-values.js";
+import { otherBuiltins } from "./other-builtins.js";
+import { recursion } from "./recursion.js";
+import { ACCESS, MOST_TURNS, offering, plainValue, takeOffer } from "./scope.js";
 import type { Scope } from "./scope.js";
 
 /** Some statements, and the scope after them. */
@@ -37,8 +42,9 @@ export function mix({ checksum }: Scope, value: Expression): Code {
   return statement`${checksum} = (${word} + (${checksum} << 5) - ${checksum}) | 0;`;
 }
 
-/** Used by `mix`. They come before the classes in every model that needs them. */
+/** Used by `mix` and by the blocks of built-ins. They come before the classes in every model that needs them. */
 export const FOLDS = {
+  ...DEFINITIONS,
   foldNumber: "const foldNumber = (x) => x ^ Math.floor(x / 4294967296);",
   foldBigint: "const foldBigint = (x) => Number(BigInt.asIntN(32, x ^ (x >> 31n) ^ (x >> 62n) ^ (x >> 93n) ^ (x >> 124n)));",
 };
@@ -48,6 +54,7 @@ function anyStatement(scope: Scope): Code {
   const nests = scope.nesting > 0;
   const mixed = (): Code => mix(scope, expression(scope, pickKind(dice)));
   const mayReport = access >= ACCESS.changeIntegers && scope.turns <= 20;
+  const hasRoom = scope.turns * COST <= MOST_TURNS;
   return dice.weighted([
     [3, mixed],
     [
@@ -70,6 +77,10 @@ function anyStatement(scope: Scope): Code {
       () => statement`if (${condition(scope)}) throw ${dice.chance(0.7) ? anyNumber(scope) : 'new RangeError("caught")'};`,
     ],
     [scope.yielding && 4, () => wait(scope)],
+    [hasRoom && dice.has("builtins") && 3, () => arrayBuiltins(scope)],
+    [hasRoom && dice.has("builtins") && 2, () => otherBuiltins(scope)],
+    [hasRoom && dice.has("generators") && 2.5, () => generators(scope)],
+    [hasRoom && nests && dice.has("recursion") && 2, () => recursion(scope)],
     [mayReport && 1, () => report(scope)],
     [mayReport && dice.has("earlyEnds") && 1, () => earlyEnd(scope)],
     [mayReport && dice.has("hazards") && 2, () => hazard(scope)],
