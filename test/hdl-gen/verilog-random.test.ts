@@ -13,7 +13,7 @@ test.each(seeds)("random netlist %i is clean Verilog, and Icarus runs it as the 
   verifyCircuit(top);
   const files = printVerilog(top);
   await expectCleanVerilog(files);
-  const device = await openIcarus(files.map(({ text }) => text), widths);
+  const device = await openIcarus(files.map(({ text }) => text), widths, seed % 2 ? "2012" : "2005");
   try {
     expect(await driveDevice(device, widths, seed)).toEqual(await driveDevice(interpretDevice(top, widths), widths, seed));
   } finally {

@@ -62,14 +62,17 @@ endmodule
 `;
 }
 
-/** Runs `graft_top` under Icarus, which unlike Verilator shows unknown bits. One in a valid frame is an error. */
-export async function openIcarus(verilogTexts: readonly string[], widths: FrameWidths): Promise<Device> {
+/**
+ * Runs `graft_top` under Icarus, which unlike Verilator shows unknown bits. One in a valid frame is an error.
+ * Under SystemVerilog's rules, the first values of declarations wake no process, so 2012 is the harder standard.
+ */
+export async function openIcarus(verilogTexts: readonly string[], widths: FrameWidths, standard: "2005" | "2012" = "2012"): Promise<Device> {
   const { downWords, upWords } = widths;
   const folder = await mkdtemp(join(tmpdir(), "graft-icarus-"));
   const removeFolder = () => rm(folder, { recursive: true, force: true });
   try {
     await writeFile(join(folder, "design.v"), [...verilogTexts, testBench(widths)].join("\n"));
-    await execa({ cwd: folder })`iverilog -g2005 -s graft_bench -o design.vvp design.v`;
+    await execa({ cwd: folder })`iverilog -g${standard} -s graft_bench -o design.vvp design.v`;
   } catch (error) {
     await removeFolder();
     throw error;

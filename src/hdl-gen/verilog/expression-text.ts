@@ -31,6 +31,8 @@ export function expressionText(expression: Expression): string {
       return `$signed(${expressionText(expression.operand)})`;
     case "repeat":
       return `{${expression.count}{${expressionText(expression.operand)}}}`;
+    case "call":
+      return `${expression.name}(${expression.operands.map(expressionText).join(", ")})`;
     case "concat":
       return `{${expression.parts.map(expressionText).join(", ")}}`;
     case "binary": {

@@ -1,4 +1,5 @@
 import type { Memory, Wire } from "../netlist/netlist.js";
+import type { RegisterWire } from "./live-logic.js";
 import type { ModuleNames } from "./module-names.js";
 import type { Nets } from "./nets.js";
 import { binary, integer, literal, reference } from "./syntax.js";
@@ -12,7 +13,7 @@ const SHORTEST_LOOP = 4;
 /** Icarus builds the whole of a parameter again at each turn of a loop over it. */
 const WIDEST_LOOPED_PARAMETER = 8192;
 
-/** The `initial` blocks that fill a module's memories. No two set the same word, so their order does not matter. */
+/** The `initial` blocks that fill a module's registers and memories. No two set the same word, so their order does not matter. */
 export class InitialContents {
   private readonly counters = new Map<"integer" | "genvar", string>();
 
@@ -21,7 +22,18 @@ export class InitialContents {
     private readonly nets: Nets,
   ) {}
 
-  paragraphs(): Item[][] {
+  /** Verilator warns of a first value in the declaration of a variable that a process assigns. */
+  registers(registers: readonly RegisterWire[]): Item[] {
+    const { nets } = this;
+    return Array.from({ length: Math.ceil(registers.length / WORDS_PER_BLOCK) }, (_, i) => ({
+      kind: "initial",
+      body: registers
+        .slice(i * WORDS_PER_BLOCK, (i + 1) * WORDS_PER_BLOCK)
+        .map((wire) => ({ kind: "=", target: nets.valueOf(wire), value: nets.valueOf(wire.register.initial) })),
+    }));
+  }
+
+  memories(): Item[][] {
     const blocks = [...this.names.memories.keys()].map((memory) => this.blocksOf(memory));
     return [[...this.counters].map(([kind, name]) => ({ kind, name })), ...blocks];
   }

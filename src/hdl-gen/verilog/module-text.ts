@@ -63,8 +63,10 @@ class Writer {
         return this.line(`assign ${item.name} = ${expressionText(item.value)};`, item.source);
       case "initial":
         return this.block("initial", item.body);
-      case "combinational":
-        return this.block("always @*", item.body);
+      case "function":
+        this.line(`function${rangeText(item.width)} ${item.name}(${item.inputs.map(declarationText).join(", ")});`);
+        this.indented(() => this.statement(item.statement));
+        return this.line("endfunction");
       case "clocked":
         return this.block(`always @(posedge ${item.clock})`, item.body);
       case "instance": {
@@ -132,8 +134,10 @@ class Writer {
   }
 }
 
+const rangeText = (width: number): string => (width > 1 ? ` [${width - 1}:0]` : "");
+
 function declarationText({ kind, name, width, value }: Declaration): string {
-  const range = width > 1 || kind === "parameter" ? ` [${width - 1}:0]` : "";
+  const range = kind === "parameter" ? ` [${width - 1}:0]` : rangeText(width);
   return `${kind}${range} ${name}${value ? ` = ${expressionText(value)}` : ""}`;
 }
 

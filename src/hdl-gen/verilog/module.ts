@@ -39,10 +39,12 @@ export class ModuleTranslation {
     this.nets = new Nets(logic, this.names);
 
     const memoryBlocks = [...logic.memories.keys()].map((memory) => clocked(memoryPorts(memory, logic, this.nets)));
-    const contents = new InitialContents(this.names, this.nets).paragraphs();
+    const initial = new InitialContents(this.names, this.nets);
+    const contents = initial.memories();
     const instances = this.instances();
     const paragraphs: (readonly Item[])[] = [
       this.stateDeclarations(),
+      initial.registers(logic.registers),
       this.instanceNets,
       this.nets.items,
       ...instances.map((instance) => [instance]),
@@ -71,8 +73,7 @@ export class ModuleTranslation {
   }
 
   private declaration(kind: Declaration["kind"], wire: Wire): Declaration {
-    const value = wire.kind === "register" ? this.nets.valueOf(wire.register.initial) : undefined;
-    return { kind, name: this.names.wires.get(wire)!, width: wire.width, value, source: wire.source };
+    return { kind, name: this.names.wires.get(wire)!, width: wire.width, source: wire.source };
   }
 
   /** The wire whose net is the output port itself, if there is one. */
@@ -86,7 +87,7 @@ export class ModuleTranslation {
     const inputs = [...this.circuit.inputs.values()].map((wire) => this.declaration("input wire", wire));
     const outputs = [...this.circuit.outputs].map(([label, { width }]): Declaration => {
       const wire = this.wireAtPort(label);
-      const isProcedural = wire?.kind === "register" || wire?.kind === "readRegister" || wire?.kind === "select";
+      const isProcedural = wire?.kind === "register" || wire?.kind === "readRegister";
       return isProcedural
         ? this.declaration("output reg", wire)
         : { kind: "output wire", name: this.names.labels.get(label)!, width };

@@ -1,6 +1,7 @@
 import { addTo } from "../../reflect/collections.js";
 import type { SourcePosition } from "../../reflect/diagnostics.js";
 import type { Memory, Wire } from "../netlist/netlist.js";
+import { CaseFunctions } from "./case-functions.js";
 import { cellExpression, mustStandAlone } from "./cell-expression.js";
 import type { Operands } from "./cell-expression.js";
 import { describeCondition } from "./condition-names.js";
@@ -8,7 +9,7 @@ import { expressionText } from "./expression-text.js";
 import type { LiveLogic } from "./live-logic.js";
 import type { ModuleNames } from "./module-names.js";
 import { literal, reference, subexpressions } from "./syntax.js";
-import type { CaseArm, Expression, Item, Statement } from "./syntax.js";
+import type { Expression, Item } from "./syntax.js";
 
 /** Past either limit, part of an expression gets a wire of its own. */
 const LONGEST_EXPRESSION = 72;
@@ -42,11 +43,15 @@ export class Nets implements Operands {
   /** Each net after those that it reads. */
   readonly items: Item[] = [];
   private readonly values = new Map<Wire, Expression>();
+  private readonly widths = new Map<string, number>();
+  private readonly functions: CaseFunctions;
 
   constructor(
     private readonly logic: LiveLogic,
     private readonly names: ModuleNames,
   ) {
+    for (const [{ width }, name] of names.memories) this.widths.set(name, width);
+    this.functions = new CaseFunctions(names.scope, this.widths);
     for (const wire of logic.wires) this.add(wire);
   }
 
@@ -87,8 +92,7 @@ export class Nets implements Operands {
       case "register":
       case "readRegister":
       case "instanceOutput":
-        this.values.set(wire, reference(this.names.wires.get(wire)!));
-        return;
+        return this.setNet(wire, this.names.wires.get(wire)!);
       case "select":
         return this.addCase(wire);
       default: {
@@ -124,14 +128,22 @@ export class Nets implements Operands {
   }
 
   private declare(wire: Wire): string {
-    const { width, source } = wire;
     const name = this.nameFor(wire);
-    const value = this.valueOf(wire);
+    this.drive(wire, name, this.valueOf(wire));
+    return name;
+  }
+
+  private drive(wire: Wire, name: string, value: Expression): void {
+    const { width, source } = wire;
     this.items.push(
       this.names.ports.has(wire) ? { kind: "assign", name, value, source } : { kind: "wire", name, width, value, source },
     );
+    this.setNet(wire, name);
+  }
+
+  private setNet(wire: Wire, name: string): void {
     this.values.set(wire, reference(name));
-    return name;
+    this.widths.set(name, wire.width);
   }
 
   private nameFor(wire: Wire): string {
@@ -155,13 +167,6 @@ export class Nets implements Operands {
   private addCase(wire: Wire): void {
     const [index, ...options] = wire.operands.map((operand) => this.logic.resolve(operand)) as [Wire, ...Wire[]];
     const name = this.nameFor(wire);
-    let subject = this.valueOf(index);
-    if (!this.varies(index)) {
-      // `always @*` runs only when a net that it reads changes, so it has to read one.
-      const net = this.names.scope.claim(`${name}_index`);
-      this.items.push({ kind: "wire", name: net, width: index.width, value: subject });
-      subject = reference(net);
-    }
     const reachable = options.slice(0, 2 ** index.width);
     const fallback = reachable.at(-1)!;
     const labels = new Map<Wire, Expression[]>();
@@ -169,12 +174,12 @@ export class Nets implements Operands {
       if (option === fallback) return;
       addTo(labels, option, literal(position, index.width));
     });
-    const choose = (option: Wire): Statement => ({ kind: "=", target: reference(name), value: this.valueOf(option) });
-    const arms: CaseArm[] = [...labels].map(([option, positions]) => ({ labels: positions, body: choose(option) }));
-    arms.push({ labels: [], body: choose(fallback) });
-    if (!this.names.ports.has(wire)) this.items.push({ kind: "reg", name, width: wire.width });
-    this.items.push({ kind: "combinational", body: [{ kind: "case", subject, arms, source: wire.source }] });
-    this.values.set(wire, reference(name));
+    const arms = [...labels, [fallback, []] as const].map(([option, labels]) => ({ labels, value: this.valueOf(option) }));
+    const { width, source } = wire;
+    const choice = { name, width, source, index: this.valueOf(index), indexWidth: index.width, arms };
+    const { definition, call } = this.functions.define(choice);
+    this.items.push(definition);
+    this.drive(wire, name, call);
   }
 }
 

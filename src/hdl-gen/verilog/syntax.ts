@@ -22,6 +22,7 @@ export type Expression =
       readonly whenTrue: Expression;
       readonly whenFalse: Expression;
     }
+  | { readonly kind: "call"; readonly name: string; readonly operands: readonly Expression[] }
   | { readonly kind: "concat"; readonly parts: readonly Expression[] };
 
 interface Sourced {
@@ -50,7 +51,7 @@ export type Statement = Sourced &
   );
 
 export interface Declaration extends Sourced {
-  readonly kind: "parameter" | "input wire" | "output wire" | "output reg" | "wire" | "reg";
+  readonly kind: "parameter" | "input" | "input wire" | "output wire" | "output reg" | "wire" | "reg";
   readonly name: string;
   readonly width: number;
   readonly value?: Expression | undefined;
@@ -73,7 +74,15 @@ export type Item =
       readonly isBlockRam: boolean;
     }
   | (Sourced & { readonly kind: "assign"; readonly name: string; readonly value: Expression })
-  | { readonly kind: "initial" | "combinational"; readonly body: readonly Statement[] }
+  | {
+      readonly kind: "function";
+      readonly name: string;
+      readonly width: number;
+      readonly inputs: readonly Declaration[];
+      /** It reads nothing but the inputs. */
+      readonly statement: Statement;
+    }
+  | { readonly kind: "initial"; readonly body: readonly Statement[] }
   | { readonly kind: "clocked"; readonly clock: string; readonly body: readonly Statement[] }
   | {
       readonly kind: "instance";
@@ -124,7 +133,38 @@ export function subexpressions(expression: Expression): readonly Expression[] {
       return [expression.left, expression.right];
     case "conditional":
       return [expression.condition, expression.whenTrue, expression.whenFalse];
+    case "call":
+      return expression.operands;
     case "concat":
       return expression.parts;
+  }
+}
+
+/** A copy in which each of the expression's own subexpressions is replaced. */
+export function withSubexpressions(expression: Expression, replace: (inner: Expression) => Expression): Expression {
+  switch (expression.kind) {
+    case "name":
+    case "part":
+    case "literal":
+    case "integer":
+      return expression;
+    case "movingPart":
+      return { ...expression, low: replace(expression.low) };
+    case "word":
+      return { ...expression, address: replace(expression.address) };
+    case "unary":
+    case "signed":
+    case "repeat":
+      return { ...expression, operand: replace(expression.operand) };
+    case "binary":
+      return { ...expression, left: replace(expression.left), right: replace(expression.right) };
+    case "conditional": {
+      const { condition, whenTrue, whenFalse } = expression;
+      return { ...expression, condition: replace(condition), whenTrue: replace(whenTrue), whenFalse: replace(whenFalse) };
+    }
+    case "call":
+      return { ...expression, operands: expression.operands.map(replace) };
+    case "concat":
+      return { ...expression, parts: expression.parts.map(replace) };
   }
 }

@@ -9,21 +9,28 @@ module Accumulator #(
   input wire enable,
   input wire [1:0] operation,
   input wire [15:0] value,
-  output reg [7:0] total = start,
+  output reg [7:0] total,
   output wire busy
 );
-  reg [3:0] steps = 4'd0;
-  reg [3:0] age = 4'd0;
+  reg [3:0] steps;
+  reg [3:0] age;
+
+  initial begin
+    total = start;
+    steps = 4'd0;
+    age = 4'd0;
+  end
 
   wire [7:0] operand = value[7:0] ^ 8'h5a;  // accumulator.ts:10
-  reg [7:0] total_next;
-  always @* begin
-    case (operation)  // accumulator.ts:11
-      2'd0: total_next = total + operand;
-      2'd1: total_next = total - operand;
-      default: total_next = operand;
+  function [7:0] choose_total_next(input [1:0] operation_in, input [7:0] total_in,
+      input [7:0] operand_in);
+    case (operation_in)  // accumulator.ts:11
+      2'd0: choose_total_next = total_in + operand_in;
+      2'd1: choose_total_next = total_in - operand_in;
+      default: choose_total_next = operand_in;
     endcase
-  end
+  endfunction
+  wire [7:0] total_next = choose_total_next(operation, total, operand);  // accumulator.ts:11
   assign busy = steps != 4'd0 && age >= steps;  // accumulator.ts:18
 
   always @(posedge clk) begin

@@ -1,0 +1,67 @@
+// A choice by index is a `case` in a function, which a continuous assignment calls. In an `always @*` it would wait for a
+// change, and under SystemVerilog's rules a declaration's first value is none, so the result would start as x.
+//
+// An assignment follows only a call's arguments. So each net, part of a net or word that the `case` reads becomes an
+// input, under a name of its own, since linters warn of one that hides a net.
+import type { SourcePosition } from "../../reflect/diagnostics.js";
+import { expressionText } from "./expression-text.js";
+import type { Scope } from "./names.js";
+import { reference, withSubexpressions } from "./syntax.js";
+import type { Declaration, Expression, Item } from "./syntax.js";
+
+export interface Choice {
+  /** Of the net that gets the result. */
+  readonly name: string;
+  readonly width: number;
+  readonly index: Expression;
+  readonly indexWidth: number;
+  /** The last has no labels. */
+  readonly arms: readonly { readonly labels: readonly Expression[]; readonly value: Expression }[];
+  readonly source: SourcePosition | undefined;
+}
+
+export class CaseFunctions {
+  /** By the text of what each input stands for. All the functions of a module share them. */
+  private readonly inputNames = new Map<string, string>();
+
+  /** `widths` has those of the nets, and of the memories' words. */
+  constructor(
+    private readonly scope: Scope,
+    private readonly widths: ReadonlyMap<string, number>,
+  ) {}
+
+  define({ name, width, index, indexWidth, arms, source }: Choice): { definition: Item; call: Expression } {
+    const inputs = new Map<string, { declaration: Declaration; argument: Expression }>();
+    const pass = (argument: Expression, stem: string, width: number): Expression => {
+      const key = expressionText(argument);
+      if (!this.inputNames.has(key)) this.inputNames.set(key, this.scope.claim(`${stem}_in`));
+      const name = this.inputNames.get(key)!;
+      inputs.set(key, { declaration: { kind: "input", name, width }, argument });
+      return reference(name);
+    };
+    const inside = (value: Expression): Expression => {
+      if (value.kind === "name") return pass(value, value.name, this.widths.get(value.name)!);
+      if (value.kind === "part") return pass(value, expressionText(value), value.width);
+      if (value.kind === "word") return pass(value, `${value.memory}_word`, this.widths.get(value.memory)!);
+      return withSubexpressions(value, inside);
+    };
+
+    const result = this.scope.claim(`choose_${name}`);
+    const subject = index.kind === "name" ? inside(index) : pass(index, "index", indexWidth);
+    const cases = arms.map(({ labels, value }) => ({
+      labels,
+      body: { kind: "=", target: reference(result), value: inside(value) } as const,
+    }));
+    const passed = [...inputs.values()];
+    return {
+      definition: {
+        kind: "function",
+        name: result,
+        width,
+        inputs: passed.map(({ declaration }) => declaration),
+        statement: { kind: "case", subject, arms: cases, source },
+      },
+      call: { kind: "call", name: result, operands: passed.map(({ argument }) => argument) },
+    };
+  }
+}
