@@ -83,7 +83,7 @@ export async function openDevice(berth: Berth, { top, hash, layout }: Hardware, 
     return (await import("../platforms/serial/device.js")).openSerial({ port: port!, baud, widths, hash });
   if (platform.name === "wasm")
     return onWorker ? openOnWorker({ platform: "wasm", ...compileWasm(top, widths) }) : openWasm(top, widths);
-  const files = printVerilog(top);
+  const files = printVerilog(top, { alwaysBlocks: true });
   const building = { cache: openBuildCache(), onProgress: report, signal };
   try {
     if (!onWorker) return await openVerilator(files, widths, building);

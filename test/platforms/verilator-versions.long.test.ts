@@ -43,7 +43,7 @@ describe.each(VERSIONS)("Verilator %s", (version) => {
 
   test.each([1, 2, 3])("runs random netlist %i as the interpreter does", async (seed) => {
     const { top, widths } = randomDevice(seed);
-    const device = await openVerilator(printVerilog(top), widths, { cache });
+    const device = await openVerilator(printVerilog(top, { alwaysBlocks: seed > 1 }), widths, { cache });
     expect(await driveDevice(device, widths, seed, 20)).toEqual(await driveDevice(interpretDevice(top, widths), widths, seed, 20));
     await device.close();
   });

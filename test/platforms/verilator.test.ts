@@ -27,7 +27,7 @@ const withItems = (items: string) => edited("endmodule", `${items}\nendmodule`);
 
 test.each([1, 2, 3])("random netlist %i runs as in the interpreter, cycle for cycle", async (seed) => {
   const { top, widths } = randomDevice(seed);
-  const device = await openVerilator(printVerilog(top), widths, { cache });
+  const device = await openVerilator(printVerilog(top, { alwaysBlocks: seed > 1 }), widths, { cache });
   expect(await driveDevice(device, widths, seed, 20)).toEqual(await driveDevice(interpretDevice(top, widths), widths, seed, 20));
   await device.close();
 });

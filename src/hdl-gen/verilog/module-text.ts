@@ -63,6 +63,8 @@ class Writer {
         return this.line(`assign ${item.name} = ${expressionText(item.value)};`, item.source);
       case "initial":
         return this.block("initial", item.body);
+      case "combinational":
+        return this.block("always @*", item.body);
       case "function":
         this.line(`function${rangeText(item.width)} ${item.name}(${item.inputs.map(declarationText).join(", ")});`);
         this.indented(() => this.statement(item.statement));

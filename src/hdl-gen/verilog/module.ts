@@ -15,6 +15,7 @@ interface Setting {
   readonly isTop: boolean;
   /** Where given, these are the defaults of the module's parameters, and it overrides none in its instances. */
   readonly uniformParameters: ReadonlyMap<string, bigint> | undefined;
+  readonly alwaysBlocks: boolean;
 }
 
 /** Turns one circuit into a syntax tree, given the interfaces of those that it instantiates. */
@@ -36,7 +37,7 @@ export class ModuleTranslation {
     const hasClock = isTop || this.needsClock();
     // Simulators instantiate the top module under its own name.
     this.names = new ModuleNames(circuit, logic, interfaces, isTop ? [CLOCK, name] : hasClock ? [CLOCK] : []);
-    this.nets = new Nets(logic, this.names);
+    this.nets = new Nets(logic, this.names, setting.alwaysBlocks);
 
     const memoryBlocks = [...logic.memories.keys()].map((memory) => clocked(memoryPorts(memory, logic, this.nets)));
     const initial = new InitialContents(this.names, this.nets);

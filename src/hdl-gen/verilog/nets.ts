@@ -1,7 +1,7 @@
 import { addTo } from "../../reflect/collections.js";
 import type { SourcePosition } from "../../reflect/diagnostics.js";
 import type { Memory, Wire } from "../netlist/netlist.js";
-import { CaseFunctions } from "./case-functions.js";
+import { Choices } from "./choices.js";
 import { cellExpression, mustStandAlone } from "./cell-expression.js";
 import type { Operands } from "./cell-expression.js";
 import { describeCondition } from "./condition-names.js";
@@ -44,14 +44,15 @@ export class Nets implements Operands {
   readonly items: Item[] = [];
   private readonly values = new Map<Wire, Expression>();
   private readonly widths = new Map<string, number>();
-  private readonly functions: CaseFunctions;
+  private readonly choices: Choices;
 
   constructor(
     private readonly logic: LiveLogic,
     private readonly names: ModuleNames,
+    private readonly alwaysBlocks: boolean,
   ) {
     for (const [{ width }, name] of names.memories) this.widths.set(name, width);
-    this.functions = new CaseFunctions(names.scope, this.widths);
+    this.choices = new Choices(names.scope, this.widths);
     for (const wire of logic.wires) this.add(wire);
   }
 
@@ -177,9 +178,11 @@ export class Nets implements Operands {
     const arms = [...labels, [fallback, []] as const].map(([option, labels]) => ({ labels, value: this.valueOf(option) }));
     const { width, source } = wire;
     const choice = { name, width, source, index: this.valueOf(index), indexWidth: index.width, arms };
-    const { definition, call } = this.functions.define(choice);
-    this.items.push(definition);
-    this.drive(wire, name, call);
+    // An `always @*` that reads no net never runs.
+    const { items, value } =
+      this.alwaysBlocks && this.varies(index) ? this.choices.asBlock(choice) : this.choices.asFunction(choice);
+    this.items.push(...items);
+    this.drive(wire, name, value);
   }
 }
 

@@ -18,10 +18,18 @@ export interface PrintOptions {
    * but synthesis meets each module only once.
    */
   readonly uniformParameters?: boolean;
+  /**
+   * Puts each `case` in an `always @*` rather than a function. Only a simulator that settles all logic at the start runs
+   * that rightly. Verilator is one, and copies a function's arguments at every call.
+   */
+  readonly alwaysBlocks?: boolean;
 }
 
 /** Verilog-2005 for a design: one file for each circuit, with the top one first. */
-export function printVerilog(top: Circuit, { uniformParameters = false }: PrintOptions = {}): VerilogFile[] {
+export function printVerilog(
+  top: Circuit,
+  { uniformParameters = false, alwaysBlocks = false }: PrintOptions = {},
+): VerilogFile[] {
   const circuits = circuitsOf(top);
   const uniform = uniformParameters ? lastParameters(circuits) : undefined;
   const scope = new ModuleScope();
@@ -32,7 +40,7 @@ export function printVerilog(top: Circuit, { uniformParameters = false }: PrintO
     const name = names.get(circuit) ?? topName;
     const translation = new ModuleTranslation(
       circuit,
-      { name, isTop: circuit === top, uniformParameters: uniform?.get(circuit) },
+      { name, isTop: circuit === top, uniformParameters: uniform?.get(circuit), alwaysBlocks },
       interfaces,
     );
     interfaces.set(circuit, translation.interface);

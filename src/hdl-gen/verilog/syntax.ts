@@ -82,7 +82,7 @@ export type Item =
       /** It reads nothing but the inputs. */
       readonly statement: Statement;
     }
-  | { readonly kind: "initial"; readonly body: readonly Statement[] }
+  | { readonly kind: "initial" | "combinational"; readonly body: readonly Statement[] }
   | { readonly kind: "clocked"; readonly clock: string; readonly body: readonly Statement[] }
   | {
       readonly kind: "instance";

@@ -56,6 +56,9 @@ class Reads {
       case "if":
         this.add(statement.condition);
         return statement.body.forEach((inner) => this.addStatement(inner));
+      case "case":
+        this.add(statement.subject);
+        return statement.arms.forEach(({ body }) => this.addStatement(body));
       case "for":
         return this.addStatement(statement.body);
     }

@@ -7,7 +7,7 @@ import type { SourcePosition } from "../../reflect/diagnostics.js";
 import { expressionText } from "./expression-text.js";
 import type { Scope } from "./names.js";
 import { reference, withSubexpressions } from "./syntax.js";
-import type { Declaration, Expression, Item } from "./syntax.js";
+import type { Declaration, Expression, Item, Statement } from "./syntax.js";
 
 export interface Choice {
   /** Of the net that gets the result. */
@@ -20,7 +20,13 @@ export interface Choice {
   readonly source: SourcePosition | undefined;
 }
 
-export class CaseFunctions {
+interface Written {
+  readonly items: readonly Item[];
+  /** The result, for use after the items. */
+  readonly value: Expression;
+}
+
+export class Choices {
   /** By the text of what each input stands for. All the functions of a module share them. */
   private readonly inputNames = new Map<string, string>();
 
@@ -30,7 +36,20 @@ export class CaseFunctions {
     private readonly widths: ReadonlyMap<string, number>,
   ) {}
 
-  define({ name, width, index, indexWidth, arms, source }: Choice): { definition: Item; call: Expression } {
+  asBlock(choice: Choice): Written {
+    const name = this.scope.claim(`${choice.name}_case`);
+    const body = [caseStatement(choice, name, choice.index, (value) => value)];
+    return {
+      items: [
+        { kind: "reg", name, width: choice.width },
+        { kind: "combinational", body },
+      ],
+      value: reference(name),
+    };
+  }
+
+  asFunction(choice: Choice): Written {
+    const { width, index, indexWidth } = choice;
     const inputs = new Map<string, { declaration: Declaration; argument: Expression }>();
     const pass = (argument: Expression, stem: string, width: number): Expression => {
       const key = expressionText(argument);
@@ -46,22 +65,23 @@ export class CaseFunctions {
       return withSubexpressions(value, inside);
     };
 
-    const result = this.scope.claim(`choose_${name}`);
+    const name = this.scope.claim(`choose_${choice.name}`);
     const subject = index.kind === "name" ? inside(index) : pass(index, "index", indexWidth);
-    const cases = arms.map(({ labels, value }) => ({
-      labels,
-      body: { kind: "=", target: reference(result), value: inside(value) } as const,
-    }));
+    const statement = caseStatement(choice, name, subject, inside);
     const passed = [...inputs.values()];
     return {
-      definition: {
-        kind: "function",
-        name: result,
-        width,
-        inputs: passed.map(({ declaration }) => declaration),
-        statement: { kind: "case", subject, arms: cases, source },
-      },
-      call: { kind: "call", name: result, operands: passed.map(({ argument }) => argument) },
+      items: [{ kind: "function", name, width, inputs: passed.map(({ declaration }) => declaration), statement }],
+      value: { kind: "call", name, operands: passed.map(({ argument }) => argument) },
     };
   }
+}
+
+function caseStatement(
+  { arms, source }: Choice,
+  target: string,
+  subject: Expression,
+  rewrite: (value: Expression) => Expression,
+): Statement {
+  const assign = (value: Expression): Statement => ({ kind: "=", target: reference(target), value: rewrite(value) });
+  return { kind: "case", subject, arms: arms.map(({ labels, value }) => ({ labels, body: assign(value) })), source };
 }
