@@ -1,3 +1,5 @@
+import { addressBelow } from "../addresses.js";
+
 /** Takes apart addresses that may be too wide for JavaScript's bit operators. */
 export class AddressSpace {
   private readonly end: number;
@@ -22,8 +24,8 @@ export class AddressSpace {
   }
 
   /** The lowest `ignoredBits` of the address count as zero. A negative address, as `| 0` makes, counts as unsigned. */
-  tagOf(address: number, ignoredBits: number): number {
-    if (address >= this.end) throw new RangeError(`The address ${address} needs more than ${this.bits} bits: raise addressBits`);
+  tagOf(given: number, ignoredBits: number): number {
+    const address = addressBelow(given, this.end);
     const low = (address & this.lowMask & (-1 << ignoredBits)) >>> this.shift;
     return this.highMask === 0 ? low : (Math.floor(address / 0x1_0000_0000) & this.highMask) * this.highUnit + low;
   }

@@ -59,6 +59,7 @@ export class Dram {
 
   /** Queues an access in cycle `now`, and gives the cycles from then until its data has moved. */
   access(address: number, now: number): number {
+    if (!Number.isFinite(now)) throw new RangeError(`A Dram needs the cycle of an access, not ${now}`);
     const { missLatency, reopening } = this;
     const bank = this.bankOf(address);
     const row = this.openRowFor(address);

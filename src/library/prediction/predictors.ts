@@ -1,6 +1,7 @@
 // Predictors of the direction of a branch.
 import { bounded, counter, dynamic, uint } from "../../sim/api.js";
 import type { Counter } from "../../sim/api.js";
+import { requireAddress } from "../addresses.js";
 import { bitsFor } from "../bits.js";
 import { OptionChecker } from "../options.js";
 import { SaturatingCounters } from "./saturating-counters.js";
@@ -29,9 +30,17 @@ abstract class ScoredPredictor implements Predictor {
   protected abstract train(pc: number, taken: boolean): boolean;
 
   update(pc: number, taken: boolean): void {
+    // A model runs without a type checker, and may pass a bit.
+    const outcome = Boolean(taken);
     this.branches.add();
-    if (this.train(pc, taken) !== taken) this.mispredictions.add();
+    if (this.train(pc, outcome) !== outcome) this.mispredictions.add();
   }
+}
+
+/** A table is indexed by low bits alone, so the address may be of any width. */
+function instructionNumber(pc: number, shift: number): number {
+  requireAddress(pc);
+  return pc >>> shift;
 }
 
 /** The latest outcomes, with the newest in bit 0. */
@@ -83,11 +92,11 @@ export class Bimodal extends ScoredPredictor {
   }
 
   predict(pc: number): boolean {
-    return this.table.says(pc >>> this.shift);
+    return this.table.says(instructionNumber(pc, this.shift));
   }
 
   protected train(pc: number, taken: boolean): boolean {
-    return this.table.train(pc >>> this.shift, taken);
+    return this.table.train(instructionNumber(pc, this.shift), taken);
   }
 }
 
@@ -107,11 +116,11 @@ export class Gshare extends ScoredPredictor {
   }
 
   predict(pc: number): boolean {
-    return this.table.says((pc >>> this.shift) ^ this.history.outcomes);
+    return this.table.says(instructionNumber(pc, this.shift) ^ this.history.outcomes);
   }
 
   protected train(pc: number, taken: boolean): boolean {
-    const predicted = this.table.train((pc >>> this.shift) ^ this.history.outcomes, taken);
+    const predicted = this.table.train(instructionNumber(pc, this.shift) ^ this.history.outcomes, taken);
     this.history.record(taken);
     return predicted;
   }
@@ -138,7 +147,7 @@ export class Tournament extends ScoredPredictor {
   }
 
   predict(pc: number): boolean {
-    const key = pc >>> this.shift;
+    const key = instructionNumber(pc, this.shift);
     // Reading both before choosing lets hardware read the three tables at once.
     const byAddress = this.bimodal.says(key);
     const byHistory = this.gshare.says(key ^ this.history.outcomes);
@@ -146,7 +155,7 @@ export class Tournament extends ScoredPredictor {
   }
 
   protected train(pc: number, taken: boolean): boolean {
-    const key = pc >>> this.shift;
+    const key = instructionNumber(pc, this.shift);
     const byAddress = this.bimodal.train(key, taken);
     const byHistory = this.gshare.train(key ^ this.history.outcomes, taken);
     this.history.record(taken);

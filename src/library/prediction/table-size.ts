@@ -14,6 +14,11 @@ export interface BranchTableOptions extends TableOptions {
   readonly alignment?: number | undefined;
 }
 
+export interface AddressOptions {
+  /** From 32, which is the default, to 53. */
+  readonly addressBits?: number | undefined;
+}
+
 const MOST_ENTRIES = 2 ** 22;
 
 /** The size of a table, which under limits is loaded at start-up. */

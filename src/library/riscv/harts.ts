@@ -7,7 +7,7 @@ import { Opcode, accessesMemory, atomicOf, decode } from "./isa/decode.js";
 import type { Instruction } from "./isa/decode.js";
 import { Cause, accessFault, accessSize, execute, extendLoad } from "./isa/execute.js";
 import { destination, firstSource, kindOf, secondSource } from "./isa/usage.js";
-import { RAM_BASE } from "./ram.js";
+import { RAM_BASE, requireAddress32 } from "./ram.js";
 import type { Ram } from "./ram.js";
 import { Details, asStep } from "./records.js";
 import type { Completion, Decoded, Executed, Fetched, Operands, Step } from "./records.js";
@@ -49,19 +49,24 @@ export class Harts {
   }
 
   pc(hart: number): number {
-    if (hart < 0 || hart >= this.count) throw new RangeError(`There is no hart ${hart}`);
+    this.requireHart(hart);
     return this.state.pcs[hart]!;
   }
 
   setPc(hart: number, pc: number): void {
+    this.requireHart(hart);
+    requireAddress32(pc);
     this.state.setPc(hart, pc);
   }
 
   register(hart: number, register: number): number {
-    return this.state.registers[32 * hart + register]!;
+    this.requireRegister(hart, register);
+    return this.read(hart, register);
   }
 
   setRegister(hart: number, register: number, value: number): void {
+    this.requireRegister(hart, register);
+    if (!Number.isInteger(value)) throw new RangeError(`A register holds an integer, not ${value}`);
     this.state.setRegister(hart, register, value);
   }
 
@@ -85,9 +90,8 @@ export class Harts {
   // One step of an instruction at a time. Only `accessMemory` and `writeBack` change anything.
 
   fetch(hart: number, pc: number): Fetched {
-    const { ram } = this.state;
-    const cause = (pc & 3) !== 0 ? Cause.MisalignedJump : ram.contains(pc, 4) ? Cause.None : Cause.FetchFault;
-    return { hart, pc, word: cause === Cause.None ? ram.wordAt(pc) : 0, cause };
+    this.requireHart(hart);
+    return this.fetchAt(hart, pc);
   }
 
   decode({ hart, pc, word, cause }: Fetched): Decoded {
@@ -106,7 +110,7 @@ export class Harts {
   }
 
   readOperands({ hart, rs1, rs2 }: Decoded): Operands {
-    return { a: this.register(hart, rs1), b: this.register(hart, rs2) };
+    return { a: this.read(hart, rs1), b: this.read(hart, rs2) };
   }
 
   execute(decoded: Decoded, { a, b }: Operands): Executed {
@@ -134,7 +138,7 @@ export class Harts {
 
   canUndo(mark: number): boolean {
     const { log } = this.state;
-    return log !== undefined && mark >= log.start && mark <= log.end;
+    return log !== undefined && Number.isInteger(mark) && mark >= log.start && mark <= log.end;
   }
 
   /** Returns to a mark. Those made after it must not be used again. */
@@ -152,11 +156,31 @@ export class Harts {
     }
   }
 
+  private requireHart(hart: number): void {
+    if (!Number.isInteger(hart) || hart < 0 || hart >= this.count) throw new RangeError(`There is no hart ${hart}`);
+  }
+
+  /** The harts' registers lie end to end, so a number out of range would reach another hart's. */
+  private requireRegister(hart: number, register: number): void {
+    this.requireHart(hart);
+    if (!Number.isInteger(register) || register < 0 || register >= 32) throw new RangeError(`There is no register ${register}`);
+  }
+
+  private read(hart: number, register: number): number {
+    return this.state.registers[32 * hart + register]!;
+  }
+
+  private fetchAt(hart: number, pc: number): Fetched {
+    const { ram } = this.state;
+    const cause = (pc & 3) !== 0 ? Cause.MisalignedJump : ram.contains(pc, 4) ? Cause.None : Cause.FetchFault;
+    return { hart, pc, word: cause === Cause.None ? ram.wordAt(pc) : 0, cause };
+  }
+
   private perform(hart: number, isSpeculative: boolean): Details | undefined {
-    const fetched = this.fetch(hart, this.pc(hart));
+    const fetched = this.fetchAt(hart, this.pc(hart));
     const instruction = decode(fetched.word);
-    const a = this.register(hart, firstSource(instruction));
-    const b = this.register(hart, secondSource(instruction));
+    const a = this.read(hart, firstSource(instruction));
+    const b = this.read(hart, secondSource(instruction));
     const executed = this.access(instruction, this.compute(instruction, fetched, a, b));
     const completion = this.complete(executed, isSpeculative);
     return completion && new Details(instruction, executed, completion);

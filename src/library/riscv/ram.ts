@@ -1,4 +1,5 @@
 import { GraftError, dynamic } from "../../sim/api.js";
+import { END_OF_32_BITS, requireAddress } from "../addresses.js";
 import { hex } from "./hex.js";
 
 /** Where QEMU's `virt` machine has its RAM, and where it starts when it has no firmware. */
@@ -21,24 +22,27 @@ export class Ram {
 
   /** The word at an aligned address, signed. */
   wordAt(address: number): number {
-    return this.words[(address - RAM_BASE) >>> 2]! | 0;
+    requireAddress32(address);
+    return this.word((address - RAM_BASE) >>> 2) | 0;
   }
 
   read(address: number, size: number): number {
     const { index, shift, mask, straddles } = locate(address, size);
-    const low = this.words[index]! >>> shift;
-    const high = straddles ? this.words[index + 1]! << (32 - shift) : 0;
+    const low = this.word(index, size) >>> shift;
+    const high = straddles ? this.word(index + 1) << (32 - shift) : 0;
     return ((low | high) & mask) >>> 0;
   }
 
   write(address: number, size: number, data: number): void {
     const { index, shift, mask, straddles } = locate(address, size);
-    this.merge(index, data << shift, mask << shift);
+    this.merge(index, data << shift, mask << shift, size);
     if (straddles) this.merge(index + 1, data >>> (32 - shift), mask >>> (32 - shift));
   }
 
   /** A window on the RAM, not a copy. */
   bytes(address: number, length: number): Buffer {
+    if (!(Number.isInteger(address) && Number.isInteger(length) && this.contains(address, length)))
+      throw new RangeError(`There are no ${length} bytes at ${address} in ${this.describe()}`);
     return Buffer.from(this.words.buffer, address - RAM_BASE, length);
   }
 
@@ -46,13 +50,26 @@ export class Ram {
     return `RAM (${hex(RAM_BASE)} to ${hex(RAM_BASE + this.size - 1)})`;
   }
 
-  private merge(index: number, data: number, mask: number): void {
-    this.words[index] = (this.words[index]! & ~mask) | (data & mask);
+  /** One test serves for the address and the size of an access, so hardware has one guard. */
+  private word(index: number, size: number = 4): number {
+    if (index >= this.words.length || !Number.isInteger(size) || size < 1 || size > 4)
+      throw new RangeError("An access must have 1 to 4 bytes, all inside the RISC-V RAM: ask contains() first");
+    return this.words[index]!;
   }
+
+  private merge(index: number, data: number, mask: number, size: number = 4): void {
+    this.words[index] = (this.word(index, size) & ~mask) | (data & mask);
+  }
+}
+
+export function requireAddress32(address: number): void {
+  if (address >= END_OF_32_BITS) throw new RangeError(`The address ${address} is beyond the 32 bits of RV32`);
+  requireAddress(address);
 }
 
 /** The word in which an access starts, its first bit there, and whether it runs on into the next word. */
 function locate(address: number, size: number): { index: number; shift: number; mask: number; straddles: boolean } {
+  requireAddress32(address);
   const byte = address & 3;
   return { index: (address - RAM_BASE) >>> 2, shift: 8 * byte, mask: -1 >>> (32 - 8 * size), straddles: byte + size > 4 };
 }
