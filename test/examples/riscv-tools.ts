@@ -47,19 +47,36 @@ export function assemble(code: string, ...flags: string[]) {
   return gcc([...RV32IM, "-nostdlib", "-Wl,--no-relax,-Ttext=0x80000000", ...flags, "-x", "assembler", "-"], source);
 }
 
-export function runOnQemu(program: string, { args = "", files = scratch } = {}) {
+/** QEMU prints single characters on standard error, so `text` has both streams. */
+export function runOnQemu(program: string, options = {}) {
+  const { stdout, stderr, exitCode } = qemu(program, options);
+  return { text: stdout + stderr, exitCode };
+}
+
+export function qemu(program: string, { args = "", files = scratch } = {}) {
   const options = "-M virt -cpu rv32,c=false -m 256 -bios none -nographic -semihosting-config enable=on -monitor none -serial none -kernel";
   const result = execaSync("qemu-system-riscv32", [...options.split(" "), program, "-append", args], {
     cwd: files, input: "", reject: false, stripFinalNewline: false, timeout: 120_000,
   });
   if (result.exitCode === undefined || result.timedOut) throw result;
-  return { text: result.stdout + result.stderr, exitCode: result.exitCode };
+  return result;
 }
 
+export async function withStandardError(receive, action) {
+  const { write } = process.stderr;
+  process.stderr.write = (bytes) => (receive(String(bytes)), true);
+  try {
+    return await action();
+  } finally {
+    process.stderr.write = write;
+  }
+}
+
+/** `text` has both streams, as from `runOnQemu`. */
 export async function runOnModel(params: object, options = {}) {
   let text = "";
   const output = (piece: string) => void (text += piece);
-  const { exitCode, cycles, endedBy } = await run(model, { params, cycles: CYCLE_LIMIT, output, ...options });
+  const { exitCode, cycles, endedBy } = await withStandardError(output, () => run(model, { params, cycles: CYCLE_LIMIT, output, ...options }));
   if (endedBy !== "stop") throw new Error(`The program did not exit. It printed: ${text}`);
   return { text, exitCode, cycles };
 }

@@ -8,12 +8,13 @@ import type { Trap } from "../../library/riscv/traps.js";
 import { GraftError } from "../../reflect/diagnostics.js";
 import { withinRun } from "../../sim/effects.js";
 import type { RunContext } from "../../sim/effects.js";
+import { divertingWrites } from "../../sim/standard-streams.js";
 
 /** `j .` */
 const JUMP_TO_SELF = 0x6f;
 
 export interface Surroundings {
-  /** Its output is dropped by default. */
+  /** By default its output is dropped, and so is its standard error. */
   readonly print?: (text: string) => void;
   /** The cycle that it sees. By default each instruction takes one, however it is run. */
   readonly clock?: (() => number) | undefined;
@@ -29,14 +30,18 @@ export class Program {
 
   constructor(
     private readonly harts: Harts,
-    { print = () => {}, clock = () => this.position }: Surroundings = {},
+    { print, clock = () => this.position }: Surroundings = {},
   ) {
     this.fastForward = new FastForward(harts);
     this.skipped = this.retired;
     const { hostWork } = harts;
     const { breakpoint, privileged } = hostWork;
     const readClock = (): number => ((this.readsClock = true), clock());
-    const effects = { print, stop: (code: number) => void (this.exitCode ??= code), requireEffectsAllowed: () => {} };
+    const effects = {
+      print: print ?? ((): void => {}),
+      stop: (code: number) => void (this.exitCode ??= code),
+      requireEffectsAllowed: () => {},
+    };
     this.context = {
       ...effects,
       get cycle() {
@@ -45,7 +50,8 @@ export class Program {
     };
     hostWork.breakpoint = (hart, trap) => {
       this.refuseChangesToFiles(trap);
-      return withinRun(this.context, () => breakpoint(hart, trap));
+      const call = (): ReturnType<typeof breakpoint> => withinRun(this.context, () => breakpoint(hart, trap));
+      return print ? call() : divertingWrites(() => {}, call);
     };
     hostWork.privileged = (hart, trap, ...rest) =>
       withinRun({ ...effects, cycle: accessesCycles(trap.value) ? readClock() : 0 }, () => privileged(hart, trap, ...rest));

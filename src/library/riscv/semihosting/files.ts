@@ -74,7 +74,9 @@ export class Files {
     const file = this.file(handle);
     if (file.name === FEATURES_FILE) throw failure("EBADF");
     if (file.name === TERMINAL_FILE) {
-      this.terminal.write(data);
+      // The specification gives the terminal's modes for appending to standard error.
+      if (file.flags & O_APPEND) this.terminal.writeError(data);
+      else this.terminal.write(data);
       return data.length;
     }
     if (file.flags & O_APPEND) file.position = this.length(handle);

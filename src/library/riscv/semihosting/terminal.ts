@@ -11,6 +11,11 @@ export class Terminal {
     print(text.toString("utf8", 0, end));
   }
 
+  /** Standard error takes bytes as they are. They are copied, since the program may change them before the stream is ready. */
+  writeError(bytes: Buffer): void {
+    process.stderr.write(Buffer.from(bytes));
+  }
+
   flush(): void {
     print(Buffer.from(this.held).toString());
     this.held = [];
