@@ -2,7 +2,7 @@
 import { describe, expect, test } from "vitest";
 import { Module, clocked, cycle, log, stop } from "graftsim";
 import { Bimodal, Cache, DataCache, Dram, Gshare, ReturnStack, RiscvHarts, RiscvRam, RiscvSemihosting, TargetBuffer, Tournament } from "graftsim/library";
-import { agree } from "../support/hybrid.js";
+import { agree, outcome } from "../support/hybrid.js";
 
 const GEOMETRY = { size: 256, ways: 2, line: 16 };
 const BASE = 0x8000_0000;
@@ -111,9 +111,17 @@ test.each([
   ["a register before the first", harts, (part, n) => part.register(1, n), [0, -1], "There is no register -1"],
   ["a hart to set", harts, (part, hart) => part.setPc(hart, BASE), [1, 2], "There is no hart 2"],
   ["a hart to fetch for", harts, (part, hart) => part.fetch(hart, BASE).word, [1, 2], "There is no hart 2"],
-  ["a read past the end of RAM", () => new RiscvRam(64), (part, address) => part.read(address, 4), [BASE + 60, BASE + 61], "inside the RISC-V RAM"],
-  ["a write below RAM", () => new RiscvRam(64), (part, address) => part.write(address, 1, 0), [BASE, 16], "inside the RISC-V RAM"],
-  ["a read of 8 bytes", () => new RiscvRam(64), (part, size) => part.read(BASE, size), [4, 8], "1 to 4 bytes"],
 ])("%s is an error on both sides", async (_, make, use, values, message) => {
   expect((await onBothSides(make, use, values)).fault).toMatch(new RegExp(`${message}.*cycle 1`));
+});
+
+test.each([
+  ["a read past the end", (ram, address) => ram.read(address, 4), [BASE + 60, BASE + 61]],
+  ["a write below the start", (ram, address) => ram.write(address, 1, 0), [BASE, 16]],
+  ["a read of 8 bytes", (ram, size) => ram.read(BASE, size), [4, 8]],
+  ["a write of 8 bytes", (ram, size) => ram.write(BASE, size, 0), [4, 8]],
+])("in a RISC-V RAM, %s is an error on both sides", async (_, use, values) => {
+  const model = () => new User(new RiscvRam(64), use, values);
+  expect((await outcome(model)).seen.fault).toMatch(/at most 4 bytes, all inside the RISC-V RAM.*cycle 1/);
+  expect((await outcome(model, { hw: "top" })).seen.fault).toMatch(/(is outside|all inside).*cycle 1/);
 });

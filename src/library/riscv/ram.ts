@@ -5,6 +5,9 @@ import { hex } from "./hex.js";
 /** Where QEMU's `virt` machine has its RAM, and where it starts when it has no firmware. */
 export const RAM_BASE = 0x8000_0000;
 
+/** As the index of a word. */
+const BEYOND_EVERY_RAM = 2 ** 29;
+
 /** Little-endian bytes at physical addresses. Callers ask `contains` before they read or write. */
 export class Ram {
   /** Whole words, so that an aligned read is one access in hardware. */
@@ -28,14 +31,14 @@ export class Ram {
 
   read(address: number, size: number): number {
     const { index, shift, mask, straddles } = locate(address, size);
-    const low = this.word(index, size) >>> shift;
+    const low = this.word(index) >>> shift;
     const high = straddles ? this.word(index + 1) << (32 - shift) : 0;
     return ((low | high) & mask) >>> 0;
   }
 
   write(address: number, size: number, data: number): void {
     const { index, shift, mask, straddles } = locate(address, size);
-    this.merge(index, data << shift, mask << shift, size);
+    this.merge(index, data << shift, mask << shift);
     if (straddles) this.merge(index + 1, data >>> (32 - shift), mask >>> (32 - shift));
   }
 
@@ -50,15 +53,16 @@ export class Ram {
     return `RAM (${hex(RAM_BASE)} to ${hex(RAM_BASE + this.size - 1)})`;
   }
 
-  /** One test serves for the address and the size of an access, so hardware has one guard. */
-  private word(index: number, size: number = 4): number {
-    if (index >= this.words.length || !Number.isInteger(size) || size < 1 || size > 4)
-      throw new RangeError("An access must have 1 to 4 bytes, all inside the RISC-V RAM: ask contains() first");
-    return this.words[index]!;
+  /** Hardware has a guard of its own on the read. */
+  private word(index: number): number {
+    const word = this.words[index];
+    if (word === undefined)
+      throw new RangeError("An access must have at most 4 bytes, all inside the RISC-V RAM: ask contains() first");
+    return word;
   }
 
-  private merge(index: number, data: number, mask: number, size: number = 4): void {
-    this.words[index] = (this.word(index, size) & ~mask) | (data & mask);
+  private merge(index: number, data: number, mask: number): void {
+    this.words[index] = (this.word(index) & ~mask) | (data & mask);
   }
 }
 
@@ -71,5 +75,7 @@ export function requireAddress32(address: number): void {
 function locate(address: number, size: number): { index: number; shift: number; mask: number; straddles: boolean } {
   requireAddress32(address);
   const byte = address & 3;
-  return { index: (address - RAM_BASE) >>> 2, shift: 8 * byte, mask: -1 >>> (32 - 8 * size), straddles: byte + size > 4 };
+  // An access that is too wide is put beyond every RAM, so that hardware needs no second guard for it.
+  const index = ((address - RAM_BASE) >>> 2) | (size > 4 ? BEYOND_EVERY_RAM : 0);
+  return { index, shift: 8 * byte, mask: -1 >>> (32 - 8 * size), straddles: byte + size > 4 };
 }
