@@ -20,7 +20,7 @@ export class Hierarchy extends Module {
 
   step = clocked(() => {
     const { kind, address } = this.request.read();
-    if (kind === Kind.flush) this.flush();
+    if (kind >= Kind.flush) this.maintain(kind, address);
     else if (kind !== Kind.none) this.access(kind, address);
   });
 
@@ -46,9 +46,14 @@ export class Hierarchy extends Module {
     if (writesBack || passesWrite) l2?.access(writesBack ? victim : address, true);
   }
 
-  private flush(): void {
-    this.l1i?.flush();
-    this.l1.flush((address) => this.l2?.access(address, true));
-    this.l2?.flush();
+  private maintain(kind: number, address: number): void {
+    const request = {
+      clean: kind !== Kind.invalidate && kind !== Kind.invalidateAll,
+      invalidate: kind !== Kind.copyBack && kind !== Kind.copyBackAll,
+      address: kind === Kind.copyBack || kind === Kind.invalidate ? address : undefined,
+    };
+    this.l1i?.maintain(request);
+    this.l1.maintain(request, (dirty) => this.l2?.access(dirty, true));
+    this.l2?.maintain(request);
   }
 }

@@ -61,8 +61,24 @@ describe("the study", () => {
     [{ write: "through" }, [1, 3, 0], [2, 3, 2]],
     [{ allocateOnWrite: false }, [1, 3, 1], [1, 3, 2]],
   ])("passes fills, writes and a flush to the second level under %j", async (params, l1, l2) => {
-    const trace = saved("1 0\n0 40\n1 40\n4 0\n0 40\n");
+    const trace = saved("1 0\n0 40\n1 40\n4\n0 40\n");
     expect(await study({ trace, size: 64, ways: 1, l2Size: "1K", ...params })).toMatchObject({ l1, l2 });
+  });
+
+  // Each trace dirties lines 0 and 40 and fetches 80, does the maintenance, and then uses all three again.
+  test.each([
+    ["4 0", [1, 1, 0], [2, 2, 1], [1, 3, 1]],
+    ["4 0\n4 0", [1, 1, 0], [2, 2, 1], [1, 3, 1]],
+    ["4 c0", [1, 1, 0], [2, 2, 0], [0, 3, 0]],
+    ["5 0", [1, 1, 0], [1, 3, 0], [0, 4, 0]],
+    ["5 80", [0, 2, 0], [2, 2, 0], [0, 4, 0]],
+    ["c 0 100", [1, 1, 0], [2, 2, 1], [1, 3, 1]],
+    ["c 0 0", [1, 1, 0], [2, 2, 2], [2, 3, 2]],
+    ["v 40 4", [1, 1, 0], [1, 3, 0], [0, 4, 0]],
+    ["v 0 0", [0, 2, 0], [0, 4, 0], [0, 6, 0]],
+  ])("does for %j what Dinero IV does", async (records, l1i, l1, l2) => {
+    const [before, after] = /^\d/.test(records) ? ["1 0\n1 40\n2 80", "0 0\n0 40\n2 80"] : ["w 0 4\nw 40 4\ni 80 4", "r 0 4\nr 40 4\ni 80 4"];
+    expect(await study({ trace: saved([before, records, after].join("\n")), size: 256, l2Size: "1K" })).toMatchObject({ l1i, l1, l2 });
   });
 
   test("gives the same table with the caches in hardware, and runs ahead", async () => {
@@ -71,8 +87,8 @@ describe("the study", () => {
     expect(hybrid.result.link.roundTrips).toBeLessThan(hybrid.result.cycles / 1000);
   });
 
-  test("passes a check with flushes, kernel addresses and stalls", async () => {
-    const lines = Array.from({ length: 300 }, (_, i) => `${i % 50 === 49 ? 4 : i % 4} ${i % 3 ? "" : "ffffffff81"}${(4096 + ((i * i * 24) % 2048)).toString(16)}00`);
+  test("passes a check with copy-backs, invalidations, kernel addresses and stalls", async () => {
+    const lines = Array.from({ length: 300 }, (_, i) => `${"rwimwcv"[i % 7]} ${i % 3 ? "" : "ffffffff81"}${(4096 + ((i * i * 24) % 2048)).toString(16)}00 ${i % 25 === 24 ? 0 : 4}`);
     const params = { trace: saved(lines.join("\n")), size: 256, l2Size: 1024, l2Ways: 2 };
     expect((await study(params, { part, platform: "wasm", stalls: 1 }, check)).result.cycles).toBe(301);
   });
@@ -108,10 +124,12 @@ describe("the study", () => {
 });
 
 describe("the reader", () => {
-  const din = "# a comment\n2 400 main\n\n0\t0x7FFC10\n  1 ffffffffff600000 # vsyscall\n3 0000000000000020\n4 0\n";
+  const din = "# a comment\n2 400 main\n\n0\t0x7FFC10\n  1 ffffffffff600000 # vsyscall\n3 0000000000000020\n4 0\n5 40\n4\n";
+  const xdin = "I 400 4 main\nr\t0x7FFC10\t0x10\n\n W ffffffffff600000 a\nm 20 1\nc 40 80\nv 40 4\nc 9 0\nV 0 0x0\n";
   const lackey = "==7== Lackey\nhello\n0 1000\nI  00401000,3\nname? I  00401003,2\n L 1ffefffd60,8\nI am done\n--7-- note\n M 0040a03c,16\nSB 00401000\n S 10,1\n";
   const samples = [
-    [din, ["fetch 400 1", "read 7ffc10 1", "write 1ffffff600000 1", "read 20 1", "flush 0 1"]],
+    [din, ["fetch 400 1", "read 7ffc10 1", "write 1ffffff600000 1", "read 20 1", "copyBack 0 1", "invalidate 40 1", "flush 0 1"]],
+    [xdin, ["fetch 400 4", "read 7ffc10 16", "write 1ffffff600000 10", "read 20 1", "copyBack 40 1", "invalidate 40 1", "copyBackAll 0 1", "invalidateAll 0 1"]],
     [lackey, ["fetch 401000 3", "fetch 401003 2", "read 1ffefffd60 8", "modify 40a03c 16", "write 10 1"]],
   ];
 
@@ -125,7 +143,7 @@ describe("the reader", () => {
     ["in UTF-16BE with no mark", (text) => Buffer.from(text, "utf16le").swap16()],
     ["in gzip members that split a character", (text, bytes = Buffer.from(`\ufeff${text}`, "utf16le")) =>
       Buffer.concat([gzipSync(bytes.subarray(0, 1)), gzipSync(bytes.subarray(1, 41)), gzipSync(bytes.subarray(41))])],
-  ])("reads both formats %s", (_, save) => {
+  ])("reads every format %s", (_, save) => {
     for (const [text, expected] of samples) expect(parse(save(text))).toEqual(expected);
   });
 
@@ -136,6 +154,8 @@ describe("the reader", () => {
 
   test.each([
     ["a bad label", "0 10\n\n7 20\n", /trace\d+:3: expected a din record.*"7 20"/],
+    ["an extended record with no size", "r 10 4\nw 20\n", /:2: expected an extended din record/],
+    ["a mixture of Dinero's formats", "0 10\nr 20 4\n", /:2: expected a din record/],
     ["a bad address", "0 10\n1 20zz\n", /:2: expected a din record/],
     ["an address above 64 bits", "0 10000000000000000\n", /:1: expected/],
     ["a bad line after a CRLF that spans two chunks", `${"0 10".padEnd(65535)}\r\nbad\r\n`, /:2: expected/],

@@ -37,6 +37,15 @@ export interface CacheAccess {
   readonly slot: number;
 }
 
+export interface CacheMaintenance {
+  /** Writes a dirty line back. */
+  readonly clean?: boolean | undefined;
+  /** Drops the line. Without `clean`, what was written to it is lost. */
+  readonly invalidate?: boolean | undefined;
+  /** In the line to act on. Without one, it is every line. */
+  readonly address?: number | undefined;
+}
+
 const OPTIONS = ["size", "ways", "line", "replacement", "seed", "write", "allocateOnWrite", "addressBits", "limits"];
 
 // An entry is tag × 4 plus these flags. Arithmetic takes it apart, since it may be wider than 32 bits.
@@ -49,7 +58,7 @@ const keyOfTag = (tag: number): number => tag * 2 + 1;
 export class Cache {
   readonly hits: Counter = counter();
   readonly misses: Counter = counter();
-  /** Dirty lines that left, by eviction, `invalidate` or `flush`. */
+  /** Dirty lines that were written back, by eviction, `invalidate`, `flush` or `maintain`. */
   readonly writeBacks: Counter = counter();
   readonly slots: number;
   readonly writesThrough: boolean;
@@ -139,12 +148,27 @@ export class Cache {
 
   /** Drops every line, and calls `writeBack` for each dirty one. */
   flush(writeBack?: (address: number, slot: number) => void): void {
-    for (let slot = 0; slot < this.slots; slot++) {
-      const row = Math.floor(slot / this.banks.length);
-      const bank = this.banks[slot % this.banks.length]!;
+    this.maintain({ clean: true, invalidate: true }, writeBack);
+  }
+
+  /** Cleans or invalidates one line or all of them. It is one loop, so hardware has one copy of it for every kind of request. */
+  maintain(
+    { clean = false, invalidate = false, address }: CacheMaintenance,
+    writeBack?: (address: number, slot: number) => void,
+  ): void {
+    const { layout, banks } = this;
+    const isForAll = address === undefined;
+    const key = isForAll ? 0 : this.keyOf(address);
+    const first = isForAll ? 0 : layout.rowOf(layout.setOf(address)) * banks.length;
+    const end = isForAll ? this.slots : first + banks.length;
+    for (let slot = first; slot < end; slot++) {
+      const row = Math.floor(slot / banks.length);
+      const bank = banks[slot % banks.length]!;
       const entry = bank[row]!;
-      bank[row] = 0;
-      if ((entry & DIRTY) === 0) continue;
+      if (!isForAll && keyOfEntry(entry) !== key) continue;
+      const writesBack = clean && (entry & DIRTY) !== 0;
+      if (invalidate || writesBack) bank[row] = invalidate ? 0 : keyOfEntry(entry) * 2;
+      if (!writesBack) continue;
       this.writeBacks.add();
       writeBack?.(this.addressOf(entry, row), slot);
     }

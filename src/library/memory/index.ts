@@ -1,5 +1,5 @@
 export { Cache } from "./cache.js";
-export type { CacheAccess, CacheOptions } from "./cache.js";
+export type { CacheAccess, CacheMaintenance, CacheOptions } from "./cache.js";
 export { DataCache } from "./data-cache.js";
 export type { BackingStore } from "./data-cache.js";
 export { Dram } from "./dram.js";
