@@ -1,6 +1,7 @@
-import { existsSync, readdirSync, rmSync } from "node:fs";
+import { chmodSync, existsSync, readFileSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, afterEach, beforeAll, expect, test, vi } from "vitest";
+import { findProgram } from "../../src/platforms/system/programs.js";
 import { GRAFT } from "../cli/support.js";
 import { MAX_ARRAY_SIZE, SlurmCluster } from "./slurm-cluster.js";
 import { isAlive, project, startSweep, started, sweepIn, takeStarted, until } from "./support.js";
@@ -95,6 +96,43 @@ test.each([
   expect(stderr).toMatch(message);
   expect(status).not.toBe(0);
   expect(slurm.tasks("PENDING,RUNNING")).toEqual([]);
+});
+
+/** Runs a sweep with scripts that log each use of sbatch and squeue, and refuse as Slurm's accounting does over `limit` tasks. */
+function underLimit(limit, args) {
+  const [sbatch, squeue] = ["sbatch", "squeue"].map(findProgram);
+  const cwd = project({
+    "bin/squeue": `#!/bin/sh\necho squeue >>calls\nexec ${squeue} "$@"`,
+    "bin/sbatch": `#!/bin/sh
+      last=$(echo "$*" | sed 's/.*--array=0-\\([0-9]*\\).*/\\1/')
+      if [ $(($(${squeue} --noheader --array | wc -l) + last + 1)) -le ${limit} ]; then exec ${sbatch} "$@"; fi
+      echo refused >>calls
+      echo "sbatch: error: AssocMaxSubmitJobLimit" >&2
+      echo "sbatch: error: Batch job submission failed: Job violates accounting/QOS policy (job submit limit, user's size and/or time limits)" >&2
+      exit 1`,
+    calls: "",
+  });
+  for (const name of ["sbatch", "squeue"]) chmodSync(join(cwd, "bin", name), 0o755);
+  const command = ["env", `PATH=${cwd}/bin:${process.env.PATH}`, process.execPath, GRAFT];
+  const count = (call) => readFileSync(join(cwd, "calls"), "utf8").split("\n").filter((line) => line === call).length;
+  return { cwd, count, ended: sweepIn(cwd, ["--slurm", ...args], { command }) };
+}
+
+test("a sweep of more points than may be queued waits for the user's other jobs, runs each point once, and rarely asks squeue", async () => {
+  const other = slurm.command("sbatch", "--parsable", "--hold", "--array=0-1", "--output=/dev/null", "--wrap=true");
+  const { cwd, count, ended } = underLimit(2, ["--vary", "a=1..4"]);
+  await until(() => count("squeue") > 0);
+  slurm.command("scancel", other);
+  const { status, stderr, points } = await ended;
+  expect([status, ...points.map((point) => point.status)]).toEqual([0, "ok", "ok", "ok", "ok"]);
+  expect(stderr).toContain("Slurm limits how many tasks may be queued");
+  expect(started(cwd).map(({ a }) => a).sort()).toEqual([1, 2, 3, 4]);
+  // Pauses that double allow this many in four minutes.
+  expect(count("squeue")).toBeLessThan(14);
+});
+
+test("a limit that admits no task is a clear error", async () => {
+  expect(await underLimit(0, []).ended).toMatchObject({ status: 1, stderr: expect.stringMatching(/AssocMaxSubmitJobLimit[^]*even one task/) });
 });
 
 test("a host without Slurm is told so", async () => {

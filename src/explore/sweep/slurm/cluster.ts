@@ -1,4 +1,5 @@
-// Does tasks as Slurm job arrays, and follows them until each has an outcome.
+// Does tasks as Slurm job arrays, and follows them until each has an outcome. Files tell of the tasks that start and finish.
+// Slurm is asked, more and more rarely, only to find those that are lost or cannot start.
 import { setTimeout as sleep } from "node:timers/promises";
 import { GraftError } from "../../../reflect/diagnostics.js";
 import { counted } from "../../../reflect/format.js";
@@ -6,9 +7,12 @@ import type { SweepOptions } from "../options.js";
 import type { Store } from "../tasks/store.js";
 import { keyOf } from "../tasks/task.js";
 import type { Outcome, Runner, Task } from "../tasks/task.js";
+import { Backoff } from "./backoff.js";
 import { cancel, largestArray, listQueue, sbatchOption, submit } from "./commands.js";
 import type { QueueEntry } from "./commands.js";
+import { judgeWait, mayBeSubmitLimit } from "./reasons.js";
 import { Submission } from "./submission.js";
+import { SubmitLimit } from "./submit-limit.js";
 
 type Options = Pick<SweepOptions, "sbatch" | "batch" | "jobs" | "timeout" | "signal" | "report">;
 type OnDone = (task: Task, outcome: Outcome) => void;
@@ -25,14 +29,12 @@ interface Batch {
 }
 
 const ATTEMPTS = 3;
+/** For looking at files. */
 const POLL_MS = { least: 250, most: 10_000 };
 /** How long files may take to reach this host after their job has ended. */
 const SETTLING_MS = { completed: 60_000, otherwise: 1000 };
 const LONGEST_OUTAGE_MS = 5 * 60 * 1000;
 const ENDED = /^(BOOT_FAIL|CANCELLED|COMPLETED|DEADLINE|FAILED|NODE_FAIL|OUT_OF_MEMORY|PREEMPTED|REVOKED|SPECIAL_EXIT|TIMEOUT)$/;
-const NEVER_STARTS =
-  /^(Partition(Config|NodeLimit|TimeLimit)|DependencyNeverSatisfied|BadConstraints|Invalid(Account|QOS))$|Max\w*PerJob|held$/;
-const ORDINARY_WAIT = /^(None|Priority|Resources|JobArrayTaskLimit|)$/;
 
 /** What those jobs have finished is in the store already. */
 export async function cancelAbandonedJobs(store: Store, model: string, report: Options["report"]): Promise<void> {
@@ -55,9 +57,10 @@ export class Cluster implements Runner {
   private readonly sbatch: readonly string[];
   private readonly attempts = new Map<string, number>();
   private readonly reasonsTold = new Set<string>();
+  private readonly queries = new Backoff();
+  private readonly limit = new SubmitLimit((line) => this.tellOnce(line));
   private opened: { readonly submission: Submission; readonly arraySize: number } | undefined;
   private arrays = 0;
-  private hasSubmitted = false;
   private waiting: Task[][] = [];
   private active: Batch[] = [];
   private lastAnswer = Date.now();
@@ -78,16 +81,17 @@ export class Cluster implements Runner {
     while (this.waiting.length + this.active.length > 0 && !signal?.aborted) {
       // One array waits at a time, which keeps the queue short. Slurm limits running tasks only within an array.
       const hasRoom = jobs === undefined ? this.active.every(({ state }) => state !== "PENDING") : this.active.length === 0;
-      if (hasRoom && this.waiting.length > 0) await this.submitArray();
+      const wanted = Math.min(this.waiting.length, this.opened.arraySize);
+      if (hasRoom && wanted > 0) await this.limit.offer(wanted, this.active.length, (size) => this.submitArray(size));
       const pause = Math.min(POLL_MS.most, Math.max(POLL_MS.least, (Date.now() - started) / 20));
       await sleep(pause, undefined, { signal }).catch(() => {});
-      if (!signal?.aborted) await this.readQueue();
       this.collect(onDone);
+      if (!signal?.aborted && this.active.length > 0 && this.queries.isDue) await this.readQueue();
     }
   }
 
   async close(): Promise<void> {
-    if (this.hasSubmitted) await withdraw(this.submission, this.options.report);
+    if (this.arrays > 0) await withdraw(this.submission, this.options.report);
     else this.opened?.submission.remove();
   }
 
@@ -95,19 +99,20 @@ export class Cluster implements Runner {
     return this.opened!.submission;
   }
 
-  private async submitArray(): Promise<void> {
+  private async submitArray(size: number): Promise<void> {
     const { timeout, jobs, report } = this.options;
-    const array = this.arrays++;
-    const batches = this.waiting.splice(0, this.opened!.arraySize);
+    const array = this.arrays;
+    const batches = this.waiting.slice(0, size);
     const script = this.submission.writeArray(array, { cwd: process.cwd(), timeout, batches });
     const indices = `0-${batches.length - 1}${jobs === undefined ? "" : `%${jobs}`}`;
     const ours = ["--no-requeue", `--job-name=${this.submission.name}`, `--array=${indices}`, script];
     const job = await submit(["--output=/dev/null", ...this.sbatch, ...ours]).catch(async (error: unknown) => {
       // A submission that timed out may have got through.
-      await cancel(this.submission.name).catch(() => {});
+      if (!mayBeSubmitLimit((error as Error).message)) await cancel(this.submission.name).catch(() => {});
       throw error;
     });
-    this.hasSubmitted = true;
+    if (this.arrays++ === 0) this.queries.restart();
+    this.waiting.splice(0, size);
     report?.(`Submitted Slurm job ${job}, an array of ${counted(batches.length, "task")}`);
     for (const [index, tasks] of batches.entries())
       this.active.push({
@@ -120,7 +125,7 @@ export class Cluster implements Runner {
   }
 
   private async readQueue(): Promise<void> {
-    this.submission.showSignOfLife();
+    this.queries.postpone();
     let queue: Map<string, QueueEntry>;
     try {
       queue = await listQueue(this.submission.name);
@@ -133,16 +138,19 @@ export class Cluster implements Runner {
       const { state, reason } = queue.get(batch.id) ?? { state: batch.state === "PENDING" ? "CANCELLED" : "GONE", reason: "" };
       if (batch.endedAt === undefined || queue.has(batch.id)) batch.state = state;
       batch.endedAt = !queue.has(batch.id) || ENDED.test(state) ? (batch.endedAt ?? Date.now()) : undefined;
-      if (state !== "PENDING" || ORDINARY_WAIT.test(reason)) continue;
-      if (!NEVER_STARTS.test(reason)) this.tellOnce(`Slurm keeps tasks waiting: ${reason}`);
-      else
+      const wait = state === "PENDING" ? judgeWait(reason) : undefined;
+      if (wait === "unusual") this.tellOnce(`Slurm keeps tasks waiting: ${reason}`);
+      if (wait === "hopeless")
         throw new GraftError({ message: `Slurm will not start job ${batch.id}: ${reason}`, hint: "Check the --sbatch options." });
     }
   }
 
   private collect(onDone: OnDone): void {
+    this.submission.showSignOfLife();
     const finished = this.submission.finished();
+    const hasStarted = this.submission.started();
     this.active = this.active.filter((batch) => {
+      if (batch.state === "PENDING" && hasStarted(batch.array, batch.index)) batch.state = "RUNNING";
       for (const [key, task] of batch.tasks) {
         const outcome = finished.has(key) ? this.submission.readOutcome(key) : undefined;
         if (!outcome) continue;
@@ -160,6 +168,8 @@ export class Cluster implements Runner {
   /** Each task goes again alone, so that one which ends its job cannot take others with it. */
   private retry({ id, array, index, tasks, state }: Batch, onDone: OnDone): void {
     this.options.report?.(`Slurm task ${id} ended as ${state} before it had finished`);
+    // One loss makes another likely.
+    this.queries.restart();
     const log = this.submission.readLog(array, index);
     for (const [key, task] of tasks) {
       const attempts = (this.attempts.get(key) ?? 0) + 1;

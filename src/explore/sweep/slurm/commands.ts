@@ -79,6 +79,11 @@ export async function listQueue(name: string): Promise<Map<string, QueueEntry>> 
   return new Map(rows.map(([id = "", state = "", reason = ""]) => [id, { state, reason }]));
 }
 
+/** Whether the user has a job that is pending, running or completing, from this sweep or not. */
+export async function userHasJobs(): Promise<boolean> {
+  return (await slurm("squeue", ["--noheader", "--all", `--user=${process.getuid!()}`, "--format=%F"])).trim() !== "";
+}
+
 export async function cancel(name: string): Promise<void> {
   await slurm("scancel", [`--name=${name}`]);
 }

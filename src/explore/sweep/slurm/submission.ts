@@ -25,6 +25,8 @@ interface Owner {
 /** A sweep on another host cannot be asked whether it is alive, so it must show signs this often. */
 const LONGEST_SILENCE_MS = 10 * 60 * 1000;
 
+const logName = (array: number, index: number): string => `${array}-${index}.log`;
+
 const quoted = (word: string): string => `'${word.replaceAll("'", `'\\''`)}'`;
 
 export class Submission {
@@ -83,6 +85,12 @@ export class Submission {
     return new Set(readdirSync(this.path("outcomes")));
   }
 
+  /** Says whether a task has started, and so has opened its log. */
+  started(): (array: number, index: number) => boolean {
+    const names = new Set(readdirSync(this.folder));
+    return (array, index) => names.has(logName(array, index));
+  }
+
   readOutcome(key: string): Outcome | undefined {
     return readJson(this.path("outcomes", key));
   }
@@ -90,7 +98,7 @@ export class Submission {
   /** Undefined if the task never started, or could not reach the folder. */
   readLog(array: number, index: number): string | undefined {
     try {
-      return readFileSync(this.path(`${array}-${index}.log`), "utf8");
+      return readFileSync(this.path(logName(array, index)), "utf8");
     } catch {
       return undefined;
     }
