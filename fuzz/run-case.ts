@@ -40,7 +40,18 @@ export async function runCase(source: string, openDevice: OpenDevice, partFile: 
   const hybrid = await subject.observe(node);
   // Some file systems flush a file that is overwritten, which takes longer than the run in Node.
   rmSync(partFile, { force: true });
-  return { ...judge(node, hybrid, subject.started, parsed.checkpoint !== undefined), power: powerOf(node) };
+  const verdict = judge(node, hybrid, subject.started, parsed.checkpoint !== undefined);
+  const reason = verdict.outcome === "differed" ? [verdict.reason, ...circumstances(parsed, node)].join(", ") : verdict.reason;
+  return { ...verdict, reason, power: powerOf(node) };
+}
+
+/** These tell faults of different kinds apart, so that each kind is counted and shrunk. */
+function circumstances({ cycles, checkpoint }: Case, { ending }: Observation): string[] {
+  return [
+    ...(cycles === undefined ? ["until idle"] : []),
+    ...("exitedWith" in ending ? ["with process.exit"] : []),
+    ...(checkpoint ? ["with a checkpoint"] : []),
+  ];
 }
 
 /** The run that is compared with Node's: in one piece, or in two that a checkpoint joins. */

@@ -12,7 +12,7 @@ export type Settings = (dice: Dice, instances: readonly Instance[]) => Code;
 
 export function idleCase(dice: Dice, settings: Settings): Code {
   const checkpoint = list(dice.chance(0.3) ? [checkpointSetting(dice)] : []);
-  const hasCombs = dice.chance(0.5);
+  const [hasCombs, hasLatency] = [dice.chance(0.4), dice.chance(0.6)];
   const [first, second] = [nodeClass(dice, hasCombs), nodeClass(dice, hasCombs)];
   const types = [first, second, second, ...dice.some(0, 2, () => second)];
   const instances = types.map((type): Instance => ({ name: dice.name("u"), type }));
@@ -20,7 +20,7 @@ export function idleCase(dice: Dice, settings: Settings): Code {
     // A loop through combs alone would never be known to settle.
     const isGated = hasCombs && i > 0 && dice.chance(0.6);
     const from = dice.pick(isGated ? instances.slice(0, i) : instances).name;
-    const latency = (): string => (dice.chance(0.5) ? `, { latency: ${dice.pick([1, 2, 7, 90])} }` : "");
+    const latency = (): string => (hasLatency && dice.chance(0.5) ? `, { latency: ${dice.pick([1, 2, 7, 90])} }` : "");
     return [
       statement`connect(this.${from}.${isGated ? "gated" : "valid"}, this.${name}.go${latency()});`,
       statement`connect(this.${from}.data, this.${name}.given${latency()});`,
