@@ -33,6 +33,8 @@ interface Stopwatch {
 /** A process can take less time than reading the clock does, and still takes some. */
 const LEAST_MILLISECONDS = 2e-6;
 const WARM_UP = { runs: 20, milliseconds: 500 };
+/** A model that goes idle sooner is given this limit, so that there is something to measure. */
+const FEWEST_CYCLES = 256;
 
 /** One plain run gives the speed. A second, with a stopwatch on each process, says how that time is shared. */
 export async function profileModel(model: Model, options: RunOptions): Promise<Profile> {
@@ -63,6 +65,7 @@ async function timePlainRun(model: Model, options: RunOptions): Promise<{ cycles
     // Finding the drivers is no part of a cycle.
     simulation.advance(0);
     const { cycles, seconds, processorShare } = await runBriefly(simulation, options, { isTimed: options.cycles === undefined });
+    if (simulation.idle && cycles < FEWEST_CYCLES) return timePlainRun(model, { ...options, cycles: FEWEST_CYCLES });
     secondsPerCycle = Math.min(secondsPerCycle, (seconds.simulate * processorShare) / Math.max(1, cycles));
     if (runs === WARM_UP.runs || performance.now() > end) return { cycles, secondsPerCycle };
   }
