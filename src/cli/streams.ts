@@ -2,6 +2,7 @@
 import { writeSync } from "node:fs";
 import { isatty } from "node:tty";
 import { GraftError } from "../reflect/diagnostics.js";
+import { writeInTurn } from "../sim/standard-streams.js";
 
 const STANDARD_OUTPUT = 1;
 const STANDARD_ERROR = 2;
@@ -67,7 +68,8 @@ function redirect(stream: NodeJS.WriteStream, write: (chunk: string | Uint8Array
   stream.write = (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
     const [encoding] = rest;
     const done = rest.at(-1);
-    write(typeof chunk === "string" && typeof encoding === "string" ? Buffer.from(chunk, encoding as BufferEncoding) : chunk);
+    const isEncoded = typeof chunk === "string" && typeof encoding === "string";
+    writeInTurn(isEncoded ? Buffer.from(chunk, encoding as BufferEncoding) : chunk, write);
     if (typeof done === "function") process.nextTick(done);
     return true;
   };

@@ -38,7 +38,8 @@ test.each([
 test.each([[[]], [["--worker"]]])("the command prints every line and has the status: %j", async (flags) => {
   const members = `
     dut = clocked(() => log("hw", cycle()));
-    s = clocked(() => { console.info("sw", cycle()); if (cycle() === 100) process.exit(3); });`;
+    write = process.stdout.write.bind(process.stdout);
+    s = clocked(() => { this.write("s"); console.info("w", cycle()); if (cycle() === 100) process.exit(3); });`;
   const stdout = Array.from({ length: 101 }, (_, i) => `hw ${i}\nsw ${i}\n`).join("");
   expect(await runModel(members, ["--hw", "top.dut", "--platform", "wasm", ...flags])).toMatchObject({ stdout, stderr: "", status: 3 });
 });
