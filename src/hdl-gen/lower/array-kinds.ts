@@ -51,7 +51,8 @@ export function namedKeysOf(array: Value): string[] {
 export function requireLength(l: Lowering, value: Value): void {
   if (accessTo(l, value)) return;
   const length = getProperty(l, value, known("length"));
-  if (scalarTypeOf(length) !== "number") l.refuse(`The length of ${describe(value)} is not an integer`, "Use an array.");
+  if (scalarTypeOf(length) !== "number")
+    l.refuseValue(length, `The length of ${describe(value)} is not an integer`, "Use an array.");
   l.guard(l.graph.isNegative(nodeOf(l.graph, length)), "The length of this object is negative");
 }
 

@@ -9,6 +9,7 @@ import type { ArrayRegion } from "../state/region.js";
 import { choose, either, fillHole, nodeOf } from "./choose.js";
 import { test } from "./comparisons.js";
 import type { Lowering } from "./lowering.js";
+import { Refusal } from "./lowering.js";
 import { loadElement, loadWord, storeElement, storeWord, useRegion } from "./memories.js";
 import { GROWTH_HINT } from "./packing.js";
 import { LONGEST_TEMPORARY, VARYING_LENGTH, countOf, setCount, setOwn } from "./temporaries.js";
@@ -242,7 +243,8 @@ export function writeElement(l: Lowering, array: Known | Temporary, access: Arra
     const isBeyond = access.length === 0 || graph.outside(index, boundsOf(access)) === graph.true;
     const message = `This write is outside ${access.name}, whose length is ${access.length}, and arrays cannot grow in hardware`;
     if (isBeyond && mayBeUnreachable && access.length > 0) l.fail(message, GROWTH_HINT);
-    if (isBeyond) l.refuse(message, GROWTH_HINT);
+    const isEcho = array.kind === "known" && l.resized.wasRefused(array.value);
+    if (isBeyond) throw new Refusal(l.diagnose(message, GROWTH_HINT), isEcho ? "echo" : "normal");
     access.store(keepInside(l, access, index, "write", `Arrays cannot grow in hardware. ${GROWTH_HINT}`), value);
   }
 }

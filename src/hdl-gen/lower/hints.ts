@@ -2,7 +2,8 @@
 // original gives in Node, so there is code only where every type is certain. Any other hint says the way out in words.
 import { existsSync } from "node:fs";
 import type * as ast from "acorn";
-import type { Diagnostic } from "../../reflect/diagnostics.js";
+import { formatPosition } from "../../reflect/diagnostics.js";
+import type { Diagnostic, SourcePosition } from "../../reflect/diagnostics.js";
 import { discardedResults } from "./expressions.js";
 import type { Lowering } from "./lowering.js";
 import type { Call } from "./recovery/operations.js";
@@ -51,6 +52,8 @@ interface Suggestion {
   readonly args: readonly Value[];
   readonly source: string;
   readonly replaced: string;
+  /** Where that stands, if it may not be where the refusal points. */
+  readonly at: SourcePosition | undefined;
   body(parameters: readonly string[]): string;
   replacement(field: string): string;
 }
@@ -73,7 +76,10 @@ function ownerOfCode(l: Lowering): object | undefined {
   return self && optionsOf(self).every(isInstance) && isLiveObject(first!) ? first.value : undefined;
 }
 
-function hintFor(l: Lowering, { names, resultType, args, source, replaced, body, replacement }: Suggestion): string | undefined {
+function hintFor(
+  l: Lowering,
+  { names, resultType, args, source, replaced, at, body, replacement }: Suggestion,
+): string | undefined {
   const owner = ownerOfCode(l);
   const types = args.map(annotationOf);
   const isInPackage = /[\\/]node_modules[\\/]/.test(l.frame!.code.script.file);
@@ -93,6 +99,7 @@ function hintFor(l: Lowering, { names, resultType, args, source, replaced, body,
   const imported = /import\s*\{([^}]*)\}\s*from\s*["']graftsim["']/.exec(source)?.[1]!.split(/\W+/) ?? [];
   const missing = ["transplant", ...(resultType?.match(/^\w+/) ?? [])].filter((word) => !imported.includes(word));
   const imports = missing.length > 0 ? [`Import ${missing.join(" and ")} from "graftsim".`] : [];
+  if (at) lines[1] += ` (${formatPosition(at)})`;
   const text = [`Run it on the host, in a ${owner ? "field" : "top-level constant"} such as`, ...lines, ...imports].join("\n  ");
   return /\.[cm]?jsx?$/.test(l.position!.file) ? text.replace(lambda, `(${parameters.join(", ")}) => ${body(parameters)}`) : text;
 }
@@ -126,7 +133,7 @@ function isInScopeOfFields(l: Lowering, name: string, source: string): boolean {
   return isImported || isTopLevel || (name in globalThis && !l.block.model.reflector.captured(l.frame!.origin, name));
 }
 
-function callHint(l: Lowering, { node, args }: Call, resultType: string | undefined): string | undefined {
+function callHint(l: Lowering, { node, args }: Call, resultType: string | undefined, at?: SourcePosition): string | undefined {
   const written = findWritten(l.frame!.code, node);
   const path = written && pathOf(written.node.callee);
   if (!path || node.arguments.some(({ type }) => type === "SpreadElement") || !isInScopeOfFields(l, path[0]!, written.source))
@@ -140,6 +147,7 @@ function callHint(l: Lowering, { node, args }: Call, resultType: string | undefi
     args,
     source: written.source,
     replaced: callee,
+    at,
     body: (parameters) => `${callee}(${parameters.join(", ")})`,
     replacement: (field) => field,
   });
@@ -176,7 +184,7 @@ function withHint(result: Value, operands: readonly Value[], write: () => string
 
 export function suggestForRounding(l: Lowering, call: Call, result: Value): Value {
   const isRounding = call.callee.kind === "known" && ROUNDINGS.has(call.callee.value);
-  return isRounding ? withHint(result, call.args, () => callHint(l, call, INTEGER)) : result;
+  return isRounding ? withHint(result, call.args, () => callHint(l, call, INTEGER, l.position)) : result;
 }
 
 export function suggestForOperator(l: Lowering, node: ast.BinaryExpression, args: readonly Value[], result: Value): Value {
@@ -192,6 +200,7 @@ export function suggestForOperator(l: Lowering, node: ast.BinaryExpression, args
       args,
       source: written.source,
       replaced: written.textOf(written.node),
+      at: l.position,
       body: ([left = "", right = ""]) => `${left} ${node.operator} ${right}`,
       replacement: (field) => `${field}(${operands.map(written.textOf).join(", ")})`,
     });

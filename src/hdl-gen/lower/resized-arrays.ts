@@ -30,6 +30,11 @@ export class ResizedArrays {
     return (this.arrays.get(array)!.extra[index - array.length] ??= new Cell("", ABSENT, 0));
   }
 
+  /** Whether the array would be longer by now, had that not been refused. */
+  wasRefused(array: unknown): boolean {
+    return this.l.refusals.some(({ spoils, weight }) => spoils === array && weight !== "echo");
+  }
+
   refusalFor(array: unknown[]): Refusal {
     const message = `This changes the length of ${this.l.block.model.nameOf(array)}, and arrays cannot grow or shrink in hardware`;
     return new Refusal(this.l.diagnose(message, GROWTH_HINT), "normal", array);

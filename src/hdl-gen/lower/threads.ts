@@ -138,7 +138,11 @@ function dispatch(l: Lowering, process: ProcessPart, plan: ThreadPlan): void {
           l.each(callValue(l, known(process.body), UNDEFINED, []), (generator) => {
             return generator.kind === "iteration"
               ? enter(l, generator, undefined)
-              : l.refuseValue(generator, "A thread's function must return a new generator", "Write thread(() => this.run()).");
+              : l.refuseValue(
+                  generator,
+                  "A thread's function must return a new generator",
+                  "Give thread() an arrow function that calls a generator method.",
+                );
           }),
         );
       // Resuming may find further points, which this loop then reaches too.

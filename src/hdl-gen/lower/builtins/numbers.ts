@@ -68,7 +68,7 @@ const wrapBigint =
       return l.refuseValue(
         bits,
         "The width must be known when the model is compiled",
-        "Use a mask: value & ((1n << width) - 1n).",
+        "Make the width a constant, or build the mask yourself with a shift.",
       );
     if (value.kind !== "scalar") return undefined;
     if (value.type === "number") l.fail("TypeError: Cannot convert a number to a BigInt");

@@ -23,7 +23,7 @@ import { newArray } from "../temporaries.js";
 import { UNDEFINED, isKnownPrimitive, isLiveObject, known, optionsOf, scalar, scalarTypeOf } from "../values.js";
 import type { HostValue, Known, Value } from "../values.js";
 import { poisonFor, poisonIn } from "./poison.js";
-import { asRecoverable, isInBuiltin, lastObjectOf, orPoison, unknownCondition } from "./recovery.js";
+import { asRecoverable, isInBuiltin, isInRecursion, lastObjectOf, orPoison, unknownCondition } from "./recovery.js";
 
 const RESIZES = /^(push|pop|shift|unshift|splice)$/;
 const OVERWRITES = /^(set|fill|copyWithin|sort|reverse)$/;
@@ -97,6 +97,9 @@ export interface Call {
 export function callOrPoison(l: Lowering, call: Call, invoke: (args: readonly Value[]) => Value): Value {
   if (isInBuiltin(l)) return invoke(call.args);
   const { node, callee, holder, key, args } = call;
+  // Recursion on poison would never end.
+  const poisonedArgument = args.map((arg) => poisonIn(arg)).find((poison) => poison);
+  if (poisonedArgument && isInRecursion(l)) return poisonedArgument;
   const { position } = l;
   const name = key.kind === "known" ? String(key.value) : "";
   const object = node.callee.type === "MemberExpression" ? lastObjectOf(node.callee.object) : undefined;

@@ -4,6 +4,7 @@
 // whatever the refused code would have changed is poison in the next round. Rounds end when one spoils nothing new.
 import type * as ast from "acorn";
 import { isOwnFile } from "../../../reflect/call-site.js";
+import { isStackOverflow } from "../../../reflect/heap.js";
 import { BOOLEAN } from "../../ir/interval.js";
 import type { Node } from "../../ir/program.js";
 import type { Slot } from "../../state/slot.js";
@@ -65,13 +66,24 @@ export function asRecoverable(thrown: unknown): Refusal {
   throw thrown;
 }
 
-function isInRecursion({ frame: innermost }: Lowering): boolean {
-  const entered = new Set<ast.Node>();
-  for (let frame = innermost; frame; frame = frame.caller) {
-    if (entered.has(frame.code.definition) && !isOwnFile(frame.code.script.file)) return true;
-    entered.add(frame.code.definition);
+/** Whether one call in the source has been entered again from within itself. */
+export function isInRecursion({ frame: innermost }: Lowering): boolean {
+  const callSites = new Set<unknown>();
+  for (let frame = innermost; frame?.caller; frame = frame.caller) {
+    if (isOwnFile(frame.code.script.file) || isOwnFile(frame.caller.code.script.file)) continue;
+    if (callSites.has(frame.calledFrom)) return true;
+    callSites.add(frame.calledFrom);
   }
   return false;
+}
+
+/** Recursion with no end unwinds to where it began. If poison may be what kept it going, it is no fault of the model's. */
+function endOfRecursion(l: Lowering, thrown: unknown, hasGuessed: boolean): Refusal | undefined {
+  const isTooDeep = thrown instanceof Refusal ? thrown.weight === "fatal" && !l.isExhausted : isStackOverflow(thrown);
+  if (!isTooDeep || isInRecursion(l)) return undefined;
+  // Recovery takes more of the stack than lowering does, so running out of that proves nothing either.
+  if (!(thrown instanceof Refusal)) return new Refusal(l.diagnose("This code is nested too deeply to compile"), "echo");
+  return new Refusal(thrown.diagnostic, hasGuessed ? "echo" : "normal");
 }
 
 /** Runs `action`. If that is refused, notes the refusal, and gives poison as though the action had done nothing. */
@@ -80,10 +92,7 @@ export function orPoison(l: Lowering, action: () => Value): Value {
   try {
     return action();
   } catch (thrown) {
-    const endsRecursion = thrown instanceof Refusal && thrown.weight === "fatal" && !l.isExhausted && !isInRecursion(l);
-    // Recursion that only poison keeps from ending is no fault of the model's.
-    const weight = l.refusals.length > count ? "echo" : "normal";
-    const refusal = endsRecursion ? new Refusal(thrown.diagnostic, weight) : asRecoverable(thrown);
+    const refusal = endOfRecursion(l, thrown, l.refusals.length > count) ?? asRecoverable(thrown);
     l.refusals.push(refusal);
     if (l.state?.path !== before.path) l.state = before;
     l.seeking = [];

@@ -99,7 +99,16 @@ export function listRefusals(
     !showsCode(diagnostic) &&
     list.findIndex(({ message }) => message === diagnostic.message) < i &&
     list.findIndex((other) => lineOf(other) === lineOf(diagnostic)) < i;
-  return shorten(list.filter((diagnostic, i) => !isRedundant(diagnostic, i)));
+  const kept = list.filter((diagnostic, i) => !isRedundant(diagnostic, i));
+  return shorten(added.size > 0 ? inSourceOrder(kept) : kept);
+}
+
+/** The order in which the rounds find refusals would mean nothing to a reader. */
+function inSourceOrder(list: readonly Diagnostic[]): Diagnostic[] {
+  const files = [...new Set(list.map(({ position }) => position?.file))];
+  return list.toSorted(
+    ({ position: a }, { position: b }) => files.indexOf(a?.file) - files.indexOf(b?.file) || (a?.line ?? 0) - (b?.line ?? 0),
+  );
 }
 
 /** In a long list, the further places that have one message become notes on the first, so that each cause is shown. */
