@@ -17,16 +17,16 @@ export const PATIENT = 300;
 /** The path of a program that runs this graft_serial_top. */
 export async function buildBoard(files: readonly { name: string; text: string }[]): Promise<string> {
   const [toolchain, cache] = [await requireVerilator(), openBuildCache()];
-  const runtime = await buildRuntime(toolchain, cache);
+  const runtime = await buildRuntime(toolchain, { cache });
   const key = [toolchain.fingerprint, SOURCE, ...files.map(({ text }) => text)];
   const folder = await cache.folder("test-serial-board", key, async (work) => {
     for (const { name, text } of files) await writeFile(join(work, name), text);
     const flags = ["--cc", "--prefix", "Vdesign", "--Mdir", ".", "-O3", "--no-timing", "--top-module", "graft_serial_top"];
-    await runTool(toolchain.verilator, [...flags, ...files.map(({ name }) => name)], work);
+    await runTool(toolchain.verilator, [...flags, ...files.map(({ name }) => name)], { folder: work });
     const includes = (await readdir(work)).filter((name) => name.endsWith(".cpp")).map((name) => `#include "${name}"\n`);
     await writeFile(join(work, "board.cpp"), includes.join("") + SOURCE);
     const options = [...COMMON_FLAGS, "-O1", ...includeFlags(toolchain), "-include", runtime.header];
-    await runTool(toolchain.compiler, [...options, "board.cpp", runtime.object, "-o", "board"], work);
+    await runTool(toolchain.compiler, [...options, "board.cpp", runtime.object, "-o", "board"], { folder: work });
   });
   return join(folder, "board");
 }
