@@ -70,6 +70,7 @@ export class Refusal {
 const MOST_WORK = 1_000_000;
 const BYTES_PER_OPERATION = 1024;
 const MOST_NOTES = 12;
+const LONGEST_MESSAGE = 1000;
 /** What a step costs against the budget for unrolling a loop, where an operation costs one. */
 const STEP_COST: Record<Step["kind"], number> = { load: 8, store: 8, event: 8, divide: 200, loop: 300, transplant: 200 };
 
@@ -154,7 +155,14 @@ export class Lowering extends Flow {
     if (hidden > 0) notes.push({ message: `… and ${hidden} more calls` });
     notes.push({ message: `in the process ${this.process.name}` });
     const needsTransplant = hint === USE_TRANSPLANT || hint === FRACTION_HINT;
-    return { message, position: this.position, notes, hint: needsTransplant && this.process.kind === "comb" ? COMB_HINT : hint };
+    // A message may quote a key or a string of the model's, which can be of any length.
+    const shown = message.length > LONGEST_MESSAGE ? `${message.slice(0, LONGEST_MESSAGE)}…` : message;
+    return {
+      message: shown,
+      position: this.position,
+      notes,
+      hint: needsTransplant && this.process.kind === "comb" ? COMB_HINT : hint,
+    };
   }
 
   refuse(message: string, hint?: string): never {

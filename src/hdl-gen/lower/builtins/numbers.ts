@@ -83,6 +83,9 @@ const ifScalar =
     value?.kind === "scalar" ? compute(l, value) : undefined;
 const isNumber = ifScalar((_, { type }) => known(type === "number"));
 
+/** Each character becomes an input of a mux. */
+const LONGEST_INDEXED_STRING = 2 ** 20;
+
 /** These are given no choices, and at least one argument that is not a known primitive. */
 export const NUMBER_BUILTINS: Builtins = [
   [Math.floor, rounding("floor")],
@@ -119,9 +122,9 @@ export const NUMBER_BUILTINS: Builtins = [
     (l, text, [index]) => {
       if (!isKnownPrimitive(text) || index?.kind !== "scalar" || text.value === "") return undefined;
       numberArgument(l, index);
-      const codes = String(text.value)
-        .split("")
-        .map((character) => l.graph.constant(character.charCodeAt(0)));
+      const reachable = String(text.value).slice(0, Math.max(1, Number(index.node.range.hi) + 1));
+      if (reachable.length > LONGEST_INDEXED_STRING) return undefined;
+      const codes = reachable.split("").map((character) => l.graph.constant(character.charCodeAt(0)));
       const inside = l.keepWithin(
         index.node,
         { lo: 0n, hi: BigInt(codes.length - 1) },
