@@ -1,4 +1,5 @@
-import { format } from "node:util";
+import { formatWithOptions } from "node:util";
+import type { InspectOptions } from "node:util";
 import { GraftError } from "../reflect/diagnostics.js";
 import { withCensus } from "./census.js";
 
@@ -54,9 +55,13 @@ export function consoleLog(...values: unknown[]): void {
   context.print(formatConsoleLine(values));
 }
 
+const WITHOUT_MINUS_ZERO = {
+  stylize: (text: string, style: string): string => (style === "number" && text === "-0" ? "0" : text),
+} as InspectOptions;
+
 /** Hardware has no -0, so it prints as 0 everywhere. */
 export function formatConsoleLine(values: readonly unknown[]): string {
-  return `${format(...values.map((value) => (value === 0 ? 0 : value)))}\n`;
+  return `${formatWithOptions(WITHOUT_MINUS_ZERO, ...values.map((value) => (value === 0 ? 0 : value)))}\n`;
 }
 
 /** Prints the values, separated by spaces, as a line of standard output. */

@@ -4,6 +4,7 @@ import { mentionsOf } from "../../reflect/mentions.js";
 import { transplantOf } from "../../sim/markers.js";
 import { argumentsObject } from "./array-kinds.js";
 import { callBuiltin } from "./builtins/index.js";
+import { requireSeparateNames } from "./dead-zones.js";
 import { evaluate } from "./expressions.js";
 import { Refusal } from "./lowering.js";
 import type { Frame, Lowering } from "./lowering.js";
@@ -169,6 +170,7 @@ function enterFunction(l: Lowering, callee: Closure, self: Value, args: readonly
   const { node } = callee;
   const scope = l.scope!;
   const { parameters, vars, usesArguments } = factsOf(node);
+  requireSeparateNames(l, node);
   const implicit = new Map<string, () => Value>();
   if (node.type === "FunctionExpression" && node.id && callee.scope) implicit.set(node.id.name, () => callee);
   const mayBeGlobal = isNullish(self) && mentionsOf(node).usesThis;

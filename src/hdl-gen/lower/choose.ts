@@ -2,6 +2,7 @@ import type { Graph } from "../ir/graph.js";
 import { SAFE } from "../ir/interval.js";
 import type { Node } from "../ir/program.js";
 import { selectable } from "../ir/transfer.js";
+import { isMinusZero, mayBeMinusZero, withZeroSign } from "./negative-zero.js";
 import { ABSENT, HOLE, UNDEFINED, identityOf, optionsOf, scalar, scalarTypeOf } from "./values.js";
 import type { Known, Scalar, ScalarType, Value } from "./values.js";
 
@@ -59,11 +60,15 @@ export function choose(graph: Graph, index: Node, values: readonly Value[]): Val
 }
 
 function chooseScalar(graph: Graph, index: Node, values: readonly Value[], type: ScalarType): Value {
-  const nodes = values.map((value) => {
-    const option = optionsOf(value).find((candidate) => scalarTypeOf(candidate) === type);
-    return option && nodeOf(graph, option);
-  });
-  return scalar(type, selectPresent(graph, index, nodes));
+  const options = values.map((value) => optionsOf(value).find((candidate) => scalarTypeOf(candidate) === type));
+  const pick = (part: (graph: Graph, option: Value) => Node): Node =>
+    selectPresent(
+      graph,
+      index,
+      options.map((option) => option && part(graph, option)),
+    );
+  const chosen = scalar(type, pick(nodeOf));
+  return options.some((option) => option && mayBeMinusZero(option)) ? withZeroSign(chosen, () => pick(isMinusZero)) : chosen;
 }
 
 export function either(graph: Graph, condition: Node, whenTrue: Value, whenFalse: Value): Value {

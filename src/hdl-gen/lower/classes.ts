@@ -192,15 +192,22 @@ export function privateMethodOf(l: Lowering, object: Temporary, key: string): Va
   return kind === "get" ? callValue(l, method, object, []) : method;
 }
 
+/** Private members are kept under their names, `#` included. */
+export function requirePublicKey(l: Lowering, key: Value): void {
+  if (
+    optionsOf(key).some(
+      (option) => option.kind === "known" && typeof option.value === "string" && /^#[\p{ID_Start}_$]/u.test(option.value),
+    )
+  )
+    l.refuse("A key that looks like a #private name does not compile", "Leave the # out of the key.");
+}
+
 /** `holder[key] = value`. A new instance of a class may have a private setter, or be an array that has fields too. */
 export function assignMember(l: Lowering, holder: Value, key: Value, value: Value): void {
   const name = key.kind === "known" && typeof key.value === "string" ? key.value : "";
   const isSetter = (object: Temporary): boolean => name.startsWith("#") && !object.properties.has(name);
-  const isArrayField = (object: Temporary): boolean =>
-    object.isArray &&
-    /^[#a-z_$]/i.test(name) &&
-    !["length", "NaN", "Infinity"].includes(name) &&
-    (findProperty(object.prototype!, name)?.writable ?? !findProperty(object.prototype!, name));
+  const isArrayField = ({ isArray, element, prototype }: Temporary): boolean =>
+    isArray && prototype !== (element?.maker ?? Array).prototype && /^[#a-z_$]/i.test(name) && !findProperty(prototype!, name);
   const isSpecial = (object: Value): object is Temporary =>
     object.kind === "temporary" && (isSetter(object) || isArrayField(object));
   if (!optionsOf(holder).some(isSpecial)) return setProperty(l, holder, key, value);

@@ -3,6 +3,7 @@ import { nodeOf } from "./choose.js";
 import { isSameObject } from "./identity.js";
 import type { Lowering } from "./lowering.js";
 import { testOrGuess } from "./recovery/recovery.js";
+import { isMinusZero } from "./negative-zero.js";
 import { isKnownPrimitive, isNullish, known, scalar, scalarTypeOf } from "./values.js";
 import type { Value } from "./values.js";
 
@@ -61,12 +62,28 @@ function equalOptions(l: Lowering, a: Value, b: Value, strict: boolean): Node | 
   if (!isPrimitive(a)) return a.kind === "temporary" && b.kind === "temporary" ? isSameObject(l, a, b) : a === b;
   const typeOf = (value: Value): string => (value.kind === "known" ? typeof value.value : scalarTypeOf(value)!);
   if (strict && typeOf(a) !== typeOf(b)) return false;
-  const [x, y] = [a, b].map((value) =>
-    value.kind === "known" && typeof value.value === "string" ? known(Number(value.value)) : value,
-  ) as [Value, Value];
+  const [x, y] = [facing(a, b), facing(b, a)];
   const isInteger = (value: Value): boolean =>
     scalarTypeOf(value) !== undefined || (value.kind === "known" && Number.isInteger(value.value));
   return isInteger(x) && isInteger(y) && l.graph.eq(nodeOf(l.graph, x), nodeOf(l.graph, y));
+}
+
+/** The number that a string stands for when it is compared with `other`. A `bigint` takes only the text of an integer. */
+export function facing(value: Value, other: Value): Value {
+  if (value.kind !== "known" || typeof value.value !== "string") return value;
+  try {
+    return known(scalarTypeOf(other) === "bigint" ? BigInt(value.value) : Number(value.value));
+  } catch {
+    return known(NaN);
+  }
+}
+
+/** `Object.is`. */
+export function isSameValue(l: Lowering, a: Value, b: Value): Node {
+  const { graph } = l;
+  const isNaN = (value: Value): Node => test(l, value, (option) => option.kind === "known" && Number.isNaN(option.value));
+  const hasSameSign = graph.not(graph.xor(isMinusZero(graph, a), isMinusZero(graph, b)));
+  return graph.or(graph.and(equals(l, a, b, true), hasSameSign), graph.and(isNaN(a), isNaN(b)));
 }
 
 /** `a < b`, or `a <= b`, where at least one is a scalar and the other is numeric. */

@@ -4,6 +4,7 @@ import { callThrough, callValue } from "./calls.js";
 import { either } from "./choose.js";
 import { callSuper, construct } from "./classes.js";
 import { nullish, test, truthy } from "./comparisons.js";
+import { declared } from "./dead-zones.js";
 import { suggestForOperator } from "./hints.js";
 import { spread, spreadInto } from "./iteration.js";
 import { copiedEntries } from "./listing.js";
@@ -15,6 +16,7 @@ import { getProperty } from "./properties.js";
 import { callOrPoison } from "./recovery/operations.js";
 import { evaluateOrPoison, isInBuiltin, orPoison } from "./recovery/recovery.js";
 import { encloses } from "./scope.js";
+import { Cell } from "./store.js";
 import { containsYield } from "./suspension.js";
 import { define, mayLack, newArray, newObject } from "./temporaries.js";
 import { evaluateYield, remembered } from "./threads.js";
@@ -33,7 +35,7 @@ export function evaluate(l: Lowering, node: ast.Expression, truncated: boolean =
 }
 
 export function readVariable(l: Lowering, name: string): Value {
-  return lookUp(l, name) ?? l.fail(`ReferenceError: ${name} is not defined`);
+  return declared(l, name, lookUp(l, name) ?? l.fail(`ReferenceError: ${name} is not defined`));
 }
 
 /** Whether a thread is resuming at a `yield` inside this node. */
@@ -178,6 +180,12 @@ function chain(l: Lowering, node: ast.Expression, rest: (link: Link) => Value): 
         holder === UNDEFINED ? callValue(l, target, UNDEFINED, given) : callThrough(l, target, holder, key, given);
       return rest(plainLink(l.recovery ? callOrPoison(l, { node, callee: target, holder, key, args }, invoke) : invoke(args)));
     });
+  if (callee.type === "ChainExpression" && callee.expression.type === "MemberExpression") {
+    // `(a?.f)()` keeps its `this`, but a missing `a` does not skip the call.
+    const holder = new Cell("", UNDEFINED);
+    const target = chain(l, callee.expression, (link) => (l.write(holder, link.holder), link.get()));
+    return call({ ...plainLink(target), holder: l.read(holder) });
+  }
   return callee.type === "MemberExpression" || isOptionalChain(callee)
     ? chain(l, callee, call)
     : call(plainLink(evaluate(l, callee)));
@@ -279,7 +287,7 @@ function unaryExpression(l: Lowering, node: ast.UnaryExpression): Value {
     );
   const operand =
     operator === "typeof" && argument.type === "Identifier"
-      ? (lookUp(l, argument.name) ?? UNDEFINED)
+      ? declared(l, argument.name, lookUp(l, argument.name) ?? UNDEFINED)
       : evaluate(l, argument, operator === "~");
   l.at(node);
   return operator === "!" && operand.kind === "scalar"

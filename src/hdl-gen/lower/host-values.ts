@@ -16,8 +16,8 @@ import type { Lowering } from "./lowering.js";
 import { getProperty, keysOf, methodOf } from "./properties.js";
 import { inheritedRefusal } from "./recovery/poison.js";
 import { ERROR_KEYS, isError, listedKeys, newArray, ownKeys } from "./temporaries.js";
-import { HOLE, UNDEFINED, fromInteger, isLiveObject, known, optionsOf } from "./values.js";
-import type { HostValue, Recipe, Temporary, Value } from "./values.js";
+import { HOLE, UNDEFINED, fromInteger, isLiveObject, isNullish, known, optionsOf } from "./values.js";
+import type { HostValue, Known, Recipe, Temporary, Value } from "./values.js";
 
 type Build = Recipe["build"];
 
@@ -234,7 +234,7 @@ export function printable(l: Lowering, value: Value): Value {
   return l.each(value, (option) => {
     if (option.kind !== "temporary" && !isLiveObject(option)) return option;
     if (methodOf(option, Symbol.toPrimitive)) l.refuse("Symbol.toPrimitive does not compile", "Define toString().");
-    if (option.kind === "temporary" && option.properties.has("toString")) return callMethod(l, option, "toString", []);
+    if (option.kind === "temporary" && option.properties.has("toString")) return ownText(l, option);
     const method = methodOf(option, "toString");
     if (method === Array.prototype.toString)
       return overridesJoin(option) ? callMethod(l, option, "join", []) : withPrintableElements(l, option);
@@ -242,8 +242,16 @@ export function printable(l: Lowering, value: Value): Value {
     const { reflector } = l.block.model;
     return typeof method === "function" &&
       (reflector.codeOf(method as () => string) ?? reflector.boundCall(method as () => string))
-      ? callMethod(l, option, "toString", [])
+      ? ownText(l, option)
       : option;
+  });
+}
+
+function ownText(l: Lowering, object: Value): Value {
+  return l.each(callMethod(l, object, "toString", []), (text) => {
+    if (text.kind === "temporary" || isLiveObject(text)) l.refuse("This toString() gives an object", "Return a string.");
+    // `join` would leave these out.
+    return isNullish(text) ? known(String((text as Known).value)) : text;
   });
 }
 

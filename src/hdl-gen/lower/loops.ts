@@ -13,7 +13,7 @@ import { bind } from "./patterns.js";
 import { getProperty } from "./properties.js";
 import { iterableOrPoison } from "./recovery/operations.js";
 import { repeat } from "./repeat.js";
-import { declarationsOf } from "./scope.js";
+import { createsClosures, declarationsOf } from "./scope.js";
 import type { Scope } from "./scope.js";
 import { breakable, declareVariables, execute, inScope } from "./statements.js";
 import { containsYield } from "./suspension.js";
@@ -70,6 +70,8 @@ function countedLoop(l: Lowering, node: CountedLoop, exit: Target, runBody: RunB
   } else {
     if (init?.type === "VariableDeclaration") declareVariables(l, init);
     else if (init) evaluate(l, init);
+    // A closure that the first clause makes keeps the variables' first values.
+    if (init && createsClosures(init)) return l.within(scopeForNextTurn(l, l.scope!), () => (test(), repeat(l, node, turn)));
     if (node.type !== "DoWhileStatement") test();
   }
   repeat(l, node, turn);

@@ -4,12 +4,14 @@ import { findProperty } from "../../reflect/reach.js";
 import type { Node } from "../ir/program.js";
 import { callMethod } from "./calls.js";
 import { nodeOf } from "./choose.js";
-import { equals, less, test, truthy } from "./comparisons.js";
+import { requirePublicKey } from "./classes.js";
+import { equals, facing, less, test, truthy } from "./comparisons.js";
 import { toPrimitive } from "./conversions.js";
 import { fractionRefusal, onHost, printable, textRefusal } from "./host-values.js";
 import { bitwise32, exactQuotient, keepSafe, power, quotient, remainder, requireBuildable, shiftBigint } from "./integers.js";
 import type { Rounding } from "./integers.js";
 import type { Lowering } from "./lowering.js";
+import { isMinusZero, signedResult, withZeroSign } from "./negative-zero.js";
 import { hasProperty, methodOf } from "./properties.js";
 import { standInOperand } from "./recovery/operations.js";
 import { isKnownPrimitive, isLiveObject, known, optionsOf, scalar, scalarTypeOf } from "./values.js";
@@ -100,6 +102,7 @@ export function binary(l: Lowering, operator: string, left: Value, right: Value,
         test(l, right, (maker) => test(l, left, (object) => isInstance(l, object, maker))),
       );
     case "in":
+      requirePublicKey(l, left);
       return l.each(right, (object) => l.each(left, (key) => hasProperty(l, object, key, false)));
   }
   if (operator === "+" && [left, right].flatMap(optionsOf).some(hasOwnValueOf))
@@ -155,6 +158,7 @@ function isInstance(l: Lowering, value: Value, maker: Value): boolean {
 
 function hostOperation(l: Lowering, operator: string, left: Value, right: Value): HostValue {
   const refusal = (): Diagnostic => fractionRefusal(l, operator === "/" ? "This division" : `This ${operator}`);
+  const dividesByMinusZero = operator === "/" ? isMinusZero(l.graph, right) : l.graph.false;
   // A sum with anything else may be text.
   const isNumeric = (operand: Value): boolean =>
     operator !== "+" ||
@@ -163,8 +167,8 @@ function hostOperation(l: Lowering, operator: string, left: Value, right: Value)
     (operand.kind === "host" && operand.type === "number");
   return onHost(
     l,
-    [left, right].map((operand) => toPrimitive(l, operand, "number")),
-    ([x, y]) => NATIVE[operator]!(x as number, y as number),
+    [...[left, right].map((operand) => toPrimitive(l, operand, "number")), scalar("boolean", dividesByMinusZero)],
+    ([x, y, isMinus]) => NATIVE[operator]!(x as number, isMinus ? -0 : (y as number)),
     isOrdering(operator) || ![left, right].every(isNumeric) ? undefined : "number",
     refusal,
   );
@@ -179,7 +183,9 @@ function binaryOnOptions(l: Lowering, operator: string, left: Value, right: Valu
   const needsHost = (value: Value): boolean => value.kind === "host" && !(value.quotient && isBitwise(operator));
   if (needsHost(left) || needsHost(right)) return leaveToHost();
 
-  const [a, b] = [toNumeric(l, left), toNumeric(l, right)];
+  const [a, b] = isOrdering(operator)
+    ? [toNumeric(l, facing(left, right)), toNumeric(l, facing(right, left))]
+    : [toNumeric(l, left), toNumeric(l, right)];
   if (isOrdering(operator)) return operator.startsWith("<") ? less(l, a, b, operator === "<=") : less(l, b, a, operator === ">=");
   const isBig = scalarTypeOf(a) === "bigint";
   if (isBig !== (scalarTypeOf(b) === "bigint")) l.fail("TypeError: Cannot mix BigInt and other types, use explicit conversions");
@@ -188,7 +194,7 @@ function binaryOnOptions(l: Lowering, operator: string, left: Value, right: Valu
     return scalar("number", bitwise32(l, operator, truncate(l, a), truncate(l, operator.length > 1 ? builtIn(b) : b)));
 
   const odd = [a, b].find((value) => value.kind === "known" && !Number.isInteger(value.value)) as Known | undefined;
-  if (!odd) return numberOperation(l, operator, a, b, truncated) ?? leaveToHost();
+  if (!odd) return signedResult(l.graph, operator, a, b, numberOperation(l, operator, a, b, truncated) ?? leaveToHost());
   const absorbs = Number.isNaN(odd.value)
     ? operator !== "**"
     : !Number.isFinite(odd.value) && (operator === "+" || operator === "-");
@@ -220,7 +226,10 @@ export function round(l: Lowering, { dividend, divisor }: { dividend: Node; divi
     "Division by zero gives Infinity or NaN, which hardware cannot hold",
     "Test the divisor first.",
   );
-  return scalar("number", quotient(l, dividend, divisor, rounding));
+  const { graph } = l;
+  const result = scalar("number", quotient(l, dividend, divisor, rounding));
+  if (dividend.range.lo >= 0n && divisor.range.lo >= 0n) return result;
+  return withZeroSign(result, () => graph.xor(graph.isNegative(dividend), graph.isNegative(divisor)));
 }
 
 function numberOperation(l: Lowering, operator: string, left: Value, right: Value, truncated: boolean): Value | undefined {
@@ -299,7 +308,7 @@ export function unary(l: Lowering, operator: string, operand: Value): Value {
     }
     return isKnownPrimitive(value)
       ? fold(l, [value], () => -(value.value as number))
-      : binary(l, "-", known(isBig ? 0n : 0), value);
+      : binary(l, "-", known(isBig ? 0n : -0), value);
   });
 }
 

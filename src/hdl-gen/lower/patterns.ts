@@ -3,8 +3,9 @@ import type * as ast from "acorn";
 import { patternTargets, staticKey } from "../../reflect/syntax.js";
 import { bindArray } from "./array-patterns.js";
 import { choose } from "./choose.js";
-import { assignMember, superOf } from "./classes.js";
+import { assignMember, requirePublicKey, superOf } from "./classes.js";
 import { equals, nullish } from "./comparisons.js";
+import { requireAssignable } from "./dead-zones.js";
 import { evaluate, readVariable } from "./expressions.js";
 import { copiedEntries, fixedKeys } from "./listing.js";
 import type { Lowering } from "./lowering.js";
@@ -30,7 +31,9 @@ export interface Reference {
 export const readsWithFallback = new WeakSet<ast.Node>();
 
 export function keyOf(l: Lowering, key: ast.Expression | ast.PrivateIdentifier, computed: boolean): Value {
-  return computed ? evaluate(l, key as ast.Expression) : known(staticKey(key, false));
+  const value = computed ? evaluate(l, key as ast.Expression) : known(staticKey(key, false));
+  if (key.type !== "PrivateIdentifier") requirePublicKey(l, value);
+  return value;
 }
 
 export function memberOf(l: Lowering, node: ast.MemberExpression, holder: Value): Reference {
@@ -66,7 +69,12 @@ export function holderOf(l: Lowering, { object }: ast.MemberExpression): Value {
 export function referenceTo(l: Lowering, node: ast.Pattern | ast.Expression): Reference {
   if (node.type === "MemberExpression") return memberOf(l, node, holderOf(l, node));
   const { name } = node as ast.Identifier;
-  return { holder: UNDEFINED, key: UNDEFINED, get: () => readVariable(l, name), set: (value) => assignVariable(l, name, value) };
+  return {
+    holder: UNDEFINED,
+    key: UNDEFINED,
+    get: () => readVariable(l, name),
+    set: (value) => (requireAssignable(l, name), assignVariable(l, name, value)),
+  };
 }
 
 /** Whether a pattern's names get their first values, as in a `const` or a parameter list. Other paths may give them others. */

@@ -1,6 +1,7 @@
 import type * as ast from "acorn";
 import { boundNames } from "../../reflect/syntax.js";
 import { equals, truthy } from "./comparisons.js";
+import { markUndeclared } from "./dead-zones.js";
 import { discardedResults, evaluate, resumesIn } from "./expressions.js";
 import { DEAD } from "./flow.js";
 import type { State, Target } from "./flow.js";
@@ -141,6 +142,7 @@ function executeSwitch(l: Lowering, node: ast.SwitchStatement, labels: readonly 
     () => node.cases.flatMap(({ consequent }) => consequent),
     () =>
       l.withTarget((exit) => {
+        if (!resumed) markUndeclared(l, node);
         const entries = resumed ? new Map([[resumed, l.state]]) : matchCases(l, node, subject, exit);
         l.state = undefined;
         breakable(l, { labels, isPlainTarget: true, exit }, () => {
@@ -205,7 +207,10 @@ function executeTry(l: Lowering, node: ast.TryStatement): void {
   l.cleanups.push(() => {
     const [handlers, breakables] = [l.handlers.splice(handlerCount), frame!.breakables.splice(breakableCount)];
     try {
+      // A `return` inside the block may be abandoned in its turn.
+      const result = l.read(frame!.result);
       l.within(scope, () => execute(l, finalizer), frame);
+      if (l.state) l.write(frame!.result, result);
     } finally {
       l.handlers.push(...handlers);
       frame!.breakables.push(...breakables);

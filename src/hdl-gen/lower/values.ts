@@ -24,6 +24,8 @@ export interface Scalar {
   readonly kind: "scalar";
   readonly type: ScalarType;
   readonly node: Node;
+  /** Set on a number that Node may hold as -0. It gives the condition for that, where the number is zero. */
+  readonly zeroSign?: () => Node;
 }
 
 /** An object, array or typed array that the process creates. */

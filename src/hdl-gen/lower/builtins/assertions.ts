@@ -1,7 +1,7 @@
 // node:assert. The hardware makes the test, and the host builds the error.
 import assert, { AssertionError } from "node:assert";
 import type { Node } from "../../ir/program.js";
-import { equals, test, truthy } from "../comparisons.js";
+import { equals, isSameValue, truthy } from "../comparisons.js";
 import { DEAD } from "../flow.js";
 import { onHost } from "../host-values.js";
 import type { Lowering } from "../lowering.js";
@@ -25,11 +25,8 @@ function errorFrom(fn: unknown, values: unknown[]): unknown {
   }
 }
 
-/** To an assertion, `NaN` equals itself. */
-function same(l: Lowering, a: Value, b: Value, strict: boolean): Node {
-  const isNaN = (value: Value): Node => test(l, value, (option) => option.kind === "known" && Number.isNaN(option.value));
-  return l.graph.or(equals(l, a, b, strict), l.graph.and(isNaN(a), isNaN(b)));
-}
+/** To `assert.equal`, `NaN` equals itself. */
+const isEqual = (l: Lowering, a: Value, b: Value): Node => l.graph.or(equals(l, a, b, false), isSameValue(l, a, b));
 
 function isError(value: Value): boolean {
   if (value.kind === "known") return value.value instanceof Error;
@@ -68,8 +65,8 @@ function assertion(fn: unknown, holds: (l: Lowering, first: Value, second: Value
 export const ASSERTION_BUILTINS: Builtins = [
   ...Array.from(TESTS_OF_TRUTH, (fn) => assertion(fn, truthy)),
   assertion(assert.fail, ({ graph }) => graph.false),
-  assertion(assert.equal, (l, a, b) => same(l, a, b, false)),
-  assertion(assert.notEqual, (l, a, b) => l.graph.not(same(l, a, b, false))),
-  assertion(assert.strictEqual, (l, a, b) => same(l, a, b, true)),
-  assertion(assert.notStrictEqual, (l, a, b) => l.graph.not(same(l, a, b, true))),
+  assertion(assert.equal, (l, a, b) => isEqual(l, a, b)),
+  assertion(assert.notEqual, (l, a, b) => l.graph.not(isEqual(l, a, b))),
+  assertion(assert.strictEqual, (l, a, b) => isSameValue(l, a, b)),
+  assertion(assert.notStrictEqual, (l, a, b) => l.graph.not(isSameValue(l, a, b))),
 ];

@@ -4,7 +4,7 @@ import { argumentsFrom, isPlainArray, namedKeysOf } from "../array-kinds.js";
 import { accessTo, append, possibleElements } from "../arrays.js";
 import { callFunction, callValue } from "../calls.js";
 import { choose } from "../choose.js";
-import { equals, nullish, test } from "../comparisons.js";
+import { isSameValue, nullish, test } from "../comparisons.js";
 import { spread, yieldEach } from "../iteration.js";
 import { eachKeyOf, listEntries, requireStringKeys } from "../listing.js";
 import type { Lowering } from "../lowering.js";
@@ -33,6 +33,11 @@ function clone(l: Lowering, value: Value, copies: Map<unknown, Value>): Value {
     (isLiveObject(value) && (accessTo(l, value) || Object.prototype.toString.call(value.value) === "[object Object]"));
   if (!isData) return l.refuseValue(value, `structuredClone() cannot copy ${describe(value)} in hardware`);
   if (copies.has(identityOf(value))) return copies.get(identityOf(value))!;
+  if (value.kind === "known" && ArrayBuffer.isView(value.value)) {
+    if (copies.has(value.value.buffer))
+      l.refuse("structuredClone() cannot copy two views of one buffer in hardware", "Copy each with slice().");
+    copies.set(value.value.buffer, value);
+  }
   const access = accessTo(l, value);
   const copy = access ? newArray(l, [], access.element, access.count) : newObject();
   copies.set(identityOf(value), copy);
@@ -115,17 +120,7 @@ export const COLLECTION_BUILTINS: Builtins = [
   ],
   [Object.hasOwn, (l, _, [object = UNDEFINED, key = UNDEFINED]) => l.each(object, (option) => hasProperty(l, option, key, true))],
   [Object.prototype.hasOwnProperty, (l, self, [key = UNDEFINED]) => l.each(self, (option) => hasProperty(l, option, key, true))],
-  [
-    Object.is,
-    (l, _, [a = UNDEFINED, b = UNDEFINED]) =>
-      l.each(a, (x) =>
-        l.each(b, (y) => {
-          return x.kind === "known" && y.kind === "known"
-            ? known(Object.is(x.value, y.value))
-            : scalar("boolean", equals(l, x, y, true));
-        }),
-      ),
-  ],
+  [Object.is, (l, _, [a = UNDEFINED, b = UNDEFINED]) => scalar("boolean", isSameValue(l, a, b))],
   // Bundlers keep the names of functions this way.
   [
     Object.defineProperty,

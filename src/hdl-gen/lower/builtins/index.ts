@@ -14,10 +14,12 @@ import {
   withPrintableElements,
 } from "../host-values.js";
 import type { Lowering } from "../lowering.js";
+import { isMinusZero } from "../negative-zero.js";
 import { fold } from "../operators.js";
 import { define, newArray } from "../temporaries.js";
 import { UNDEFINED, isKnownPrimitive, isLiveObject, known, optionsOf, scalar } from "../values.js";
 import type { HostValue, Known, Value } from "../values.js";
+import { guardArgument } from "./argument-ranges.js";
 import { ARRAY_PRIMITIVES } from "./array-primitives.js";
 import { ASSERTION_BUILTINS } from "./assertions.js";
 import { COLLECTION_BUILTINS } from "./collections.js";
@@ -104,8 +106,8 @@ function operandFor(l: Lowering, fn: AnyFunction, arg: Value, position: number):
     for (const option of position > 0 ? optionsOf(arg) : []) requireSelfContained(l, option);
     return position === 0 ? jsonCopy(l, arg) : arg;
   }
-  // These convert nothing, or take the object as it is.
-  if (Reflect.get(Number, fn.name) === fn && fn.name.startsWith("is")) return arg;
+  // These convert nothing, and ignore the further arguments that a callback gets.
+  if (Reflect.get(Number, fn.name) === fn && fn.name.startsWith("is")) return position === 0 ? arg : UNDEFINED;
   const takesNumbers = fn === (Number as unknown) || Reflect.get(Math, fn.name) === fn;
   return toPrimitive(l, arg, takesNumbers ? "number" : undefined);
 }
@@ -129,7 +131,11 @@ function callPure(l: Lowering, fn: AnyFunction, operands: readonly Value[]): Val
     : numeric.get(fn)?.(l, operands[0]!, operands.slice(1));
   if (compiled) return compiled;
   const isMath = Reflect.get(Math, fn.name) === fn;
-  return onHost(l, operands, apply, type, () =>
+  guardArgument(l, fn, operands[1]);
+  const signs = isMath ? operands.map((operand) => scalar("boolean", isMinusZero(l.graph, operand))) : [];
+  const applySigned = (values: unknown[]): unknown =>
+    apply(operands.map((_, i) => (values[operands.length + i] ? -0 : values[i])));
+  return onHost(l, [...operands, ...signs], applySigned, type, () =>
     isMath
       ? fractionRefusal(l, `Math.${fn.name}`)
       : type === "string"

@@ -1,5 +1,5 @@
 // Where a built-in runs the model's own methods, and corners of classes and functions.
-/* eslint-disable no-var */
+/* eslint-disable no-var, no-unsafe-finally, no-unsafe-optional-chaining */
 import assert from "node:assert";
 import { clocked } from "graftsim";
 import { Bench, Probe } from "./bench.js";
@@ -62,6 +62,26 @@ export const snippets = {
     try { assert(a & 2, new RangeError("own")); } catch (error) { return error instanceof RangeError; }
     return "passed";
   },
+  "-0, until it is stored": (a, b) => {
+    const [x, y] = [(a & 3) - 2, (b & 3) - 1];
+    let passed = true;
+    try { assert.strictEqual(x % 2, 0); } catch { passed = false; }
+    return [[-y, x * y, x % 2, -x + -y, -x - y, Math.ceil(x / 3), a & 4 ? -0 : y].map((zero) => Object.is(zero, -0)), 1 / -y, Math.atan2(-y, -1), passed];
+  },
+  "-0 on the console": class extends Probe {
+    state = { level: 1 };
+    step = clocked(() => console.log("-0 on the console:", this.state, [(this.state.level = -(this.a.read() & 1))], "-0"));
+  },
+  "a bigint against a string": (a) => [BigInt(a & 3) < "1.5", BigInt(a & 3) >= " 2 "],
+  "a return that a finally block abandons": (a) => {
+    try { return 1; } finally { inner: try { return 2; } finally { if (a & 1) break inner; } }
+  },
+  "a closure in a loop's first clause": (a) => {
+    const seen = [];
+    for (let i = 0, first = () => i; i < 3; i++) seen.push(first(), (i += a & 1));
+    return seen;
+  },
+  "an optional member in brackets": (a) => ({ x: a, read() { return this.x; } }?.read)(),
   "entries are read by index": (a) => Object.fromEntries([{ 0: "key", 1: a }, ["short"]]).key,
 };
 

@@ -49,6 +49,24 @@ export const snippets = {
     list = [0, 1, 2];
     step() { this.list = this.list.filter((item) => item + 4 !== cycle()); } // fault shorter 4: no longer has 3 elements
   },
+  skipped: () => {
+    switch (cycle() < 3) {
+      case true:
+        const late = 1; // eslint-disable-line no-case-declarations
+      // falls through
+      default:
+        return late; // fault skipped 3: before initialization
+    }
+  },
+  unprinted: () => void "-".repeat(2 - cycle()), // fault unprinted 3: RangeError
+  contradiction: () => Uint8Array.from({ length: 64 }, (_, i) => i).sort((x, y) => (cycle() === 1 ? ((x - y) << 30) >> 30 : 0))[0], // fault contradiction 1: contradicts itself
+  closing: () => {
+    function* stubborn() {
+      try { yield 1; } finally { if (cycle() === 2) yield 2; } // fault closing 2: left early
+    }
+    const [first] = stubborn();
+    return first;
+  },
   *wait() {
     for (;;) yield 3 - cycle(); // fault wait 3: less than 1
   },

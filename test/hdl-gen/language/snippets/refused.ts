@@ -43,6 +43,10 @@ export const snippets = {
     last = "";
     step(a) { this.last = `${a}`; } // refused: can only be printed
   },
+  "a long sort that counts": class {
+    list = new Uint8Array(64);
+    step(a) { this.list.sort((x, y) => (a++, x - y)); } // refused: in Node's order
+  },
   floats: class {
     weights = new Float32Array(4);
     step(a) { return this.weights[a & 3]; } // refused: floating-point

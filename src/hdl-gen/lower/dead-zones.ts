@@ -1,0 +1,53 @@
+// Variables that code can reach before they are declared, or that it must not reach at all.
+import type * as ast from "acorn";
+import { mentionsOf } from "../../reflect/mentions.js";
+import { isFunctionNode, walk } from "../../reflect/syntax.js";
+import type { FunctionNode } from "../../reflect/syntax.js";
+import { test } from "./comparisons.js";
+import type { Lowering } from "./lowering.js";
+import { keepOptions } from "./patterns.js";
+import { declarationsOf, factsOf } from "./scope.js";
+import { known, optionsOf } from "./values.js";
+import type { Value } from "./values.js";
+
+/** In a `switch`, a jump to a later clause passes over a declaration on some paths only. */
+const UNDECLARED = known(Symbol("undeclared"));
+
+export function markUndeclared(l: Lowering, node: ast.SwitchStatement): void {
+  const { lexical } = declarationsOf(node, () => node.cases.flatMap(({ consequent }) => consequent));
+  for (const { name } of lexical) l.write(l.scope!.variables.get(name)!, UNDECLARED);
+}
+
+/** The value of a variable, on the paths where it has been declared. */
+export function declared(l: Lowering, name: string, value: Value): Value {
+  const isUndeclared = (option: Value): boolean => option.kind === "known" && option.value === UNDECLARED.value;
+  if (!optionsOf(value).some(isUndeclared)) return value;
+  const message = `ReferenceError: Cannot access '${name}' before initialization`;
+  if (value.kind !== "choice") l.fail(message);
+  l.guard(test(l, value, isUndeclared), message);
+  return keepOptions(l, value, (option) => !isUndeclared(option));
+}
+
+export function requireAssignable(l: Lowering, name: string): void {
+  const scope = l.scope?.ownerOf(name);
+  if (!scope) return;
+  const value = declared(l, name, l.read(scope.variables.get(name)!));
+  // A thread drops the variables that it will not read again.
+  if (value.kind === "absent" && !scope.lasting) l.refuseValue(value, "");
+}
+
+/** Parameters and the body share one scope here, so a closure in a default would see the body's variable. */
+export function requireSeparateNames(l: Lowering, fn: FunctionNode): void {
+  if (fn.body.type !== "BlockStatement") return;
+  const { body } = fn.body;
+  for (const parameter of fn.params.filter(({ type }) => type !== "Identifier")) {
+    walk(parameter, (node) => {
+      if (!isFunctionNode(node)) return true;
+      const { lexical, functions } = declarationsOf(fn.body, () => body);
+      const names = [...factsOf(fn).vars, ...lexical.map(({ name }) => name), ...functions.map(({ id }) => id.name)];
+      const clash = names.find((name) => mentionsOf(node).variables.has(name));
+      if (clash) l.refuse(`A function in a default uses ${clash}, which the body declares again`, "Rename one of them.");
+      return false;
+    });
+  }
+}
