@@ -1,4 +1,5 @@
 import { GraftError, UsageError } from "../reflect/diagnostics.js";
+import { unifyTypedArrays } from "../reflect/realms.js";
 import { nearestNames } from "../reflect/suggestions.js";
 import { whileBuilding } from "../sim/effects.js";
 import { elaborate } from "../sim/elaborate.js";
@@ -28,6 +29,7 @@ export const writeToStandardOutput = (text: string): void => void process.stdout
 
 export async function buildDesign(model: Model, options: ModelOptions): Promise<Design> {
   requireKnownOptions(options);
+  unifyTypedArrays();
   const { params = {}, output = writeToStandardOutput, report, ...probing } = options;
   const build = typeof model === "string" ? await loadModel(model, report) : model;
   if (typeof build !== "function")
