@@ -8,6 +8,7 @@ import type { ElementType } from "../state/elements.js";
 import type { ArrayRegion } from "../state/region.js";
 import { choose, either, fillHole, nodeOf } from "./choose.js";
 import { test } from "./comparisons.js";
+import { fixedIndices, guardFixedElements } from "./fixed-elements.js";
 import type { Lowering } from "./lowering.js";
 import { Refusal } from "./lowering.js";
 import { loadElement, loadWord, storeElement, storeWord, useRegion } from "./memories.js";
@@ -136,6 +137,7 @@ function temporaryAccess(l: Lowering, array: Temporary): ArrayAccess {
 
 function plainAccess(l: Lowering, array: unknown[]): ArrayAccess {
   const { model, measured } = l.block;
+  fixedIndices(l, array);
   if (!measured.has(array)) measured.set(array, l.position);
   const slotAt = (index: number): ReturnType<typeof model.field> => model.field(array, String(index), array[index]);
   const separate = byElement(
@@ -159,7 +161,6 @@ function plainAccess(l: Lowering, array: unknown[]): ArrayAccess {
       return region ? scalar(region.type, loadWord(l, region, index)) : separate.load(index);
     },
     store(index, value) {
-      if (Object.isFrozen(array)) l.fail(`TypeError: ${model.nameOf(array)} is frozen`);
       guardFixedElements(l, array, index);
       const region = regionFor(index);
       if (region && scalarTypeOf(value) === region.type) {
@@ -171,13 +172,6 @@ function plainAccess(l: Lowering, array: unknown[]): ArrayAccess {
       return separate.store(index, value);
     },
   };
-}
-
-/** In an array that cannot be extended, a hole cannot be filled. */
-function guardFixedElements(l: Lowering, array: unknown[], index: Node): void {
-  if (Object.isExtensible(array)) return;
-  for (let i = 0; i < array.length; i++)
-    if (!(i in array)) l.guard(l.graph.is(index, i), `TypeError: Cannot add property ${i}, object is not extensible`);
 }
 
 const boundsOf = ({ length }: ArrayAccess): ReturnType<typeof interval> => interval(0n, BigInt(length - 1));

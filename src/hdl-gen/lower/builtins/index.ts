@@ -86,7 +86,7 @@ export function callBuiltin(l: Lowering, fn: AnyFunction, self: Value, args: rea
   const joins = fn === Array.prototype.join || fn === Array.prototype.toString;
   const operands = [
     isNamespace ? UNDEFINED : joins ? l.each(self, (array) => withPrintableElements(l, array)) : self,
-    ...args.map((arg, position) => operandFor(l, fn, arg, position)),
+    ...args.slice(0, argumentsTaken(fn)).map((arg, position) => operandFor(l, fn, arg, position)),
   ];
   if ((fn === Math.min || fn === Math.max) && args.length > 2 && args.some(({ kind }) => kind === "choice")) {
     return args.reduce((extreme, arg) => callBuiltin(l, fn, self, [extreme, arg])!);
@@ -99,6 +99,12 @@ export function callBuiltin(l: Lowering, fn: AnyFunction, self: Value, args: rea
   return callWith(operands);
 }
 
+/** In `list.map(Math.abs)`, the index and the list are neither converted nor sent to the host. */
+function argumentsTaken(fn: AnyFunction): number {
+  const isFree = [Math, Number, globalThis].some((holder) => Reflect.get(holder, fn.name) === fn);
+  return isFree && !["min", "max", "hypot"].includes(fn.name) ? fn.length : Infinity;
+}
+
 /** An argument, with whatever of the model's code the function would run on it already run. */
 function operandFor(l: Lowering, fn: AnyFunction, arg: Value, position: number): Value {
   if (fn === (String as unknown)) return printable(l, arg);
@@ -106,8 +112,8 @@ function operandFor(l: Lowering, fn: AnyFunction, arg: Value, position: number):
     for (const option of position > 0 ? optionsOf(arg) : []) requireSelfContained(l, option);
     return position === 0 ? jsonCopy(l, arg) : arg;
   }
-  // These convert nothing, and ignore the further arguments that a callback gets.
-  if (Reflect.get(Number, fn.name) === fn && fn.name.startsWith("is")) return position === 0 ? arg : UNDEFINED;
+  // These convert nothing.
+  if (Reflect.get(Number, fn.name) === fn && fn.name.startsWith("is")) return arg;
   const takesNumbers = fn === (Number as unknown) || Reflect.get(Math, fn.name) === fn;
   return toPrimitive(l, arg, takesNumbers ? "number" : undefined);
 }

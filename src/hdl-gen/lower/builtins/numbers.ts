@@ -6,6 +6,7 @@ import { less, truthy } from "../comparisons.js";
 import { keepSafe } from "../integers.js";
 import type { Rounding } from "../integers.js";
 import type { Lowering } from "../lowering.js";
+import { mayBeMinusZero, signOf, withZeroSign } from "../negative-zero.js";
 import { binary, round, toNumeric, truncate } from "../operators.js";
 import { UNDEFINED, isKnownPrimitive, known, scalar, scalarTypeOf } from "../values.js";
 import type { Scalar, Value } from "../values.js";
@@ -39,18 +40,31 @@ const extreme =
       value.kind === "known" && Number.isFinite(value.value) && !Number.isSafeInteger(value.value);
     if (values.some((value) => value.kind === "host" || isFraction(value))) return undefined;
     if (values.some((value) => value.kind === "known" && Number.isNaN(value.value))) return known(NaN);
-    return values.reduce((a, b) => {
+    const pick = (a: Value, b: Value): Value => {
+      const { graph } = l;
       if (a.kind === "known" && b.kind === "known") return (a.value as number) < (b.value as number) === isMax ? b : a;
       const takesSecond = truthy(l, isMax ? less(l, a, b, false) : less(l, b, a, false));
-      if (takesSecond.op === "constant") return takesSecond === l.graph.true ? b : a;
-      const [x, y] = [nodeOf(l.graph, a), nodeOf(l.graph, b)];
-      const pick = (p: bigint, q: bigint): bigint => (p < q === isMax ? q : p);
+      if (takesSecond.op === "constant") return takesSecond === graph.true ? b : a;
+      const [x, y] = [nodeOf(graph, a), nodeOf(graph, b)];
+      const end = (p: bigint, q: bigint): bigint => (p < q === isMax ? q : p);
       return scalar(
         "number",
-        l.graph.assume(l.graph.mux(takesSecond, y, x), { lo: pick(x.range.lo, y.range.lo), hi: pick(x.range.hi, y.range.hi) }),
+        graph.assume(graph.mux(takesSecond, y, x), { lo: end(x.range.lo, y.range.lo), hi: end(x.range.hi, y.range.hi) }),
       );
-    });
+    };
+    const result = values.reduce(pick);
+    // To these functions, -0 is less than 0.
+    const sign = (): Node =>
+      values.map((value) => signOf(l.graph, value)).reduce((a, b) => (isMax ? l.graph.and(a, b) : l.graph.or(a, b)));
+    return values.some(mayBeMinusZero) ? withZeroSign(result, sign) : result;
   };
+
+const sign: Builtin = (l, _, [first]) => {
+  const [{ graph }, value] = [l, numberArgument(l, first)];
+  if (value.kind !== "scalar") return undefined;
+  const result = scalar("number", graph.sub(graph.lt(graph.false, value.node), graph.isNegative(value.node)));
+  return value.zeroSign ? withZeroSign(result, value.zeroSign) : result;
+};
 
 /** For a function whose arguments are taken as 32-bit integers. */
 const on32Bits =
@@ -95,7 +109,7 @@ export const NUMBER_BUILTINS: Builtins = [
   [Math.min, extreme(false)],
   [Math.max, extreme(true)],
   [Math.abs, onInteger(({ graph }, node) => graph.abs(node))],
-  [Math.sign, onInteger(({ graph }, node) => graph.sub(graph.lt(graph.false, node), graph.isNegative(node)))],
+  [Math.sign, sign],
   [Math.imul, on32Bits(({ graph }, a, b) => graph.wrap(graph.mul(a, b), 32, true))],
   [Math.clz32, on32Bits(({ graph }, a) => graph.sub(graph.constant(32), graph.apply("bitLength", [graph.wrap(a, 32, false)])))],
   [Math.pow, (l, _, [base, exponent]) => binary(l, "**", numberArgument(l, base), numberArgument(l, exponent))],
@@ -103,7 +117,9 @@ export const NUMBER_BUILTINS: Builtins = [
     Number,
     (l, _, [value]) =>
       value?.kind === "scalar"
-        ? scalar("number", keepSafe(l, value.node, "bigint"))
+        ? value.zeroSign
+          ? value
+          : scalar("number", keepSafe(l, value.node, "bigint"))
         : value?.kind === "host" && value.quotient
           ? value
           : undefined,

@@ -66,11 +66,16 @@ export const snippets = {
     const [x, y] = [(a & 3) - 2, (b & 3) - 1];
     let passed = true;
     try { assert.strictEqual(x % 2, 0); } catch { passed = false; }
-    return [[-y, x * y, x % 2, -x + -y, -x - y, Math.ceil(x / 3), a & 4 ? -0 : y].map((zero) => Object.is(zero, -0)), 1 / -y, Math.atan2(-y, -1), passed];
+    return [[-y, x * y, x % 2, -x + -y, -x - y, Math.ceil(x / 3), a & 4 ? -0 : y, Math.min(x, -y), Math.max(x, -y), Math.sign(-y), Number(-y)].map((zero) => Object.is(zero, -0)), 1 / -y, Math.atan2(-y, -1), passed];
   },
   "-0 on the console": class extends Probe {
     state = { level: 1 };
     step = clocked(() => console.log("-0 on the console:", this.state, [(this.state.level = -(this.a.read() & 1))], "-0"));
+  },
+  "a built-in as a callback converts only what it takes": (a) => {
+    let calls = 0;
+    const counted = { toString: () => (calls++, "7") };
+    return [[a, counted].map(Number), [a & 3, counted].map(String).length, [a, null].every(Number.isInteger), calls];
   },
   "a bigint against a string": (a) => [BigInt(a & 3) < "1.5", BigInt(a & 3) >= " 2 "],
   "a return that a finally block abandons": (a) => {

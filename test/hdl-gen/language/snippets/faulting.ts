@@ -67,6 +67,10 @@ export const snippets = {
     const [first] = stubborn();
     return first;
   },
+  sealed: class {
+    list = Object.seal(Object.assign(new Array(3), [0, 0]));
+    step() { this.list[cycle() % 3] = 1; } // fault sealed 2: cannot be written
+  },
   *wait() {
     for (;;) yield 3 - cycle(); // fault wait 3: less than 1
   },
