@@ -3,13 +3,13 @@ import { AsyncLocalStorage } from "node:async_hooks";
 import type { RunResult } from "../src/flow/run.js";
 import type { Observation } from "./judge.js";
 
-interface Record {
+interface Transcript {
   output: string;
   atExit?: Observation;
 }
 
 /** Cases that share a Verilator build run side by side. */
-const current = new AsyncLocalStorage<Record>();
+const current = new AsyncLocalStorage<Transcript>();
 
 for (const [stream, prefix] of [
   [process.stdout, ""],
@@ -23,10 +23,10 @@ for (const [stream, prefix] of [
   };
 }
 
-// `process.exit` calls this last, after its listeners.
-const reallyExit = Reflect.get(process, "reallyExit") as (status: number) => never;
-Reflect.set(process, "reallyExit", (status: number): never => {
-  const record = current.getStore() ?? reallyExit(status);
+// A run puts its own listener before this one. Those after it, which end child processes and remove files, must not run.
+process.prependListener("exit", (status) => {
+  const record = current.getStore();
+  if (!record) return;
   record.atExit ??= { output: record.output, ending: { exitedWith: status } };
   Object.assign(process, { _exiting: false, exitCode: undefined });
   throw new Error("The process has exited");
@@ -36,7 +36,7 @@ Reflect.set(process, "reallyExit", (status: number): never => {
 export async function observe(
   start: (output: (text: string) => void, printed: () => number) => Promise<RunResult>,
 ): Promise<Observation> {
-  const record: Record = { output: "" };
+  const record: Transcript = { output: "" };
   const print = (text: string): void => void (record.output += text);
   const ending = await current.run(record, start, print, () => record.output.length).catch((thrown: unknown) => ({ thrown }));
   return record.atExit ?? { output: record.output, ending };
