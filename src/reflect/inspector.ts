@@ -119,6 +119,25 @@ export class Inspector {
     return members;
   }
 
+  /** Reads the internal slots of an object, such as `[[Target]]`. */
+  slotsOf(object: object): <T>(name: string) => T | undefined {
+    const found = new Map(this.properties(object).internalProperties?.map(({ name, value }) => [name, value!]));
+    return <T>(name: string) => (found.has(name) ? (this.local(found.get(name)!) as T) : undefined);
+  }
+
+  /** The value of an expression, as if it stood in the function's own text. A closure that it makes outlives the session. */
+  evaluateIn(fn: AnyFunction, expression: string): unknown {
+    return this.atEntry(fn, ({ callFrameId }) => {
+      const { result, exceptionDetails } = this.post<Debugger.EvaluateOnCallFrameReturnType>("Debugger.evaluateOnCallFrame", {
+        callFrameId,
+        expression,
+        objectGroup: GROUP,
+      });
+      if (exceptionDetails) throw new GraftError(`Node's inspector could not evaluate ${expression} in the function ${fn.name}`);
+      return this.local(result);
+    });
+  }
+
   script(scriptId: string): {
     url: string;
     sourceMapUrl: string | undefined;
@@ -169,7 +188,8 @@ export class Inspector {
     });
     this.session.once("Debugger.paused", onPause);
     // Parameters are destructured before the breakpoint, so the arguments pause too. The timeout confines the termination.
-    const call = `(0, ${BOX}.value[0])(...Array(16).fill(new Proxy({}, { get() { debugger; } })))`;
+    const isClass = /^class\b/.test(Function.prototype.toString.call(fn)) && Object.hasOwn(fn, "prototype");
+    const call = `${isClass ? "new " : ""}(0, ${BOX}.value[0])(...Array(16).fill(new Proxy({}, { get() { debugger; } })))`;
     const isGenerator = Reflect.get(fn, Symbol.toStringTag) === "GeneratorFunction";
     const expression = isGenerator ? `${call}.next()` : call;
     this.session.post("Runtime.evaluate", { expression, contextId: this.contextId, timeout: 60_000 }, () => {});

@@ -1,11 +1,11 @@
+import { types } from "node:util";
 import type * as ast from "acorn";
 import { withoutCoverageCounters } from "./coverage-counters.js";
 import type { SourcePosition } from "./diagnostics.js";
 import { Inspector } from "./inspector.js";
 import type { AnyFunction, FunctionInternals } from "./inspector.js";
-import { mentionsOf } from "./mentions.js";
 import { Script } from "./script.js";
-import { parseDefinition } from "./syntax.js";
+import { parseDefinition, usesThis } from "./syntax.js";
 import type { Definition } from "./syntax.js";
 
 /** The text of one function or class, shared by all closures made from it. */
@@ -37,6 +37,15 @@ export class Variable {
     readonly name: string,
     readonly value: unknown,
   ) {}
+}
+
+/** `instanceof` would run a trap of a `Proxy`. */
+export const unmarked = (value: unknown): unknown => (!types.isProxy(value) && value instanceof Variable ? value.value : value);
+
+/** Reads and writes something that only one piece of text can name. */
+export interface Access {
+  get(): unknown;
+  set(value: unknown): void;
 }
 
 /** Turns live functions into syntax and the values that they have captured. */
@@ -105,8 +114,7 @@ export class Reflector {
   captured(fn: AnyFunction, name: string): { value: unknown } | undefined {
     const scope = this.internalsOf(fn).scopes.find((candidate) => name in candidate);
     if (!scope) return undefined;
-    const value = scope[name];
-    return { value: value instanceof Variable ? value.value : value };
+    return { value: unmarked(scope[name]) };
   }
 
   /**
@@ -142,6 +150,54 @@ export class Reflector {
     return other !== undefined && (early ?? identify(first)) === other;
   }
 
+  /** The mark that `variable` has made, as it shows through another function or through a module's namespace. */
+  markOn(holder: object, name: string): Variable | undefined {
+    const scopes = typeof holder === "function" ? this.inspector.internals(holder as AnyFunction).scopes : [holder];
+    const current: unknown = Reflect.get(scopes.find((scope) => name in scope) ?? {}, name);
+    return current instanceof Variable ? current : undefined;
+  }
+
+  /** Whether a captured variable is declared at the top of its file. */
+  isTopLevel(fn: AnyFunction, name: string): boolean {
+    const { scopes } = this.internalsOf(fn);
+    return scopes.findIndex((scope) => name in scope) === scopes.length - 1;
+  }
+
+  capturedNames(fn: AnyFunction): string[] {
+    return this.internalsOf(fn).scopes.flatMap((scope) => Object.keys(scope));
+  }
+
+  accessToVariable(fn: AnyFunction, name: string): Access {
+    return this.inspector.evaluateIn(fn, `({ get: () => ${name}, set(${name}$) { ${name} = ${name}$; } })`) as Access;
+  }
+
+  /** `fn` is any function inside the class that declares the name. */
+  accessToPrivate(fn: AnyFunction, holder: object, name: string): Access {
+    const make = this.inspector.evaluateIn(fn, `(o) => ({ get: () => o.${name}, set(value) { o.${name} = value; } })`);
+    return (make as (holder: object) => Access)(holder);
+  }
+
+  proxyParts(proxy: object): { target: unknown; handler: unknown } {
+    const read = this.inspector.slotsOf(proxy);
+    return { target: read("[[Target]]"), handler: read("[[Handler]]") };
+  }
+
+  /** The keys and values in a `WeakMap`, or those that an iterator over a `Map` or a `Set` has left. */
+  hiddenEntries(object: object): unknown[] {
+    const entries = Array.from(this.inspector.slotsOf(object)<ArrayLike<{ key?: unknown; value: unknown }>>("[[Entries]]") ?? []);
+    return entries.map(({ key, value }) => (key === undefined || types.isWeakMap(object) ? value : [key, value]));
+  }
+
+  /** Undefined once it has returned. Its locals are those of all its scopes. */
+  generatorState(generator: object): { fn: AnyFunction; self: unknown; locals: [string, unknown][] } | undefined {
+    const read = this.inspector.slotsOf(generator);
+    const scopes = read<ArrayLike<{ object: object }>>("[[Scopes]]");
+    const locals = Array.from(scopes ?? [])
+      .slice(0, -1)
+      .flatMap(({ object }) => Object.entries(object));
+    return scopes && { fn: read("[[GeneratorFunction]]")!, self: read("[[GeneratorReceiver]]"), locals };
+  }
+
   capturedThis(arrow: AnyFunction): unknown {
     if (!this.selves.has(arrow)) this.selves.set(arrow, this.inspector.capturedThis(arrow));
     return this.selves.get(arrow);
@@ -150,13 +206,21 @@ export class Reflector {
   /** Does the work of `capturedThis` now. Its cost grows with the depth of the stack, which is far greater while compiling. */
   prepare(fn: AnyFunction): void {
     const definition = this.codeOf(fn)?.definition;
-    if (definition?.type === "ArrowFunctionExpression" && mentionsOf(definition).usesThis)
+    if (definition?.type === "ArrowFunctionExpression" && usesThis(definition))
       this.selves.set(fn, this.inspector.capturedThis(fn));
   }
 
   /** More than one if several of the object's classes declare the name. */
   privateMembers(object: object, name: string): PropertyDescriptor[] {
+    return this.privatesOf(object).flatMap(([key, descriptor]) => (key === name ? descriptor : []));
+  }
+
+  privateNames(object: object): string[] {
+    return this.privatesOf(object).map(([name]) => name);
+  }
+
+  private privatesOf(object: object): [string, PropertyDescriptor][] {
     if (!this.privates.has(object)) this.privates.set(object, this.inspector.privateMembers(object));
-    return this.privates.get(object)!.flatMap(([key, descriptor]) => (key === name ? descriptor : []));
+    return this.privates.get(object)!;
   }
 }

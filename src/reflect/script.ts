@@ -11,12 +11,19 @@ import type { Inspector } from "./inspector.js";
 export class Script {
   readonly file: string;
   private readonly lineStarts: number[] = [0];
+  private importedNames: ReadonlySet<string> | undefined;
   private map: TraceMap | null | undefined;
 
   constructor(private readonly loaded: ReturnType<Inspector["script"]>) {
     this.file = decodePath(loaded.url);
     for (const { index, 0: ending } of loaded.text.matchAll(/\r\n|[\n\r\u2028\u2029]/g))
       this.lineStarts.push(index + ending.length);
+  }
+
+  /** Whether an `import` declaration in the file has this name. */
+  imports(name: string): boolean {
+    const clauses = (): string[] => this.loaded.text.match(/\bimport\b[\s\w$,]{0,200}(?:\{[^{}]*\}\s*)?from\b/g) ?? [];
+    return (this.importedNames ??= new Set(clauses().flatMap((clause) => clause.split(/[\s,{}]+/)))).has(name);
   }
 
   /** Where `text` starts, given a line and column inside it as the engine counts them. */

@@ -80,6 +80,17 @@ export function walk(root: ast.AnyNode, visit: (node: ast.AnyNode, parent: ast.A
   }
 }
 
+const thisUsers = new WeakMap<Definition, boolean>();
+
+export function usesThis(definition: Definition): boolean {
+  let found = thisUsers.get(definition);
+  if (found !== undefined) return found;
+  found = false;
+  walk(definition, ({ type }) => !(found ||= type === "ThisExpression" || type === "Super"));
+  thisUsers.set(definition, found);
+  return found;
+}
+
 /** What a pattern assigns to: identifiers and, in assignments, members. */
 export function patternTargets(pattern: ast.Pattern | null): (ast.Identifier | ast.MemberExpression)[] {
   switch (pattern?.type) {

@@ -1,0 +1,57 @@
+// Questions about the properties of live objects. The compiler asks them only here, so that each answer can be recorded.
+import { types } from "node:util";
+
+export interface LookupRecorder {
+  /** `found` is undefined if the holder has no such property of its own. */
+  property(holder: object, key: PropertyKey, found: PropertyDescriptor | undefined): void;
+  prototype(holder: object): void;
+  keys(holder: object): void;
+}
+
+let recorder: LookupRecorder | undefined;
+
+export function recordingLookups<T>(given: LookupRecorder, action: () => T): T {
+  const outer = recorder;
+  recorder = given;
+  try {
+    return action();
+  } finally {
+    recorder = outer;
+  }
+}
+
+export function ownProperty(object: object, key: PropertyKey): PropertyDescriptor | undefined {
+  const found = Object.getOwnPropertyDescriptor(object, key);
+  recorder?.property(object, key, found);
+  return found;
+}
+
+export function prototypeOf(object: object): object | null {
+  recorder?.prototype(object);
+  return Object.getPrototypeOf(object) as object | null;
+}
+
+export function listKeys(object: object): string[] {
+  recorder?.keys(object);
+  return Object.keys(object);
+}
+
+/** The object itself, then each of its prototypes. */
+export function prototypesOf(object: object): object[] {
+  const levels: object[] = [];
+  for (let level: object | null = object; level; level = prototypeOf(level)) levels.push(level);
+  return levels;
+}
+
+export function findProperty(object: object, key: PropertyKey): (PropertyDescriptor & { owner: object }) | undefined {
+  for (let owner: object | null = object; owner; owner = prototypeOf(owner)) {
+    const found = ownProperty(owner, key);
+    if (found) return { ...found, owner };
+  }
+  return undefined;
+}
+
+/** The exports of a module, however the loader represents them. */
+export function isNamespace(value: object): boolean {
+  return types.isModuleNamespaceObject(value) || (types.isProxy(value) && Reflect.get(value, Symbol.toStringTag) === "Module");
+}

@@ -1,0 +1,214 @@
+// Arrays, typed arrays, `DataView` and `Buffer`.
+import { ELEMENTS, argument } from "../objects.js";
+import type { AbstractObject, Builtin, Call, Site } from "../objects.js";
+import type { Operations } from "../operations.js";
+import { ANY_STRING, ValueSet } from "../solver.js";
+import type { Values } from "../solver.js";
+import { iterator } from "./collections.js";
+import { readDeeply } from "./library.js";
+import { TYPED_ARRAY, allArguments, every, inert, named, onObject } from "./table.js";
+import type { Table } from "./table.js";
+
+const TYPED_MAKERS = Object.getOwnPropertyNames(globalThis)
+  .filter((name) => /^(Big)?(Int|Uint|Float)\d+(Clamped)?Array$/.test(name))
+  .map((name): unknown => Reflect.get(globalThis, name));
+
+const elements = (ops: Operations, arrays: Values, site: Site): ValueSet => ops.load(arrays, ELEMENTS, site);
+
+/** A new array of the receiver's class. */
+function like(ops: Operations, self: AbstractObject, { site }: Call, values: Values): AbstractObject {
+  const copy = ops.allocate(site, self.isBinary ? "typed copy" : "copy", self.isBinary ? undefined : Array.prototype);
+  ops.solver.flow(self.prototypes, copy.prototypes);
+  if (self.isBinary) copy.shows ??= new ValueSet();
+  else ops.heap.put(copy, ELEMENTS, values);
+  return copy;
+}
+
+/** A typed array, `DataView` or `Buffer`. It shares the bytes of `shown`. */
+function view(ops: Operations, object: AbstractObject, shown?: Values): AbstractObject {
+  ops.solver.flow(shown, (object.shows ??= new ValueSet()));
+  return object;
+}
+
+const subarray = onObject((ops, self, { site }) => {
+  const part = view(ops, ops.allocate(site, "view"), self);
+  ops.solver.flow(self.prototypes, part.prototypes);
+  return part;
+});
+
+const visiting = (give: (ops: Operations, self: AbstractObject, call: Call, results: ValueSet) => Values | void): Builtin =>
+  onObject((ops, self, call) =>
+    give(
+      ops,
+      self,
+      call,
+      ops.callBack(argument(call, 0), argument(call, 1), call.site, elements(ops, self, call.site), undefined, self),
+    ),
+  );
+
+/** The values, and the elements of those that are arrays, to any depth. */
+function flattened(ops: Operations, values: Values, site: Site): ValueSet {
+  const all = new ValueSet();
+  ops.solver.flow(values, all);
+  ops.eachObject(all, (object) => {
+    if (object.isLive ? Array.isArray(object.members[0]) : !object.isBinary) ops.load(object, ELEMENTS, site, all);
+  });
+  return all;
+}
+
+function sortedBy(ops: Operations, self: AbstractObject, call: Call): ValueSet {
+  const items = elements(ops, self, call.site);
+  if (argument(call, 0) === undefined) ops.convert(items, call.site);
+  ops.callBack(argument(call, 0), undefined, call.site, items, items);
+  return items;
+}
+
+/** Moves elements about, so it both reads and writes them. */
+function rearrange(ops: Operations, self: AbstractObject, { site }: Call, added?: Values): ValueSet {
+  ops.store(self, ELEMENTS, added, site);
+  return elements(ops, self, site);
+}
+
+const add = (ops: Operations, self: AbstractObject, call: Call): void =>
+  ops.store(self, ELEMENTS, allArguments(ops, call), call.site);
+
+const ARRAY_METHODS: Readonly<Record<string, Builtin>> = {
+  "forEach some every findIndex findLastIndex": visiting(() => {}),
+  "find findLast": visiting((ops, self, { site }) => elements(ops, self, site)),
+  filter: visiting((ops, self, call) => like(ops, self, call, elements(ops, self, call.site))),
+  map: visiting(like),
+  flatMap: visiting((ops, self, call, results) => like(ops, self, call, flattened(ops, results, call.site))),
+  "reduce reduceRight": onObject((ops, self, call) => {
+    const items = elements(ops, self, call.site);
+    const sum = new ValueSet();
+    ops.solver.flow(call.args.length > 1 ? call.args[1] : ops.solver.union(items, call.rest), sum);
+    return ops.call(argument(call, 0), { site: call.site, self: undefined, args: [sum, items, undefined, self], result: sum });
+  }),
+  at: onObject((ops, self, { site }) => elements(ops, self, site)),
+  "slice toReversed with toSpliced": onObject((ops, self, call) =>
+    like(ops, self, call, ops.solver.union(elements(ops, self, call.site), allArguments(ops, call, 1))),
+  ),
+  "concat flat": onObject((ops, self, call) => {
+    const parts = ops.solver.union(elements(ops, self, call.site), allArguments(ops, call));
+    return like(ops, self, call, flattened(ops, parts, call.site));
+  }),
+  toSorted: onObject((ops, self, call) => like(ops, self, call, sortedBy(ops, self, call))),
+  sort: onObject((ops, self, call) => (rearrange(ops, self, call, sortedBy(ops, self, call)), self)),
+  "reverse copyWithin": onObject((ops, self, call) => (rearrange(ops, self, call), self)),
+  "pop shift": onObject((ops, self, call) => rearrange(ops, self, call)),
+  splice: onObject((ops, self, call) => like(ops, self, call, rearrange(ops, self, call, allArguments(ops, call, 2)))),
+  unshift: onObject((ops, self, call) => void rearrange(ops, self, call, allArguments(ops, call))),
+  push: onObject(add),
+  fill: onObject((ops, self, call) => (add(ops, self, call), self)),
+  set: onObject((ops, self, call) => ops.store(self, ELEMENTS, elements(ops, argument(call, 0), call.site), call.site)),
+  subarray,
+  "indexOf lastIndexOf includes": onObject((ops, self, call) =>
+    ops.compare(elements(ops, self, call.site), argument(call, 0), call.site),
+  ),
+  "join toString toLocaleString": onObject((ops, self, { site }) => (ops.convert(elements(ops, self, site), site), ANY_STRING)),
+  keys: onObject((ops, _, { site }) => iterator(ops, site, () => undefined)),
+  values: onObject((ops, self, { site }) => iterator(ops, site, (user) => elements(user, self, site))),
+  entries: onObject((ops, self, { site }) => iterator(ops, site, (user) => user.array(site, elements(user, self, site), "pair"))),
+  "length byteLength byteOffset": inert,
+};
+
+const bufferOf = onObject((ops, self, { site }) => {
+  const [live] = self.members;
+  return live
+    ? ops.heap.of((live as ArrayBufferView).buffer)
+    : view(ops, ops.allocate(site, "buffer", ArrayBuffer.prototype), wholeOf(ops, self));
+});
+
+/** The buffers behind a view, of which another view may show any part. */
+function wholeOf(ops: Operations, start: AbstractObject): ValueSet {
+  const [views, buffers] = [new ValueSet(), new ValueSet()];
+  ops.solver.flow(start, views);
+  ops.eachObject(views, ({ shows, members: [live] }) => {
+    ops.solver.flow(shows, views);
+    if (live) ops.solver.flow(ops.heap.of(ArrayBuffer.isView(live) ? live.buffer : live), buffers);
+  });
+  return buffers;
+}
+
+/** `new Uint8Array(source)` shares a buffer, and copies anything else. */
+function viewOrCopy(ops: Operations, made: AbstractObject, call: Call): AbstractObject {
+  view(ops, made);
+  ops.eachObject(argument(call, 0), (source) => {
+    if (!source.isBinary) return readDeeply(ops, ops.iterate(source, call.site), call.site, "convert");
+    const isBuffer = (prototype: AbstractObject): boolean =>
+      [ArrayBuffer, SharedArrayBuffer].some((maker) => prototype.members[0] === maker.prototype);
+    return ops.eachObject(
+      source.prototypes,
+      (prototype) => void (isBuffer(prototype) ? view(ops, made, source) : elements(ops, source, call.site)),
+    );
+  });
+  return made;
+}
+
+/** Also for `of`, whose arguments stand in place of the items. */
+function collect(items: (ops: Operations, call: Call) => Values): Builtin {
+  return onObject((ops, maker, call) => {
+    const isTyped = TYPED_MAKERS.includes(maker.members[0]);
+    const made = ops.allocate(call.site, isTyped ? "typed copy" : "copy");
+    ops.load(maker, "prototype", call.site, made.prototypes);
+    const values = items(ops, call);
+    if (isTyped) return view(ops, made);
+    ops.heap.put(made, ELEMENTS, values);
+    return made;
+  });
+}
+
+function mappedItems(ops: Operations, call: Call): Values {
+  const [source, mapper] = [argument(call, 0), argument(call, 1)];
+  const items = ops.load(source, ELEMENTS, call.site, ops.iterate(source, call.site));
+  return ops.solver.union(items, ops.callBack(mapper, argument(call, 2), call.site, items));
+}
+
+/** The methods of `Buffer`, `DataView` and `ArrayBuffer`, which hold only numbers. */
+function bytesMethod(name: string): Builtin {
+  return onObject((ops, self, call) => {
+    const { site } = call;
+    const others = allArguments(ops, call);
+    readDeeply(ops, others, site, "convert");
+    if (/^(set|write|fill|swap|resize|grow|transfer)|Write$/.test(name)) ops.noteWrite(self, ELEMENTS, site);
+    if (name === "copy") ops.store(others, ELEMENTS, undefined, site);
+    ops.noteRead(self, ELEMENTS, site);
+    if (/^(read|get|set|write|copy|equals|compare|in|last)/.test(name)) return undefined;
+    return /^(fill|swap)/.test(name)
+      ? self
+      : /^(slice|transfer)/.test(name)
+        ? like(ops, self, call, undefined)
+        : ops.foreign(site);
+  });
+}
+
+const newBuffer = (ops: Operations, { site }: Call): AbstractObject => view(ops, ops.allocate(site, "Buffer", Buffer.prototype));
+
+export const ARRAY_BUILTINS: Table = [
+  ...every([Buffer.prototype as object, DataView.prototype, ArrayBuffer.prototype, SharedArrayBuffer.prototype], bytesMethod),
+  ...named([Buffer.prototype as object], { "slice subarray": subarray, parent: bufferOf, offset: inert }),
+  ...named([DataView.prototype, ArrayBuffer.prototype, SharedArrayBuffer.prototype], { "byteLength byteOffset": inert }),
+  ...named([Array.prototype, TYPED_ARRAY.prototype], ARRAY_METHODS),
+  ...named([TYPED_ARRAY.prototype, DataView.prototype], { buffer: bufferOf }),
+  ...named([Array, TYPED_ARRAY], { from: collect(mappedItems), of: collect(allArguments), isArray: inert }),
+  ...named([ArrayBuffer], { isView: inert }),
+  ...named([Buffer], {
+    from: (ops, call) => viewOrCopy(ops, newBuffer(ops, call), call),
+    "alloc allocUnsafe allocUnsafeSlow concat of copyBytesFrom": (ops, call) => (
+      readDeeply(ops, allArguments(ops, call), call.site, "convert"),
+      newBuffer(ops, call)
+    ),
+    compare: (ops, call) => readDeeply(ops, allArguments(ops, call), call.site, "convert"),
+    "isBuffer byteLength": inert,
+  }),
+  ...[...TYPED_MAKERS, DataView].map((maker) => [maker, onObject(viewOrCopy)] as const),
+  ...[ArrayBuffer, SharedArrayBuffer].map((maker) => [maker, onObject((ops, self) => view(ops, self))] as const),
+  [
+    Array,
+    (ops, call) => {
+      const array = call.isNew ? (call.self as AbstractObject) : ops.array(call.site, undefined);
+      ops.heap.put(array, ELEMENTS, allArguments(ops, call));
+      return array;
+    },
+  ],
+];

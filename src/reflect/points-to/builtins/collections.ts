@@ -1,0 +1,122 @@
+// `Map`, `Set`, iterators and generators.
+import { CONTENTS, ELEMENTS, ENTRY_KEYS, SENT, argument } from "../objects.js";
+import type { AbstractObject, Builtin, Call, Site } from "../objects.js";
+import type { Operations } from "../operations.js";
+import { ANY_STRING, ValueSet } from "../solver.js";
+import type { Values } from "../solver.js";
+import { allArguments, every, inert, named, onObject } from "./table.js";
+import type { Table } from "./table.js";
+
+const parentOf = (object: object): object => Object.getPrototypeOf(object) as object;
+
+const ARRAY_ITERATOR = parentOf([].values());
+const ITERATOR = parentOf(ARRAY_ITERATOR);
+const GENERATOR = (parentOf(function* () {}) as { prototype: object }).prototype;
+
+/** An iterator reads its source only when it is stepped, so `items` runs for each visitor that does that. */
+export function iterator(ops: Operations, site: Site, items: (user: Operations) => Values): AbstractObject {
+  const made = ops.allocate(site, "iterator", ARRAY_ITERATOR);
+  const earlier = made.onUse;
+  const read = (user: Operations): void => user.heap.put(made, CONTENTS, items(user));
+  made.onUse = (user, at) => (earlier?.(user, at), user === ops || read(user));
+  read(ops);
+  return made;
+}
+
+const step = onObject((ops, self, call) => {
+  const { site } = call;
+  ops.heap.put(self, SENT, argument(call, 0));
+  const result = ops.allocate(site, "step", Object.prototype);
+  ops.heap.put(result, "value", ops.load(self, CONTENTS, site));
+  return result;
+});
+
+const keysOf = (ops: Operations, self: AbstractObject, site: Site): ValueSet => ops.load(self, ENTRY_KEYS, site);
+const valuesOf = (ops: Operations, self: AbstractObject, site: Site): ValueSet => ops.load(self, CONTENTS, site);
+
+function find(ops: Operations, self: AbstractObject, call: Call): ValueSet {
+  ops.compare(keysOf(ops, self, call.site), argument(call, 0), call.site);
+  return valuesOf(ops, self, call.site);
+}
+
+function insert(ops: Operations, self: AbstractObject, keys: Values, values: Values, site: Site): AbstractObject {
+  ops.define(self, ENTRY_KEYS, keys, site);
+  ops.define(self, CONTENTS, values, site);
+  ops.compare(keysOf(ops, self, site), keys, site);
+  return self;
+}
+
+const entries = onObject((ops, self, { site }) =>
+  iterator(ops, site, (user) =>
+    user.array(site, user.solver.union(keysOf(user, self, site), valuesOf(user, self, site)), "pair"),
+  ),
+);
+
+/** Iterator helpers and the operations on sets: any item, or anything that a callback gives, may be anywhere in the result. */
+const combine = onObject((ops, self, call) => {
+  const { site } = call;
+  const given = allArguments(ops, call);
+  const items = new ValueSet();
+  ops.solver.flow(ops.solver.union(ops.iterate(self, site), ops.iterate(given, site), allArguments(ops, call, 1)), items);
+  const results = ops.callBack(given, undefined, site, items, items);
+  ops.solver.flow(ops.solver.union(results, ops.iterate(results, site)), items);
+  const made = ops.array(site, items, "combined");
+  for (const prototype of [ARRAY_ITERATOR, Set.prototype]) ops.solver.flow(ops.heap.of(prototype), made.prototypes);
+  return ops.solver.union(insert(ops, made, items, items, site), items);
+});
+
+const makeMap = onObject((ops, self, call) => {
+  const parts = ops.load(ops.iterate(argument(call, 0), call.site), ELEMENTS, call.site);
+  return insert(ops, self, parts, parts, call.site);
+});
+
+const makeSet = onObject((ops, self, call) => {
+  const items = ops.iterate(argument(call, 0), call.site);
+  return insert(ops, self, items, items, call.site);
+});
+
+const groupBy: Builtin = (ops, call) => {
+  const { site } = call;
+  const items = ops.iterate(argument(call, 0), site);
+  const [groups, group] = [ops.allocate(site, "groups", Map.prototype), ops.array(site, items)];
+  ops.heap.put(groups, ANY_STRING, group);
+  return insert(ops, groups, ops.callBack(argument(call, 1), undefined, site, items), group, site);
+};
+
+const KEYED = [Map.prototype, WeakMap.prototype, Set.prototype, WeakSet.prototype];
+
+export const COLLECTION_BUILTINS: Table = [
+  ...every([ITERATOR, Set.prototype], () => combine),
+  [Reflect.get(ITERATOR, Symbol.iterator), (_, { self }) => self],
+  [String.prototype[Symbol.iterator], (ops, { site }) => iterator(ops, site, () => ANY_STRING)],
+  ...named([ARRAY_ITERATOR, GENERATOR, ...[new Map(), new Set(), ""].map((each) => parentOf(each[Symbol.iterator]()))], {
+    "next return": step,
+    throw: (ops, call) => (ops.solver.flow(argument(call, 0), ops.thrown), step(ops, call)),
+  }),
+  ...named(KEYED, {
+    get: onObject(find),
+    "has delete": onObject((ops, self, call) => void find(ops, self, call)),
+    set: onObject((ops, self, call) => insert(ops, self, argument(call, 0), argument(call, 1), call.site)),
+    add: onObject((ops, self, call) => insert(ops, self, argument(call, 0), argument(call, 0), call.site)),
+    "getOrInsert getOrInsertComputed": onObject((ops, self, call) => {
+      const [key, value] = [argument(call, 0), argument(call, 1)];
+      insert(ops, self, key, ops.solver.union(value, ops.callBack(value, undefined, call.site, key)), call.site);
+      return valuesOf(ops, self, call.site);
+    }),
+    "clear size": inert,
+    forEach: onObject((ops, self, call) => {
+      const { site } = call;
+      ops.callBack(argument(call, 0), argument(call, 1), site, valuesOf(ops, self, site), keysOf(ops, self, site), self);
+    }),
+    keys: onObject((ops, self, { site }) => iterator(ops, site, (user) => keysOf(user, self, site))),
+    values: onObject((ops, self, { site }) => iterator(ops, site, (user) => valuesOf(user, self, site))),
+    entries,
+  }),
+  ...named([Map, Object], { groupBy }),
+  ...named([WeakRef.prototype], { deref: onObject((ops, self, { site }) => valuesOf(ops, self, site)) }),
+  [WeakRef, onObject((ops, self, call) => ops.heap.put(self, CONTENTS, argument(call, 0)))],
+  [Map, makeMap],
+  [WeakMap, makeMap],
+  [Set, makeSet],
+  [WeakSet, makeSet],
+];

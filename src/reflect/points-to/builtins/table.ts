@@ -1,0 +1,43 @@
+// What the models of the built-in functions have in common.
+import { AbstractObject } from "../objects.js";
+import type { Builtin, Call } from "../objects.js";
+import type { Operations } from "../operations.js";
+import type { Values } from "../solver.js";
+
+export type Table = readonly (readonly [unknown, Builtin])[];
+
+export const TYPED_ARRAY = Object.getPrototypeOf(Uint8Array) as { prototype: object };
+
+/** The functions of these holders, by names that spaces separate. Names that this release of Node lacks are passed over. */
+export function named(holders: readonly (object | undefined)[], models: Readonly<Record<string, Builtin>>): Table {
+  return Object.entries(models).flatMap(([names, model]) =>
+    names.split(" ").flatMap((name) =>
+      holders.flatMap((holder): Table => {
+        const found = holder && Object.getOwnPropertyDescriptor(holder, name);
+        return found ? [[found.get ?? found.value, model]] : [];
+      }),
+    ),
+  );
+}
+
+/** All their functions and getters. */
+export function every(holders: readonly (object | undefined)[], modelFor: (name: string) => Builtin): Table {
+  return holders.flatMap((holder) =>
+    Reflect.ownKeys(holder ?? {}).flatMap((key): Table => {
+      const { value, get } = Object.getOwnPropertyDescriptor(holder, key)!;
+      return key === "constructor" || typeof (get ?? value) !== "function" ? [] : [[get ?? value, modelFor(String(key))]];
+    }),
+  );
+}
+
+/** For a method that does nothing without an object to act on. */
+export const onObject =
+  (model: (ops: Operations, self: AbstractObject, call: Call) => Values | void): Builtin =>
+  (ops, call) =>
+    call.self instanceof AbstractObject ? model(ops, call.self, call) : undefined;
+
+export function allArguments({ solver }: Operations, { args, rest }: Call, from: number = 0): Values {
+  return solver.union(...args.slice(from), rest);
+}
+
+export const inert: Builtin = () => undefined;

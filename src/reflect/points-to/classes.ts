@@ -1,0 +1,81 @@
+// Classes, for the analysis: defining one, running its constructor, and `super`.
+import type * as ast from "acorn";
+import { constructorOf } from "./activation.js";
+import type { Activation } from "./activation.js";
+import { defineMember, eachPropertyKey, evaluate, makeFunction } from "./expressions.js";
+
+import type { AbstractObject, Call, Key, Site } from "./objects.js";
+import { ValueSet } from "./solver.js";
+import type { Values } from "./solver.js";
+import { runBody, runStaticBlock } from "./statements.js";
+
+/** The variable that holds the class whose constructor is running. No identifier can have this name. */
+const CLASS = " class";
+
+export function makeClass(a: Activation, node: ast.ClassExpression | ast.ClassDeclaration): AbstractObject {
+  const { ops } = a;
+  const { heap, solver } = ops;
+  return a.inBlock(() => {
+    const maker = makeFunction(a, node.type === "ClassExpression" ? node : { ...node, type: "ClassExpression" });
+    const prototype = ops.allocate(a.siteOf(node.body), "prototype");
+    if (node.id) a.scope.variables.set(node.id.name, maker);
+    const parent = node.superClass ? evaluate(a, node.superClass) : undefined;
+    solver.flow(parent, maker.prototypes);
+    ops.load(parent, "prototype", a.siteOf(node), prototype.prototypes);
+    heap.put(prototype, "constructor", maker);
+    a.inBlock(() => {
+      a.scope.variables.set("this", maker);
+      for (const member of node.body.body) {
+        if (member.type === "StaticBlock") a.inBlock(() => runStaticBlock(a, member));
+        else if (member.static) defineMember(a, maker, member);
+        else if (member.type === "MethodDefinition" && member.kind !== "constructor") defineMember(a, prototype, member);
+      }
+    });
+    return maker;
+  });
+}
+
+export function runConstructor(a: Activation, node: ast.ClassExpression): void {
+  const { ops, scope, self } = a;
+  scope.variables.set("this", self);
+  scope.variables.set(CLASS, a.callee);
+  for (const member of node.body.body) {
+    if (member.type === "StaticBlock" || member.static) continue;
+    if (member.type === "PropertyDefinition") {
+      const values = member.value ? evaluate(a, member.value) : undefined;
+      eachPropertyKey(a, member, (key) => ops.eachObject(self, (object) => ops.heap.put(object, key, values)));
+    } else if (member.key.type === "PrivateIdentifier") {
+      defineMember(a, self, member);
+    }
+  }
+  const body = constructorOf(node);
+  if (body) a.inBlock(() => runBody(a, body));
+  else if (node.superClass) callSuper(a, { site: a.siteOf(node), args: [], rest: a.args[0], result: a.returned });
+}
+
+export function callSuper(a: Activation, call: Omit<Call, "self">): Values {
+  const { ops } = a;
+  const self = a.read("this", call.site.node);
+  ops.eachObject(a.read(CLASS, call.site.node), (maker) =>
+    ops.eachObject(self, (object) => ops.call(maker.prototypes, { ...call, self: object, isNew: true })),
+  );
+  return self;
+}
+
+/** The class that a method belongs to is not recorded, so `super.key` may find the key at any level above the receiver. */
+export function eachInherited(
+  a: Activation,
+  key: Key,
+  site: Site,
+  listener: (found: ValueSet, self: AbstractObject) => void,
+): void {
+  const { ops } = a;
+  ops.eachObject(a.read("this", site.node), (self) => {
+    const levels = new ValueSet();
+    ops.solver.flow(self.prototypes, levels);
+    ops.eachObject(levels, (level) => {
+      ops.solver.flow(level.prototypes, levels);
+      listener(ops.own(level, key, site), self);
+    });
+  });
+}

@@ -1,0 +1,195 @@
+// A points-to analysis of the code that runs on the host: which objects each process or transplant may read and change.
+//
+// It is Andersen's, on the live heap. Every variable and every property has a set of the objects that it may hold, which starts
+// with what it holds now. Assignments, calls and returns make one set flow into another, in any order, until nothing grows.
+// Names are resolved by scope. A method is followed once for each object that it is called on, and a plain function once for
+// each place that calls it. Each visitor has its own locals, so its uses are its own; the heap is common to all, so an object
+// that one stores is found by another. For example, after a transplant runs `this.windows.set(0, this.ram.subarray(4))`, a
+// process that runs `this.windows.get(0)[1] = 9` is known to write to `ram`.
+//
+// Code that cannot be followed, such as `eval`, is taken to do anything to all that it can get at: see `exposure.ts`.
+import { types } from "node:util";
+import { Memo } from "../collections.js";
+import { isStackOverflow } from "../heap.js";
+import type { AnyFunction } from "../inspector.js";
+import { Activation } from "./activation.js";
+import { builtinFor } from "./builtins/index.js";
+import { callLibrary } from "./builtins/library.js";
+import { bindTo, makeProxy } from "./builtins/reflection.js";
+import { Exposure } from "./exposure.js";
+import { AbstractObject, CONTENTS, SENT } from "./objects.js";
+import type { Builtin, Call, Closure, Site } from "./objects.js";
+import { Operations } from "./operations.js";
+import { ValueSet } from "./solver.js";
+import type { Values } from "./solver.js";
+import { runFunction } from "./statements.js";
+
+const GENERATOR = (Object.getPrototypeOf(function* () {}) as { prototype: object }).prototype;
+
+/** No built-in function tells apart more arguments than this. */
+const MOST_ARGUMENTS = 12;
+
+const prepared = new WeakSet<AbstractObject>();
+
+export class Visitor extends Operations {
+  /** What variables hold in generators that are already under way, by name. */
+  readonly presets = new Map<string, ValueSet>();
+  private readonly activations = new Map<Closure, Map<unknown, Activation>>();
+  private readonly builtinCalls = new Memo<Call>();
+  private readonly exposure: Exposure = new Exposure(this);
+  /** All that it has been given to start from. */
+  private readonly roots = new ValueSet();
+  private rootSite: Site | undefined;
+
+  /** Adds a function that the host calls, and gives its result. The solver must then be run. */
+  enter(fn: AnyFunction, args: readonly Values[] = []): ValueSet {
+    const callee = this.heap.of(fn);
+    for (const root of [callee, ...args]) this.solver.flow(root, this.roots);
+    return this.call(callee, { site: this.siteOf(fn), self: undefined, args, result: new ValueSet() });
+  }
+
+  siteOf(fn: AnyFunction): Site {
+    const { reflector } = this.heap;
+    // Failing the function's own text, one inside Graft stands for no place.
+    const code = reflector.codeOf(reflector.boundCall(fn)?.target ?? fn) ?? reflector.codeOf(isStackOverflow)!;
+    const site = { code, node: code.definition, context: undefined };
+    this.rootSite ??= site;
+    return site;
+  }
+
+  preset(name: string): ValueSet {
+    if (!this.presets.has(name)) this.presets.set(name, new ValueSet());
+    return this.presets.get(name)!;
+  }
+
+  /** Adds a generator that has begun, with what its variables hold now. Gives it as an object. */
+  resume(fn: AnyFunction, self: unknown, locals: Iterable<readonly [string, unknown]>, site: Site): ValueSet {
+    for (const [name, value] of locals) {
+      this.solver.flow(this.heap.of(value), this.preset(name));
+      this.solver.flow(this.heap.of(value), this.roots);
+    }
+    // The variables of an activation that exists already have no presets, so this one must be new.
+    const closure = this.closureOf(this.heap.of(fn));
+    const callee = Object.assign(this.create(), { closure: closure && { ...closure } });
+    return this.call(callee, { site, self: this.heap.of(self), args: [], result: new ValueSet() });
+  }
+
+  expose(values: Values, site: Site): Values {
+    return this.exposure.add(values, site);
+  }
+
+  protected giveUp(): void {
+    this.expose(this.roots, this.rootSite!);
+  }
+
+  protected prepare(object: AbstractObject): void {
+    const [live] = object.members;
+    if (!live || prepared.has(object)) return;
+    prepared.add(object);
+    const { heap } = this;
+    if (types.isProxy(live) && !heap.isNamespace(live)) {
+      const { target, handler } = heap.reflector.proxyParts(live);
+      makeProxy(this, object, heap.of(target), heap.of(handler));
+    } else if (types.isGeneratorObject(live)) {
+      const state = heap.reflector.generatorState(live);
+      if (!state) return;
+      object.onUse = (ops, site) => {
+        const twin = (ops as Visitor).resume(state.fn, state.self, state.locals, site);
+        heap.put(object, CONTENTS, ops.load(twin, CONTENTS, site));
+        ops.store(twin, SENT, heap.stored(object, SENT), site);
+      };
+    } else if (typeof live === "function") {
+      object.builtin = heap.framework.builtinFor(live as AnyFunction) ?? builtinFor(live);
+    }
+  }
+
+  /** Undefined for a function without code of the model's. */
+  closureOf(callee: AbstractObject): Closure | undefined {
+    const origin = callee.members[0] as AnyFunction | undefined;
+    if (callee.closure || typeof origin !== "function" || !this.heap.hasOwnCode(origin)) return callee.closure;
+    const code = this.heap.reflector.codeOf(origin)!;
+    return (callee.closure = { node: code.definition, code, origin, scope: undefined, context: undefined });
+  }
+
+  invoke(callee: AbstractObject, call: Call): void {
+    const { site, result } = call;
+    const [live] = callee.members;
+    this.mark(callee, "called", site);
+    if (callee.standsFor)
+      return this.solver.flow(this.expose(this.solver.union(call.self, ...call.args, call.rest), site), result);
+    if (callee.builtin) return this.runBuiltin(callee, callee.builtin, call);
+    if (callee.proxied) return void (this.isFirst(call, callee) && this.call(callee.proxied, call));
+    if (callee.foreign) return this.runBuiltin(callee, (ops, shared) => callLibrary(ops, shared, callee), call);
+    if (!callee.closure && typeof live !== "function") return undefined;
+    const closure = this.closureOf(callee);
+    if (closure) return this.run(callee, closure, call);
+    const { heap } = this;
+    const bound = heap.reflector.boundCall(live as AnyFunction);
+    const args = bound?.args.map((value) => heap.of(value));
+    callee.builtin = bound ? bindTo(heap.of(bound.target), heap.of(bound.self), args!) : callLibrary;
+    return this.runBuiltin(callee, callee.builtin, call);
+  }
+
+  /** Calls of one form share their sets, or built-in functions that call each other would never come to an end. */
+  private runBuiltin(callee: AbstractObject, model: Builtin, call: Call): void {
+    const { solver } = this;
+    const { site, self, isNew = false, key } = call;
+    const args = call.args.slice(0, MOST_ARGUMENTS);
+    const rest = solver.union(...call.args.slice(MOST_ARGUMENTS), call.rest);
+    const form = [...args, rest].map((values) => Number(values !== undefined)).join("");
+    const shared = this.builtinCalls.get([site.node, site.context, callee, self, key, `${form}${isNew}`], () => {
+      const setFor = (values: Values): ValueSet | undefined => (values === undefined ? undefined : new ValueSet());
+      const made = { ...call, args: args.map(setFor), rest: setFor(rest), result: new ValueSet() };
+      solver.later(() => solver.flow(model(this, made) ?? undefined, made.result));
+      return made;
+    });
+    [...args, rest].forEach((values, i) => solver.flow(values, (shared.args[i] ?? shared.rest) as ValueSet));
+    solver.flow(shared.result, call.result);
+  }
+
+  private run(callee: AbstractObject, closure: Closure, call: Call): void {
+    const { node } = closure;
+    const { solver, heap } = this;
+    if (node.type === "ClassExpression" && !call.isNew) return;
+    const activation = this.activationFor(callee, closure, call);
+    activation.pass(call);
+    if (node.type === "ClassExpression" || !(node.generator || node.async)) return solver.flow(activation.returned, call.result);
+    const object = this.allocate(call.site, node, node.generator ? GENERATOR : Promise.prototype);
+    heap.put(object, CONTENTS, solver.union(activation.yielded, activation.returned));
+    solver.flow(heap.stored(object, SENT), activation.sent);
+    solver.flow(object, call.result);
+    object.closesOver = solver.union(object.closesOver, call.self, ...call.args, call.rest);
+    // The rest of its body runs for whoever asks for the next value.
+    const earlier = object.onUse;
+    object.onUse = (ops, site) => {
+      earlier?.(ops, site);
+      if (ops === this) return;
+      const twin = ops.call(callee, { ...call, result: new ValueSet() });
+      ops.store(twin, SENT, heap.stored(object, SENT), site);
+      heap.put(object, CONTENTS, ops.load(twin, CONTENTS, site));
+    };
+  }
+
+  private activationFor(callee: AbstractObject, closure: Closure, { self, site }: Call): Activation {
+    const isArrow = closure.node.type === "ArrowFunctionExpression";
+    // A closure is new in each activation, so one as a context would give ever more of them.
+    const receiver = !isArrow && self instanceof AbstractObject && (self.isLive || !self.closure) ? self : undefined;
+    if (!this.activations.has(closure)) this.activations.set(closure, new Map());
+    const siblings = this.activations.get(closure)!;
+    const key = receiver ?? site.node;
+    if (siblings.has(key)) return siblings.get(key)!;
+    const activation = new Activation(this, callee, closure, receiver);
+    siblings.set(key, activation);
+    this.each(callee, () =>
+      this.solver.later(() => {
+        try {
+          runFunction(activation);
+        } catch (error) {
+          if (!isStackOverflow(error)) throw error;
+          this.giveUp();
+        }
+      }),
+    );
+    return activation;
+  }
+}
