@@ -119,12 +119,11 @@ function lowerAndSettle(
       const lowered = lowerModel(model, seeds());
       refuseSharingAmongDevices(model, lowered, cut);
       const ownership = settleOwnership(
-        reflector,
+        model,
         lowered.map(({ state }) => state),
-        cut.software,
+        cut,
       );
-      if (ownership.newlyShared.length === 0) return { lowered, ownership };
-      for (const region of ownership.newlyShared) region.sharedWithSoftware = true;
+      if (ownership) return { lowered, ownership };
     }
   });
 }

@@ -1,12 +1,8 @@
-import { softwareBoundary } from "../hdl-gen/state/boundary.js";
+import { netsUsedBy } from "../hdl-gen/state/host-code.js";
 import type { Hardware } from "../host-runtime/hardware.js";
-import { Reach } from "../reflect/reach.js";
-import { Reflector } from "../reflect/reflector.js";
 import type { Design } from "../sim/elaborate.js";
 import type { Module } from "../sim/module.js";
 import type { Net } from "../sim/net.js";
-import { Port } from "../sim/ports.js";
-import type { ProcessPart } from "../sim/processes.js";
 import type { GraphShare, GraphSignal, ModuleGraph, Side } from "./module-graph.js";
 
 type Users = Map<Net, Set<Module>>;
@@ -20,7 +16,7 @@ export function describeGraph(design: Design, devices: readonly Hardware[]): Mod
   for (const { module, name } of cut.software) shares.add(module, "software", name);
   for (const { id, processes } of cut.devices) for (const { module, name } of processes) shares.add(module, id, name);
 
-  const inSoftware = softwareUsers(cut.software);
+  const inSoftware = softwareUsers(devices[0]!);
   const inHardware = devices.map(hardwareReaders);
   const delayInto = new Map(design.delays.map((delay) => [delay.to, delay]));
 
@@ -82,15 +78,10 @@ class Shares {
   }
 }
 
-function softwareUsers(processes: readonly ProcessPart[]): Users {
+function softwareUsers({ ownership }: Hardware): Users {
   const users: Users = new Map();
-  Reflector.use((reflector) => {
-    const running = processes.filter(({ kind }) => kind !== "final");
-    for (const { body } of running) reflector.prepare(body);
-    for (const { body, module } of running)
-      for (const object of new Reach(reflector, softwareBoundary).add(body).objects.keys())
-        if (object instanceof Port) addUser(users, object.net, module);
-  });
+  for (const { source, usage } of ownership.visitors)
+    if ("module" in source) for (const net of netsUsedBy(usage)) addUser(users, net, source.module);
   return users;
 }
 

@@ -29,6 +29,10 @@ export class EffectQueue {
     return this.thrown !== undefined;
   }
 
+  get hasFault(): boolean {
+    return this.firstFault !== undefined;
+  }
+
   /** Effects of one process in one cycle must be added in their own order. */
   add(cycle: number, order: number, effect: Effect): void {
     const entry = { ...effect, cycle, order };

@@ -1,14 +1,16 @@
 // A model that runs across a cut: its start, its observers and its end.
 import type { Slot } from "../hdl-gen/state/slot.js";
-import { withinRun } from "../sim/effects.js";
+import type { GraftError } from "../reflect/diagnostics.js";
+import { isRunning, withinRun } from "../sim/effects.js";
 import type { Design } from "../sim/elaborate.js";
+import { faultFrom } from "../sim/faults.js";
 import type { IdleRule } from "../sim/idle.js";
 import { Kernel } from "../sim/kernel.js";
 import type { Effects } from "../sim/kernel.js";
 import type { DependenceOracle } from "../sim/settler.js";
 import type { Simulation } from "../sim/simulation.js";
 import type { Device } from "./device.js";
-import { EffectQueue } from "./effect-queue.js";
+import { EffectQueue, orderOf } from "./effect-queue.js";
 import { complete } from "./hardware.js";
 import type { Hardware, Waiting } from "./hardware.js";
 import { hostShare } from "./host-share.js";
@@ -79,11 +81,11 @@ export class HybridSimulation implements Simulation {
     const kernel = (this.kernel = new Kernel(design, { print: options.print, stop: () => {} }, options.oracle));
     this.design = design;
     withinRun(kernel, () => kernel.discoverDrivers());
-    const watches = new Watches(ownership.watched);
     const effects = (this.effects = new EffectQueue(options.print));
-    const traps = (this.traps = new Traps(devices.map(({ hardware }) => hardware)));
+    this.traps = new Traps(ownership, (error) => this.endWith(error));
+    const watches = new Watches(ownership, this.traps);
     this.lanes = devices.map(
-      ({ hardware, device, overlaps }) => new Lane(hardware, new Session(hardware, device, effects, traps), overlaps),
+      ({ hardware, device, overlaps }) => new Lane(hardware, new Session(hardware, device, effects, watches), overlaps),
     );
     this.together = new Lanes(this.lanes, kernel, effects);
     this.pacer = new Pacer(this.together, kernel, effects, watches, options.runAhead);
@@ -108,7 +110,7 @@ export class HybridSimulation implements Simulation {
 
   /** Lets `action` see the host's copies of the fields that are in hardware. */
   withFieldsOpen<T>(action: () => T): T {
-    return this.traps.opened(
+    return this.traps.peeking(
       this.traps.slots.filter((slot) => !this.isHidden(slot)),
       action,
     );
@@ -125,6 +127,13 @@ export class HybridSimulation implements Simulation {
   /** Gives the model's objects their plain fields back. */
   close(): void {
     this.traps.remove();
+  }
+
+  /** Code that is no process, such as a timer, only gets the error. */
+  private endWith(error: GraftError): void {
+    const { cycle, design } = this.kernel;
+    const { process } = design.board;
+    if (process && isRunning()) this.effects.add(cycle, orderOf(process), { fault: faultFrom(error, cycle, process) });
   }
 
   private isHidden(slot: Slot): boolean {
@@ -173,15 +182,20 @@ export class HybridSimulation implements Simulation {
   private *runFinals(): Waiting {
     const { kernel, lanes } = this;
     yield* this.runUntil(0);
+    this.pacer.checkConstants(true);
     yield* this.together.catchUp();
     this.usage = this.measure().map((after, i) => difference(after, this.baseline![i]!));
     for (const { session } of lanes) yield* session.mirror.fetchAll();
     for (const { tokens } of lanes) tokens.showDelayedValues();
-    this.traps.remove((slot) => this.isHidden(slot));
+    this.traps.openForFinals((slot) => this.isHidden(slot));
     this.onFinalState?.();
     if (this.beforeFinals) yield* this.beforeFinals(kernel);
-    kernel.effects = this.directEffects;
-    kernel.runFinals();
+    const { directEffects, traps } = this;
+    const requireUnsprung = (): void => {
+      if (traps.sprungInFinal) throw traps.sprungInFinal;
+    };
+    kernel.effects = { ...directEffects, print: (text) => (requireUnsprung(), directEffects.print(text)) };
+    kernel.runFinals(requireUnsprung);
   }
 }
 

@@ -26,7 +26,7 @@ export interface Selection {
 export type Fetched = Map<Slot | Region, readonly bigint[]>;
 
 export class Mirror {
-  /** All the state that hardware changes and the host can read. */
+  /** All the fields and arrays that hardware changes and the host can read. */
   readonly readable: Selection;
   /** The arrays that live on the host and have a cache. */
   readonly hostMemories = new Map<Region, HostMemory>();
@@ -47,13 +47,13 @@ export class Mirror {
     const blocks = hardware.compiled.blocks.map(({ block }) => block);
     const states = blocks.flatMap(({ state }): BlockState[] => (state ? [state] : []));
     for (const [slot, words] of states.flatMap((state) => [...state.words]))
-      if (slot.home.kind === "field" || slot.home.kind === "word") this.words.set(slot, words);
+      if (slot.home.kind !== "local") this.words.set(slot, words);
     for (const state of states) for (const slot of state.words.keys()) this.owners.set(slot, state);
     for (const [region, table] of states.flatMap((state) => [...state.tables]))
       if (region.mutable) this.tables.set(region, table);
     for (const [region, cache] of states.flatMap(({ caches }) => [...caches]))
       if (!region.sharedWithSoftware) this.hostMemories.set(region, new HostMemory(cache, map));
-    const slots = [...this.words.keys()].filter((slot) => this.isReadable(slot));
+    const slots = [...this.words.keys()].filter((slot) => !hardware.ownership.accesses.has(slot) && this.isReadable(slot));
     this.readable = { slots, regions: [...this.tables].filter(([, table]) => map.has(table)).map(([region]) => region) };
     this.registered = blocks
       .flatMap(({ registered }) => [...registered])
@@ -80,7 +80,11 @@ export class Mirror {
 
   /** Everything that can be read, for the end of a run. */
   *fetchAll(): Waiting {
-    yield* this.fetch({ slots: this.readable.slots, regions: [...this.readable.regions, ...this.hostMemories.keys()] });
+    const others = [...this.hardware.ownership.accesses.keys()].filter((slot) => this.words.has(slot) && this.isReadable(slot));
+    yield* this.fetch({
+      slots: [...this.readable.slots, ...others],
+      regions: [...this.readable.regions, ...this.hostMemories.keys()],
+    });
     yield* this.fetchSignals();
   }
 

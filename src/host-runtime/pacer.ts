@@ -1,7 +1,8 @@
 // Takes software and the devices through their cycles. The host gathers frames for as long as it can go on without an answer.
 import { GraftError } from "../reflect/diagnostics.js";
-import { Fault } from "../sim/faults.js";
+import { Fault, faultFrom } from "../sim/faults.js";
 import type { Effects, Kernel } from "../sim/kernel.js";
+import type { ProcessPart } from "../sim/processes.js";
 import { orderOf } from "./effect-queue.js";
 import type { EffectQueue } from "./effect-queue.js";
 import { HardwareLead } from "./hardware-lead.js";
@@ -10,7 +11,7 @@ import type { Waiting } from "./hardware.js";
 import type { Lane } from "./lane.js";
 import type { Lanes } from "./lanes.js";
 import { deadlock } from "./watchdog.js";
-import type { Watches } from "./watches.js";
+import type { Audit, Watches } from "./watches.js";
 
 /** Sees every cycle, which makes the two sides meet in each. */
 export interface Observer {
@@ -19,8 +20,13 @@ export interface Observer {
   onSettled(): void;
 }
 
+type Pause = { readonly order: number } & ({ readonly lane: Lane } | { readonly process: ProcessPart; readonly audit: Audit });
+
 /** A quiet run shorter than this saves nothing. */
 const SHORTEST_QUIET_RUN = 2;
+
+/** After every process of its cycle. */
+const LAST = 2 ** 40;
 
 const UNFORESEEN_STOP = {
   message: "Software called stop() by a route that Graft could not see, and hardware has run past this cycle",
@@ -36,8 +42,8 @@ export class Pacer {
   private readonly mayPause: boolean;
   /** The devices that may stop the run. */
   private readonly stoppers: readonly Lane[];
-  /** Each process that may transplant, in order of creation. */
-  private readonly transplanters: readonly { readonly order: number; readonly lane: Lane }[];
+  /** In order of creation: each process in hardware that may transplant, and each in software that is audited after it runs. */
+  private readonly pauses: readonly Pause[];
 
   constructor(
     private readonly lanes: Lanes,
@@ -48,12 +54,15 @@ export class Pacer {
   ) {
     const all = (this.all = lanes.all);
     this.lead = runAhead && all.length === 1 && all[0]!.composesAll ? new HardwareLead(lanes, kernel) : undefined;
-    this.holdsOutput = all.some(({ session }) => session.raises.size > 0) || watches.needsEveryCycle;
+    this.holdsOutput = all.some(({ session }) => session.raises.size > 0) || watches.mayFault;
     this.mayPause = all.some(({ session }) => session.mayPause);
     this.stoppers = all.filter(({ mayStop }) => mayStop);
-    this.transplanters = all
-      .flatMap((lane) => lane.session.transplanters.map((order) => ({ order, lane })))
-      .sort((a, b) => a.order - b.order);
+    this.pauses = [
+      ...all.flatMap((lane) => lane.session.transplanters.map((order): Pause => ({ order, lane }))),
+      ...[...watches.audits].flatMap(([process, audit]): Pause[] =>
+        "body" in process ? [{ order: orderOf(process), process, audit }] : [],
+      ),
+    ].sort((a, b) => a.order - b.order);
   }
 
   /** Queues what software prints and stops, unless nothing can come before it. */
@@ -84,7 +93,7 @@ export class Pacer {
       const process = this.kernel.design.processes.find(({ name }) => name === thrown.process)!;
       effects.add(thrown.cycle, orderOf(process), { fault: thrown });
     }
-    this.checkConstants(true);
+    this.checkConstants(false);
     if (effects.lastCycle < Infinity) yield* this.lanes.catchUp();
   }
 
@@ -125,9 +134,8 @@ export class Pacer {
       // The host may not run a cycle that the hardware has yet to rule out by stopping.
       if (this.mayHaveStopped()) yield* lanes.exchange();
       if (lanes.isOver) return;
-      if (this.transplanters.length > 0) yield* this.interleaveTransplants();
+      if (this.pauses.length > 0) yield* this.runWithPauses();
       kernel.runClocked();
-      if (this.watches.needsEveryCycle) this.checkConstants(false);
       kernel.endCycle();
       if (observer) yield* lanes.catchUp();
     } while (goesOn && this.mayGoOn(limit));
@@ -184,16 +192,24 @@ export class Pacer {
     return this.runAhead ? lane.gainsByEarlyFrames : !lane.hasMetInThisCycle;
   }
 
-  private *interleaveTransplants(): Waiting {
-    for (const { order, lane } of this.transplanters) {
-      this.kernel.runClocked(order);
-      if (this.lanes.isOwed) yield* this.lanes.exchange();
-      yield* lane.session.serveTransplants(order, 1, () => {});
+  private *runWithPauses(): Waiting {
+    const { kernel, lanes } = this;
+    for (const pause of this.pauses) {
+      kernel.runClocked(pause.order);
+      if ("lane" in pause) {
+        if (lanes.isOwed) yield* lanes.exchange();
+        yield* pause.lane.session.serveTransplants(pause.order, 1, () => {});
+        continue;
+      }
+      const change = pause.audit();
+      if (change) throw faultFrom(new GraftError(change), kernel.cycle, pause.process);
     }
   }
 
-  private checkConstants(thorough: boolean): void {
-    const change = this.watches.findChange(thorough);
-    if (change) this.effects.add(this.kernel.cycle, -1, { fault: new Fault(this.kernel.cycle, "software", change) });
+  /** The last resort, for a change that no audit has found. */
+  checkConstants(isForced: boolean): void {
+    const { cycle } = this.kernel;
+    const change = this.effects.hasFault ? undefined : this.watches.sweep(isForced);
+    if (change) this.effects.add(Math.min(cycle, this.effects.lastCycle), LAST, { fault: new Fault(cycle, "software", change) });
   }
 }

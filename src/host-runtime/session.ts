@@ -20,8 +20,8 @@ import { StateMap } from "./state-map.js";
 import { eventKinds, mayPause } from "./run-ahead.js";
 import { SiteCounts } from "./site-counts.js";
 import { accessUncached, runTransplant } from "./transplants.js";
-import type { Traps } from "./traps.js";
 import { longestCycle } from "./watchdog.js";
+import type { Watches } from "./watches.js";
 
 export class Session {
   readonly link: Link;
@@ -42,12 +42,12 @@ export class Session {
     private readonly hardware: Hardware,
     device: Device,
     readonly effects: EffectQueue,
-    private readonly traps: Traps,
+    private readonly watches: Watches,
   ) {
     this.link = new Link(device, hardware.layout);
     this.link.cycle = hardware.design.resumption?.cycle ?? 0;
     this.map = new StateMap(hardware, this.link);
-    this.mirror = new Mirror(hardware, this.map, this.traps);
+    this.mirror = new Mirror(hardware, this.map, watches.traps);
     this.longestCycle = longestCycle(hardware);
     const sites = hardware.compiled.blocks.flatMap((block) => {
       return block.family.optimised.tasks
@@ -157,7 +157,7 @@ export class Session {
     try {
       yield* "cache" in site
         ? accessUncached(this.map, site, event)
-        : runTransplant(this.hardware, this.map, this.mirror, this.traps, event);
+        : runTransplant(this.hardware, this.map, this.mirror, this.watches, event);
     } catch (thrown) {
       if (this.link.inFlight) throw thrown;
       this.effects.add(cycle, process.order, { fault: faultFrom(thrown, cycle, { name: process.name, site: { position } }) });

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { MemorySite } from "../hdl-gen/lower/host-memory.js";
 import type { TransplantSite } from "../hdl-gen/lower/transplants.js";
+import type { Slot } from "../hdl-gen/state/slot.js";
 import { GraftError } from "../reflect/diagnostics.js";
 import { describeThrown } from "../sim/faults.js";
 import { wrapFor } from "../sim/ports.js";
@@ -10,22 +11,30 @@ import type { Hardware, Waiting } from "./hardware.js";
 import { Copies } from "./kept-copies.js";
 import type { Mirror } from "./mirror.js";
 import type { StateMap } from "./state-map.js";
-import type { Traps } from "./traps.js";
+import type { Watches } from "./watches.js";
 
 /** Brings a paused process's state to the host, runs the function there, and gathers the frames that send it all back. */
-export function* runTransplant(hardware: Hardware, map: StateMap, mirror: Mirror, traps: Traps, event: HardwareEvent): Waiting {
+export function* runTransplant(
+  hardware: Hardware,
+  map: StateMap,
+  mirror: Mirror,
+  watches: Watches,
+  event: HardwareEvent,
+): Waiting {
   const { ownership, design } = hardware;
+  const { traps } = watches;
   const site = event.site as TransplantSite;
   const { resultType } = site.footprint.transplant;
   const fetched = yield* mirror.fetch(site);
-  const arrayFields = [...(event.block.block.state?.slots ?? [])].filter((slot) =>
-    site.footprint.touched.has(ownership.arrayFields.get(slot)!),
-  );
+  const { usage, touched } = site.footprint;
+  const arrayFields = [...touched].filter((data) => !data.mutable && ownership.arrayFields.has(data as Slot)) as Slot[];
   const args = event.value() as unknown[];
   const keeping = ownership.keeping.get(site.footprint);
-  const copies = keeping && new Copies(hardware, traps, site, keeping, args);
+  const copies = keeping && new Copies(traps, site, keeping, args);
   design.board.process = site.process;
-  const result = traps.opened([...site.slots, ...arrayFields], () => call(site, args));
+  const result = traps.lend([...site.slots, ...arrayFields], usage, () => call(site, args));
+  const change = watches.audits.get(site.footprint)?.();
+  if (change) throw new GraftError(change);
   if (!isDeepStrictEqual(args, event.value())) {
     throw new GraftError({
       message: "A transplant changed an object that hardware made and passed to it, and hardware keeps its own copy",

@@ -1,43 +1,68 @@
-import { BufferRegion, Region } from "../hdl-gen/state/region.js";
-import type { Watched } from "../partitioner/ownership.js";
+// Notices when the host's code changes something that hardware has built in, or takes a trap away. It does so by comparison,
+// after each process or transplant that might have, so the model can neither see the check nor catch its fault.
+import type { Constant } from "../partitioner/constants.js";
+import type { Ownership } from "../partitioner/ownership.js";
+import type { RunningVisitor } from "../partitioner/survey.js";
+import { addTo } from "../reflect/collections.js";
 import type { Diagnostic } from "../reflect/diagnostics.js";
+import type { Site } from "../reflect/points-to/objects.js";
+import { positionOf } from "../reflect/points-to/usage.js";
+import type { Traps } from "./traps.js";
 
-/** Notices changes to constant arrays that hardware has a copy of. Their elements cannot be given accessors. */
+export type Audit = () => Diagnostic | undefined;
+
+/** Comparing everything takes at most one part in this many of the run's time. */
+const TIME_PER_SWEEP = 50;
+
 export class Watches {
-  private readonly all: { readonly watched: Watched; isIntact(): boolean }[];
-  private readonly atRisk: Watches["all"];
+  /** For each process and transplant that needs one. */
+  readonly audits = new Map<RunningVisitor["source"], Audit>();
+  /** Whether a software process may be seen to raise a fault that it can catch, or that comes only after it has run. */
+  readonly mayFault: boolean = false;
+  private nextSweep = 0;
 
-  constructor(watched: readonly Watched[]) {
-    this.all = watched.map((entry) => ({ watched: entry, isIntact: comparerFor(entry.data) }));
-    this.atRisk = this.all.filter((entry) => entry.watched.isAtRisk);
+  constructor(
+    private readonly ownership: Ownership,
+    readonly traps: Traps,
+  ) {
+    const atRisk = new Map<RunningVisitor, [Constant, Site][]>();
+    for (const constant of ownership.constants)
+      for (const [visitor, site] of constant.changers) addTo(atRisk, visitor, [constant, site]);
+    for (const visitor of ownership.visitors) {
+      const { usage, source, kind } = visitor;
+      const constants = atRisk.get(visitor) ?? [];
+      const touched = traps.concern(usage);
+      const slots = touched.filter(({ home }) => home.kind === "field" && usage.changes(home.holder, home.key));
+      this.mayFault ||= kind === "process" && constants.length + touched.length > 0;
+      if (constants.length + slots.length === 0) continue;
+      this.audits.set(source, () => {
+        const changed = constants.find(([constant]) => !constant.holds());
+        if (changed) return explain(...changed);
+        const tampering = traps.findTampering(slots);
+        const home = tampering && (slots.find((slot) => traps.findTampering([slot]))!.home as { holder: object; key: string });
+        return home && { ...tampering, position: positionOf(usage.changes(home.holder, home.key)) };
+      });
+    }
   }
 
-  get needsEveryCycle(): boolean {
-    return this.atRisk.length > 0;
-  }
-
-  /** Looks at all of them, or only at those that software is likely to be able to change. */
-  findChange(thorough: boolean): Diagnostic | undefined {
-    const changed = (thorough ? this.all : this.atRisk).find(({ isIntact }) => !isIntact())?.watched;
-    return (
-      changed && {
-        message: `Software changed ${changed.name}, which hardware has built in as a constant`,
-        position: changed.position,
-        hint: "Send the values through ports, or change the array in a transplant that hardware calls.",
-      }
-    );
+  /** Compares everything, for the sake of code that is no process, such as a timer. Unless it is forced, it does so only now and then. */
+  sweep(isForced: boolean): Diagnostic | undefined {
+    const started = performance.now();
+    if (!isForced && started < this.nextSweep) return undefined;
+    const changed = this.ownership.constants.find((constant) => !constant.holds());
+    const found = changed ? explain(changed) : this.traps.findTampering(this.ownership.guarded);
+    this.nextSweep = started + TIME_PER_SWEEP * (performance.now() - started);
+    return found;
   }
 }
 
-function comparerFor(data: Watched["data"]): () => boolean {
-  if (data instanceof BufferRegion) {
-    const bytes = data.byteView;
-    const copy = Buffer.from(bytes);
-    return () => copy.equals(bytes);
-  }
-  const array = data instanceof Region ? ([...data.views][0] as unknown[]) : data;
-  const { length } = array;
-  // The elements of an array that is not a memory have accessors of their own.
-  const copy = data instanceof Region ? [...array] : [];
-  return () => array.length === length && copy.every((element, i) => element === array[i]);
+function explain({ name, isValue, position }: Constant, site?: Site): Diagnostic {
+  return {
+    message: isValue
+      ? `${name()} is read-only, because hardware has its value built in`
+      : `Software changed ${name()}, which hardware has built in as a constant`,
+    position: positionOf(site) ?? position,
+    notes: [{ message: "hardware reads it here", position }],
+    hint: "Send the value through a port, or keep it in a field that a transplant changes.",
+  };
 }

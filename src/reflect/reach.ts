@@ -1,7 +1,7 @@
 // What a piece of software could touch, judged by the names in its code. It errs towards too much.
-import { types } from "node:util";
 import type { SourcePosition } from "./diagnostics.js";
 import type { AnyFunction } from "./inspector.js";
+import { findProperty, isNamespace, prototypesOf } from "./lookup.js";
 import { mentionsOf } from "./mentions.js";
 import type { Code, Reflector } from "./reflector.js";
 
@@ -156,11 +156,6 @@ function record(table: Map<string, Where>, found: ReadonlyMap<string, Parameters
   return fresh.map(([name]) => name);
 }
 
-/** The exports of a module, however the loader represents them. */
-export function isNamespace(value: object): boolean {
-  return types.isModuleNamespaceObject(value) || (types.isProxy(value) && Reflect.get(value, Symbol.toStringTag) === "Module");
-}
-
 function isImport(value: unknown): value is object {
   return (
     typeof value === "object" && value !== null && (Reflect.get(value, Symbol.toStringTag) === "Module" || "__esModule" in value)
@@ -174,28 +169,4 @@ function isCollection(value: object): boolean {
   return (prototype === Object.prototype || prototype === null) && !isExports;
 }
 
-/** The object itself, then each of its prototypes. */
-export function prototypesOf(object: object): object[] {
-  const levels: object[] = [];
-  for (let level: object | null = object; level; level = Object.getPrototypeOf(level) as object | null) levels.push(level);
-  return levels;
-}
-
-const disguised = new WeakMap<object, PropertyDescriptor | undefined>();
-
-/** Says that a getter only stands in for a plain property, as when another run has made that read-only. */
-export function disguise(getter: () => unknown, plain: PropertyDescriptor | undefined): void {
-  disguised.set(getter, plain);
-}
-
-export const isDisguised = (descriptor: PropertyDescriptor | undefined): boolean =>
-  descriptor?.get !== undefined && disguised.has(descriptor.get);
-
-export function findProperty(object: object, key: PropertyKey): (PropertyDescriptor & { owner: object }) | undefined {
-  for (let owner: object | null = object; owner; owner = Object.getPrototypeOf(owner) as object | null) {
-    const descriptor = Object.getOwnPropertyDescriptor(owner, key);
-    const plain = isDisguised(descriptor) ? disguised.get(descriptor!.get!) : descriptor;
-    if (plain) return { ...plain, owner };
-  }
-  return undefined;
-}
+export { findProperty, isNamespace, prototypesOf };

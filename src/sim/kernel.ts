@@ -222,8 +222,8 @@ export class Kernel implements RunContext, Supervisor {
     this.cycle++;
   }
 
-  /** All state must be on the host by now. */
-  runFinals(): void {
+  /** All state must be on the host by now. What `afterEach` throws counts as the process's. */
+  runFinals(afterEach?: () => void): void {
     this.inFinal = true;
     this.board.acceptsClaims = false;
     this.board.letsRead = (net) => this.settleForFinal(net);
@@ -233,6 +233,7 @@ export class Kernel implements RunContext, Supervisor {
       try {
         const { body } = (this.board.process = process);
         body();
+        afterEach?.();
       } catch (thrown) {
         throw faultFrom(thrown, this.cycle, process);
       }

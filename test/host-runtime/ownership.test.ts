@@ -38,7 +38,7 @@ test.each([
   ["writes a field that was folded", (dut) => () => dut.stride++, /top\.dut\.stride is read-only/],
   ["keeps an array that hardware changes", ({ history }) => () => log(history[0]), /Both sides reach the array top\.dut\.history/],
   ["keeps another view of that array", (dut) => ((view) => () => log(view[0]))(new Uint32Array(dut.history.buffer)), /Both sides reach the array top\.dut\.history/],
-  ["changes an array that hardware reads", (dut) => () => dut.table[3]++, /Both sides reach the array top\.dut\.table/],
+  ["changes an array that hardware reads", (dut) => () => dut.table[3]++, /Software changed top\.dut\.table.*cycle 0/],
   ["changes that array under another name", (dut) => () => [dut.table].forEach((alias) => alias[3]++), /Software changed top\.dut\.table.*cycle 0/],
   ["grows an array whose length hardware uses", (dut) => () => dut.weights.push(4), /Software changed top\.dut\.weights/],
   ["reads a #private field that hardware changes", (dut) => () => log(dut.hidden), /Hardware changes top\.dut\.#hidden/],
@@ -78,8 +78,9 @@ test("a captured variable is hardware state, and one of the same name in another
   await agree(counters(({ dut: { y }, other: { peek } }) => clocked(() => log(y.read(), peek()))), OPTIONS);
 });
 
-test.each([clocked, final])("a captured variable that hardware changes cannot be shared with %o", async (kind) => {
-  await expect(run(counters(({ dut: { peek } }) => kind(() => log(peek()))), OPTIONS)).rejects.toThrow(/Hardware changes the variable count/);
+test("a captured variable that hardware changes is refused to a process, and written back for final", async () => {
+  await expect(run(counters(({ dut: { peek } }) => clocked(() => log(peek()))), OPTIONS)).rejects.toThrow(/Hardware changes the variable count/);
+  expect((await agree(counters(({ dut: { peek } }) => final(() => log(peek()))), OPTIONS)).seen.text).toBe("20\n");
 });
 
 test("two processes that share a field cannot be parted", async () => {

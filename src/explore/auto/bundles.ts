@@ -2,10 +2,12 @@
 import { tryLowerModel } from "../../hdl-gen/lower/lower-model.js";
 import type { LoweredBlock } from "../../hdl-gen/lower/lower-model.js";
 import { Dependences } from "../../hdl-gen/passes/dependences.js";
+import { netsUsedBy } from "../../hdl-gen/state/host-code.js";
 import { ModelState } from "../../hdl-gen/state/model-state.js";
 import type { Region } from "../../hdl-gen/state/region.js";
 import type { Slot } from "../../hdl-gen/state/slot.js";
-import { surveyOwnership } from "../../partitioner/ownership.js";
+import { findConstants } from "../../partitioner/constants.js";
+import { surveyOwnership } from "../../partitioner/survey.js";
 import type { Visitor } from "../../partitioner/clashes.js";
 import { addTo } from "../../reflect/collections.js";
 import type { Note } from "../../reflect/diagnostics.js";
@@ -13,9 +15,7 @@ import { Reflector } from "../../reflect/reflector.js";
 import { stop } from "../../sim/effects.js";
 import type { Design } from "../../sim/elaborate.js";
 import type { Net } from "../../sim/net.js";
-import { Port } from "../../sim/ports.js";
 import type { ProcessPart } from "../../sim/processes.js";
-import { mayUseField } from "./field-use.js";
 
 /** Processes that share changing state, and so stay on one side. */
 export interface Bundle {
@@ -47,8 +47,11 @@ export function findBundles(design: Design): Bundle[] {
     for (const [{ state }, bundle] of bundles) for (const data of [...state.slots, ...state.regions]) addTo(users, data, bundle);
 
     const sound = blocks.filter(({ refusals }) => refusals.length === 0).map(({ state }) => state);
-    const { visitors, clashes } = surveyOwnership(reflector, sound, design.processes);
-    for (const { data, visitor, explain } of clashes) {
+    const survey = surveyOwnership(model, sound, design.processes);
+    for (const { data, changers } of findConstants(model, sound, survey))
+      for (const [{ kind, name }] of data ? changers : [])
+        for (const user of kind === "process" ? users.get(data!)! : []) user.followers.set(byProcess.get(name)!, data!.name);
+    for (const { data, visitor, explain } of survey.clashes) {
       const follower = visitor.kind === "process" ? byProcess.get(visitor.name) : undefined;
       for (const user of users.get(data)!) {
         if (follower) user.followers.set(follower, data.name);
@@ -56,12 +59,12 @@ export function findBundles(design: Design): Bundle[] {
       }
     }
     const fields = fieldsByHolder([...users.keys()]);
-    for (const visitor of visitors.filter(({ kind }) => kind === "process")) {
+    for (const visitor of survey.visitors.filter(({ kind }) => kind === "process")) {
       const bundle = byProcess.get(visitor.name)!;
-      for (const object of visitor.reach.objects.keys()) if (object instanceof Port) bundle.touches.add(object.net);
-      bundle.mayStop ||= visitor.reach.objects.has(stop);
+      for (const net of netsUsedBy(visitor.usage)) bundle.touches.add(net);
+      bundle.mayStop ||= visitor.usage.marks(stop, "called") !== undefined;
       // Lowering has shown exactly what the others use.
-      for (const slot of bundle.obstacle ? fieldsUsed(reflector, visitor, fields) : [])
+      for (const slot of bundle.obstacle ? fieldsUsed(visitor, fields) : [])
         for (const user of users.get(slot)!) user.followers.set(bundle, slot.name);
     }
     return spreadObstacles([...bundles.values()]);
@@ -99,10 +102,10 @@ function fieldsByHolder(data: readonly (Slot | Region)[]): Map<object, [key: str
 }
 
 /** Those that hardware would change, and those that it would build in although this process changes them. */
-function fieldsUsed(reflector: Reflector, { reach }: Visitor, fields: ReturnType<typeof fieldsByHolder>): Slot[] {
-  return [...reach.objects.keys()].flatMap((holder) =>
+function fieldsUsed({ usage }: Visitor, fields: ReturnType<typeof fieldsByHolder>): Slot[] {
+  return usage.objects.flatMap((holder) =>
     (fields.get(holder) ?? []).flatMap(([key, slot]) =>
-      (slot.mutable || reach.plainlyAssigns(holder, key)) && mayUseField(reflector, reach, holder, key) ? slot : [],
+      (slot.mutable ? usage.uses(holder, key) : usage.writes(holder, key)) ? slot : [],
     ),
   );
 }

@@ -1,6 +1,6 @@
 // Arrays, typed arrays, `arguments` and objects with a length look alike to some built-ins, and not to others.
 import type { AnyFunction } from "../../reflect/inspector.js";
-import { findProperty } from "../../reflect/reach.js";
+import { findProperty, listKeys } from "../../reflect/lookup.js";
 import { accessTo, elementsOfArray } from "./arrays.js";
 import { listOf } from "./builtins/prelude-making.js";
 import { callFunction } from "./calls.js";
@@ -44,7 +44,7 @@ export function iteratesByIndex(l: Lowering, value: Value): boolean {
 /** An array's enumerable keys that are not indices. */
 export function namedKeysOf(array: Value): string[] {
   if (array.kind === "temporary") return fieldsOfArray(array).filter((key) => !key.startsWith("#"));
-  return isLiveObject(array) ? Object.keys(array.value).filter((key) => !/^\d+$/.test(key)) : [];
+  return isLiveObject(array) ? listKeys(array.value).filter((key) => !/^\d+$/.test(key)) : [];
 }
 
 /** The prelude takes a `length` as it is, so one that would need converting is refused. */

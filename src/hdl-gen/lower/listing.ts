@@ -1,5 +1,5 @@
 // Goes through the properties of an object whose keys may depend on the path taken.
-import { prototypesOf } from "../../reflect/reach.js";
+import { listKeys, ownProperty, prototypeOf, prototypesOf } from "../../reflect/lookup.js";
 import { namedKeysOf } from "./array-kinds.js";
 import { accessTo, append, possibleElements } from "./arrays.js";
 import { test, truthy } from "./comparisons.js";
@@ -68,15 +68,10 @@ export function listEntries(l: Lowering, given: Value, entry: (key: string, read
 
 /** The enumerable keys of an object's prototypes, less those that a nearer prototype hides. */
 function inheritedKeys(object: Value): string[] {
-  const prototype =
-    object.kind === "temporary"
-      ? object.prototype
-      : isLiveObject(object)
-        ? (Object.getPrototypeOf(object.value) as object | null)
-        : null;
+  const prototype = object.kind === "temporary" ? object.prototype : isLiveObject(object) ? prototypeOf(object.value) : null;
   const levels = prototype ? prototypesOf(prototype) : [];
   return levels.flatMap((level, i) =>
-    Object.keys(level).filter((key) => !levels.slice(0, i).some((nearer) => Object.hasOwn(nearer, key))),
+    listKeys(level).filter((key) => !levels.slice(0, i).some((nearer) => ownProperty(nearer, key))),
   );
 }
 

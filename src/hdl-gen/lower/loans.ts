@@ -1,7 +1,5 @@
 // A transplant gets copies of the objects that hardware made. This notes which originals live on after the call.
-import type { TransplantFootprint } from "../state/model-state.js";
 import type { Lowering } from "./lowering.js";
-import { optionsOf } from "./values.js";
 import type { Signature, Temporary } from "./values.js";
 
 /** One object that is passed to transplants. It tells the whole story only once its process has been lowered. */
@@ -35,10 +33,7 @@ export class Loan {
   }
 }
 
-export function lend(l: Lowering, footprint: TransplantFootprint, object: Temporary): Loan {
-  const keys = (footprint.lentKeys ??= new Map<string, boolean>());
-  for (const [key, cell] of object.properties)
-    keys.set(key, keys.get(key) === true || optionsOf(l.read(cell)).some(({ kind }) => kind === "temporary"));
+export function lend(l: Lowering, object: Temporary): Loan {
   object.loan?.repeat(false);
   object.loan ??= new Loan(object, object.changes ?? 0);
   if (object.birth < l.rolledFrom) object.loan.repeat(true);

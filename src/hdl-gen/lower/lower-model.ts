@@ -131,7 +131,7 @@ function lowerGroup(state: BlockState, recovery: Recovery | undefined): LoweredB
   let isExhausted = false;
   const tasks = parts.map((part) => {
     const l = new Lowering(state, recovery);
-    const task = lowerTask(l, part);
+    const task = state.model.assumptions.gather(l, () => lowerTask(l, part));
     for (const refusal of l.refusals) refusals.push(refusal);
     if (recovery) recovery.cost += l.cost;
     isExhausted ||= l.isExhausted;

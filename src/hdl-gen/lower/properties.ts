@@ -1,5 +1,5 @@
 import { types } from "node:util";
-import { findProperty, isNamespace } from "../../reflect/reach.js";
+import { findProperty, isNamespace, listKeys, ownProperty } from "../../reflect/lookup.js";
 import { Port } from "../../sim/ports.js";
 import type { Slot } from "../state/slot.js";
 import { accessTo, hasElement, readElement, setLength, setVaryingLength, writeElement } from "./arrays.js";
@@ -12,7 +12,7 @@ import type { Lowering } from "./lowering.js";
 import { describe } from "./operators.js";
 import { GROWTH_HINT } from "./packing.js";
 import { isError, listedKeys, mayLack, ownKeys, setOwn } from "./temporaries.js";
-import { HOLE, UNDEFINED, isKnownPrimitive, isLiveObject, isNullish, known, scalar } from "./values.js";
+import { HOLE, UNDEFINED, isKnownPrimitive, isLiveObject, isNullish, known, optionsOf, scalar } from "./values.js";
 import type { Known, Scalar, Temporary, Value } from "./values.js";
 import { assignmentsTo } from "./variables.js";
 
@@ -131,7 +131,7 @@ function getNamed(l: Lowering, object: Value, key: Key): Value {
     l.refuse("A function that the process made has no properties in hardware");
   if (object.kind === "temporary") {
     const own = object.properties.get(key as string);
-    if (own && !(object.prototype && key in object.prototype)) return fillHole(l.graph, l.read(own));
+    if (own && !(object.prototype && findProperty(object.prototype, key))) return fillHole(l.graph, l.read(own));
     if (own) return l.each(l.read(own), (option) => (option === HOLE ? getInherited(l, object.prototype, key, object) : option));
     if (typeof key === "string" && key.startsWith("#")) return privateMethodOf(l, object, key);
     if (key === "stack" && isError(object)) l.refuse("An error has no stack in hardware", "Print its message.");
@@ -162,7 +162,7 @@ function getLive(l: Lowering, live: Known & { value: object }, key: Key): Value 
         "Export a function that returns it, or make it a field.",
       );
     }
-    const exported: unknown = Reflect.get(object, key);
+    const exported = model.assumptions.readExport(object, key);
     model.nickname(exported, String(key));
     return known(exported);
   }
@@ -181,7 +181,13 @@ function getLive(l: Lowering, live: Known & { value: object }, key: Key): Value 
   const canAppear =
     typeof key === "string" && model.design.places.has(object) && !Array.isArray(object) && !ArrayBuffer.isView(object);
   if (typeof key === "symbol" || (!found && !canAppear)) return known(found?.value);
-  return l.slots.read(model.field(object, key, found?.value));
+  return l.slots.read(slotFor(l, object, key, found?.value));
+}
+
+function slotFor(l: Lowering, holder: object, key: string, value: unknown): Slot {
+  const slot = l.block.model.field(holder, key, value);
+  if (slot.home.kind === "private") slot.namedIn ??= l.frame!.origin;
+  return slot;
 }
 
 function describeLive(l: Lowering, object: object, key: Key): ReturnType<typeof findProperty> {
@@ -230,7 +236,9 @@ function setNamed(l: Lowering, object: Temporary | (Known & { value: object }), 
   if (found?.set) return void callValue(l, known(found.set), object, [value]);
   if (found && !found.writable) l.fail(`TypeError: Cannot assign to read only property '${key}'`);
   if (object.kind === "temporary") return setOwn(l, object, key, value);
-  return l.slots.write(writableSlot(l, object.value, key, found), value);
+  const slot = writableSlot(l, object.value, key, found);
+  slot.mayBeSetToUndefined ||= optionsOf(value).some((option) => option.kind === "known" && option.value === undefined);
+  return l.slots.write(slot, value);
 }
 
 function writableSlot(l: Lowering, holder: object, key: string, found: ReturnType<typeof findProperty>): Slot {
@@ -239,8 +247,11 @@ function writableSlot(l: Lowering, holder: object, key: string, found: ReturnTyp
   if (types.isProxy(holder) || (found?.owner !== holder && !mayAdd)) {
     l.refuse(`This adds the field ${key} to ${model.nameOf(holder)}`, "Give the field a value in the constructor.");
   }
+  // What an object inherits as a method is taken as fixed.
+  if (typeof found?.value === "function" && ownProperty(holder, "constructor"))
+    l.refuse(`This replaces the method ${key} of a class`, "Keep the function in a field of the object.");
   if (mayAdd) model.lateAdditions(holder).makeMutable();
-  return model.field(holder, key, found?.value);
+  return slotFor(l, holder, key, found?.value);
 }
 
 export function hasProperty(l: Lowering, object: Value, key: Value, ownOnly: boolean): Value {
@@ -252,20 +263,17 @@ export function hasProperty(l: Lowering, object: Value, key: Value, ownOnly: boo
   const hasNamed = (name: Key): Value => {
     if (access && isIndex(name)) return hasElement(l, access, l.graph.constant(BigInt(name as string)));
     if (object.kind === "known") {
-      const isOwn = Object.hasOwn(object.value, name);
-      if (
-        !(name in object.value) &&
-        typeof name === "string" &&
-        l.block.use(l.block.model.field(object.value, name, undefined)).mutable
-      ) {
+      const isOwn = ownProperty(object.value, name) !== undefined;
+      const isPresent = findProperty(object.value, name) !== undefined;
+      if (!isPresent && typeof name === "string" && l.block.use(l.block.model.field(object.value, name, undefined)).mutable) {
         l.refuse(
           `Whether ${l.block.model.nameOf(object.value)} has ${name} changes while the model runs`,
           "Give the field a value in the constructor, and compare that.",
         );
       }
-      return known(ownOnly ? isOwn : name in object.value);
+      return known(ownOnly ? isOwn : isPresent);
     }
-    if (!ownOnly && object.prototype !== null && name in object.prototype) return known(true);
+    if (!ownOnly && object.prototype !== null && findProperty(object.prototype, name)) return known(true);
     const own = object.properties.get(name as string);
     return own
       ? scalar(
@@ -294,7 +302,7 @@ export function keysOf(l: Lowering, object: Value): string[] {
       "Give it all its properties in the constructor.",
     );
   }
-  if (object.kind === "known") return isNullish(object) ? [] : Object.keys(object.value as object);
+  if (object.kind === "known") return isNullish(object) ? [] : listKeys(Object(object.value) as object);
   if (object.kind !== "choice")
     return object.kind === "scalar" ? [] : l.refuseValue(object, `${describe(object)} has no keys in hardware`);
   const [first = [], ...others] = object.options.map((option) => keysOf(l, option));

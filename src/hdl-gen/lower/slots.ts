@@ -170,7 +170,7 @@ export class SlotCells {
       const value = l.read(this.cellOf(slot));
       l.graph.position = slot.writtenAt ?? slot.position;
       this.admit(slot, value);
-      if (slot.shape.some(({ kind }) => kind === "record")) showTo(l, l.block.model.observer(), slot);
+      if (slot.shape.some(({ kind }) => kind === "record")) showTo(l, l.block.model.host.finals.usage, slot);
       const before = this.stateOf(slot);
       packer
         .pack(slot.shape, value, destinationOf(slot))

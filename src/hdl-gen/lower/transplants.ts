@@ -1,12 +1,13 @@
+import type { AbstractObject } from "../../reflect/points-to/objects.js";
 import type { Transplant } from "../../sim/markers.js";
 import { leavesOf } from "../../sim/types.js";
 import type { Word } from "../ir/program.js";
-import type { TransplantFootprint } from "../state/model-state.js";
+import type { TransplantFootprint } from "../state/footprint.js";
 import type { Region } from "../state/region.js";
 import { recordsIn } from "../state/shape.js";
 import { Slot, rangeOfType } from "../state/slot.js";
 import { Snapshot } from "./host-values.js";
-import { mayChange, showTo } from "./host-view.js";
+import { asPassed, isMarked, mayChange, showTo } from "./host-view.js";
 import { lend } from "./loans.js";
 import type { Loan } from "./loans.js";
 import type { HostSite, Lowering } from "./lowering.js";
@@ -39,15 +40,16 @@ export function callTransplant(l: Lowering, call: object, transplant: Transplant
   const { graph, block } = l;
   requireEffectsAllowed(l, "A transplant");
   l.resized.requireRestored();
-  const passed: object[] = [];
-  const recipe = new Snapshot(l, passed).recipe(args, (values) => values);
-  const footprint = block.use(block.model.footprint(call, transplant, passed));
+  const recipe = new Snapshot(l, []).recipe(args, (values) => values);
+  const footprint = block.use(block.model.footprint(call, transplant));
+  footprint.pass(args.map((arg, i) => asPassed(l, footprint, arg, String(i))));
+  block.model.trace(footprint);
   block.footprints.add(footprint);
   const { slots, regions } = sharedState(l, footprint);
   const spills = l.slots.pack(slots);
   const made = args.map((arg) => [...madeObjectsIn(l, [arg])]);
   requireDistinct(l, footprint, made.flat(), slots);
-  const loans = made.map((objects) => objects.map((object) => lend(l, footprint, object)));
+  const loans = made.map((objects) => objects.map((object) => lend(l, object)));
   const name = `${block.localName(footprint.name)}.result`;
   const { resultType } = transplant;
   const resultWords = (resultType ? leavesOf(resultType) : []).map(({ type }): Word => ({
@@ -103,9 +105,8 @@ function mustReload(l: Lowering, slot: Slot, footprint: TransplantFootprint): bo
   const { name } = footprint;
   const records = recordsIn(slot.shape);
   if (records.length === 0) return true;
-  const observer = l.block.model.observer(footprint);
-  showTo(l, observer, slot);
-  if (!slot.open && !records.some((record) => mayChange(observer, slot, record))) return false;
+  showTo(l, footprint.usage, slot);
+  if (!slot.open && !records.some((record) => mayChange(l, footprint.usage, record))) return false;
   if (records.some(({ signature }) => signature.isShared))
     l.refuse(
       `${slot.name} holds an object that the process made and keeps in two places, so a transplant cannot change it`,
@@ -137,13 +138,14 @@ function requireDistinct(
   slots: readonly Slot[],
 ): void {
   if (passed.length === 0) return;
-  const observer = l.block.model.observer(footprint);
-  const compared = slots.filter(({ shape, home }) => home.kind === "field" && observer.mayCompare(shape, home.key));
+  const isCompared = (copy: AbstractObject): boolean => isMarked(l, footprint.usage, copy, "compared");
+  if (![...footprint.passedCopies.values()].some((byClass) => [...byClass.values()].some(isCompared))) return;
+  const compared = slots.filter(({ shape }) => recordsIn(shape).some((record) => isCompared(l.block.model.host.copyOf(record))));
   const seen = madeObjectsIn(
     l,
     compared.map((slot) => l.slots.read(slot)),
   );
-  for (const object of observer.comparesUnnamed || seen.size > 0 ? passed : []) {
+  for (const object of passed) {
     if (seen.has(object))
       l.refuse(
         `${footprint.name} may compare objects, and would get two copies of one that the process made`,

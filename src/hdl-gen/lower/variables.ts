@@ -1,8 +1,9 @@
 import type * as ast from "acorn";
+import { findProperty } from "../../reflect/lookup.js";
 import type { FunctionNode } from "../../reflect/syntax.js";
 import { Tracked } from "../state/tracked.js";
 import type { Lowering } from "./lowering.js";
-import { importedNamespaces } from "./properties.js";
+import { getProperty, importedNamespaces } from "./properties.js";
 import { Scope, createsClosures } from "./scope.js";
 import type { Declarations } from "./scope.js";
 import { containsYield } from "./suspension.js";
@@ -30,10 +31,20 @@ export function lookUp(l: Lowering, name: string): Value | undefined {
   )
     return known(origin);
   const captured = model.reflector.captured(origin, name);
-  if (!captured) return name in globalThis ? known(Reflect.get(globalThis, name)) : undefined;
+  if (!captured) return readGlobal(l, name);
   if (IMPORT_ALIAS.test(name)) importedNamespaces.add(captured.value as object);
   l.block.use(assignmentsTo(l, name));
   return l.slots.read(model.captured(origin, name, captured.value));
+}
+
+function readGlobal(l: Lowering, name: string): Value | undefined {
+  const getter = Object.getOwnPropertyDescriptor(globalThis, name)?.get;
+  const isModelsGetter = getter !== undefined && l.block.model.host.heap.hasOwnCode(getter);
+  // Node makes many of its globals on first use, so this read comes before the property is recorded.
+  const value: unknown = isModelsGetter ? undefined : Reflect.get(globalThis, name);
+  const found = findProperty(globalThis, name);
+  const isModels = isModelsGetter || (found?.enumerable && found.writable);
+  return found && (isModels ? getProperty(l, known(globalThis), known(name)) : known(value));
 }
 
 export function assignmentsTo(l: Lowering, name: string): Tracked {

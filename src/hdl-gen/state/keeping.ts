@@ -1,73 +1,79 @@
-// What the text of the host's code says about a transplant that keeps the copies that it gets of hardware's objects.
-import type * as ast from "acorn";
-import type { SourcePosition } from "../../reflect/diagnostics.js";
-import type { AnyFunction } from "../../reflect/inspector.js";
-import type { Reach } from "../../reflect/reach.js";
-import { isFunctionNode, patternTargets, staticKey, walk } from "../../reflect/syntax.js";
-import type { ModelState, TransplantFootprint } from "./model-state.js";
-import { mayBeObject } from "./observer.js";
+// Escape analysis: whether the copies that a transplant gets of hardware's objects may outlive the call, and whether that matters.
+import { types } from "node:util";
+import { AbstractObject, Accessor, CONTENTS, isPrivate, keyFor } from "../../reflect/points-to/objects.js";
+import type { Key, Scope, Site } from "../../reflect/points-to/objects.js";
+import { ValueSet } from "../../reflect/points-to/solver.js";
+import type { Values } from "../../reflect/points-to/solver.js";
+import type { TransplantFootprint } from "./footprint.js";
+import type { HostCode } from "./host-code.js";
 import { recordsIn } from "./shape.js";
 import { Slot } from "./slot.js";
 
 export interface Keeping {
-  /** Whether host code that might get at a kept copy compares objects, or changes ones like it. */
+  /** Whether some code on the host compares or changes such copies. */
   readonly isDiscerned: boolean;
-  /** A place that may put an object in a captured variable or a `#private` field, which a search cannot see into. */
-  readonly hiddenAt: SourcePosition | undefined;
-  readonly makesClosures: boolean;
+  /** The model's objects from which a copy may come to be reached. */
+  readonly holders: readonly object[];
+  /** A place that may put a copy in a captured variable, a `#private` field or a `WeakMap`, which a search cannot see into. */
+  readonly hiddenAt: Site | undefined;
+  /** Whether a closure, an iterator or a `Proxy` that the call makes may hold one. */
+  readonly hidesInClosures: boolean;
 }
 
-/** Undefined if the transplant never gets a copy. `hostCode` is all that runs on the host, itself included. */
-export function surveyKeeping(
-  model: ModelState,
-  footprint: TransplantFootprint,
-  hostCode: readonly Reach[],
-): Keeping | undefined {
-  const keys = keysOfCopies(footprint);
-  if (!keys) return undefined;
-  const isPlain = (key: string | undefined): boolean => key === "length" || keys.get(key!) === false;
-  const holders = [...footprint.reach.objects.keys()].filter((object) => typeof object !== "function");
-  const discerns = (reach: Reach): boolean =>
-    (reach === footprint.reach || holders.some((holder) => reach.objects.has(holder))) &&
-    (model.observerOf(reach).comparesOtherThan(isPlain) ||
-      reach.properties.has("assign") ||
-      (keys.has("length") && reach.changedArrays.size > 0) ||
-      [...keys.keys()].some((key) => reach.assignedProperties.has(key)));
-  return { isDiscerned: hostCode.some(discerns), ...hidingPlaces(model, footprint.reach, isPlain) };
+/** Undefined if the transplant never gets a copy. */
+export function surveyKeeping(host: HostCode, footprint: TransplantFootprint): Keeping | undefined {
+  const { usage } = footprint;
+  const slots = [...footprint.touched].filter((data): data is Slot => data instanceof Slot && recordsIn(data.shape).length > 0);
+  const fields = new Set(
+    slots.flatMap(({ home }) => (home.kind === "field" ? host.heap.stored(host.heap.of(home.holder), keyFor(home.key)) : [])),
+  );
+  const passed = [...footprint.passedCopies.values()].flatMap((byClass) => [...byClass.values()]);
+  // What the transplant itself puts in such a field becomes hardware's too.
+  const copies = reachedFrom([...fields, ...passed]);
+  if (copies.size === 0) return undefined;
+  const leadsToCopy = (...values: Values[]): boolean => [...reachedFrom(values)].some((object) => copies.has(object));
+  const written = [...usage.touches].flatMap(([object, { writes }]) =>
+    Array.from(writes ?? [], ([key, site]) => ({ object, key, site })),
+  );
+  const hiding = [
+    ...usage.variables.filter(({ assigned }) => leadsToCopy(assigned)),
+    ...written.filter(({ object, key }) => isUnsearchable(object, key) && leadsToCopy(object.stored.get(key))),
+  ];
+  const holders = [...usage.touches.keys()].filter(
+    ({ isLive, stored }) => isLive && leadsToCopy(...[...stored.values()].filter((set) => !fields.has(set))),
+  );
+  return {
+    isDiscerned: host.usages.some(({ touches }) =>
+      [...copies].some(
+        (copy) =>
+          touches.get(copy)?.writes ?? (touches.get(copy)?.marks?.has("compared") || touches.get(copy)?.marks?.has("disturbed")),
+      ),
+    ),
+    holders: holders.flatMap(({ members }) => members),
+    hiddenAt: hiding[0]?.site,
+    hidesInClosures: usage.made.some((made) => (made.closure ?? made.closesOver ?? made.onUse) && leadsToCopy(made)),
+  };
 }
 
-/** For each key of the copies, whether it may hold another object. */
-function keysOfCopies({ touched, lentKeys }: TransplantFootprint): Map<string, boolean> | undefined {
-  const records = [...touched].flatMap((data) => (data instanceof Slot ? recordsIn(data.shape) : []));
-  if (records.length === 0 && !lentKeys) return undefined;
-  const keys = new Map(lentKeys);
-  for (const [key, shape] of records.flatMap(({ fields }) => [...fields]))
-    keys.set(key, keys.get(key) === true || recordsIn(shape).length > 0);
-  return keys;
+function isUnsearchable({ members, prototypes }: AbstractObject, key: Key): boolean {
+  const isWeak =
+    members.some(types.isWeakMap) || prototypes.members.some((each) => (each as AbstractObject).members[0] === WeakMap.prototype);
+  return isPrivate(key) || (key === CONTENTS && isWeak);
 }
 
-function hidingPlaces(
-  { reflector }: ModelState,
-  { objects, captured }: Reach,
-  isPlain: (key: string | undefined) => boolean,
-): Pick<Keeping, "hiddenAt" | "makesClosures"> {
-  const variables = new Set(captured.flatMap(({ name, assigned }) => (assigned ? name : [])));
-  const isHidden = (target: ast.Identifier | ast.MemberExpression): boolean =>
-    target.type === "Identifier" ? variables.has(target.name) : target.property.type === "PrivateIdentifier";
-  const hides = ({ operator, left, right }: ast.AssignmentExpression): boolean =>
-    ["=", "||=", "&&=", "??="].includes(operator) &&
-    patternTargets(left).some(isHidden) &&
-    mayBeObject(right) &&
-    !(right.type === "MemberExpression" && isPlain(staticKey(right.property, right.computed)));
-  let hiddenAt: SourcePosition | undefined;
-  let makesClosures = false;
-  for (const object of objects.keys()) {
-    const code = typeof object === "function" ? reflector.codeOf(object as AnyFunction) : undefined;
-    if (!code || code.script.file.startsWith("node:")) continue;
-    walk(code.definition, (node, parent) => {
-      makesClosures ||= parent !== undefined && parent.type !== "MethodDefinition" && isFunctionNode(node);
-      if (node.type === "AssignmentExpression" && hides(node)) hiddenAt ??= code.positionOf(node);
-    });
+/** The objects that the run makes and that these values lead to, without passing through one that it began with. */
+function reachedFrom(roots: readonly Values[]): Set<AbstractObject> {
+  const reached = new Set<AbstractObject>();
+  const pending = new Set<Values>(roots);
+  for (const values of pending) {
+    if (values instanceof ValueSet) for (const member of values.members) pending.add(member);
+    if (values instanceof Accessor) pending.add(values.get).add(values.set);
+    if (!(values instanceof AbstractObject) || values.isLive) continue;
+    reached.add(values);
+    for (const inner of [...values.stored.values(), values.closesOver, values.proxied, values.shows, values.standsFor])
+      pending.add(inner);
+    for (let scope: Scope | undefined = values.closure?.scope; scope; scope = scope.parent)
+      for (const inner of scope.variables.values()) pending.add(inner);
   }
-  return { hiddenAt, makesClosures };
+  return reached;
 }

@@ -1,6 +1,5 @@
 import type { AnyFunction } from "../../reflect/inspector.js";
-import { Reach } from "../../reflect/reach.js";
-import type { Reflector } from "../../reflect/reflector.js";
+import type { Access, Reflector } from "../../reflect/reflector.js";
 import type { Design } from "../../sim/elaborate.js";
 import { boundOf, isDynamic } from "../../sim/markers.js";
 import type { Transplant } from "../../sim/markers.js";
@@ -8,8 +7,9 @@ import type { ProcessPart } from "../../sim/processes.js";
 import type { ThreadPlan } from "../lower/threads.js";
 import { fromInteger, scalarTypeOfPrimitive } from "../lower/values.js";
 import type { Signature } from "../lower/values.js";
-import { softwareBoundary } from "./boundary.js";
-import { Observer } from "./observer.js";
+import { Assumptions } from "./assumptions.js";
+import { TransplantFootprint } from "./footprint.js";
+import { HostCode } from "./host-code.js";
 import { ArrayRegion, BufferRegion } from "./region.js";
 import type { MemoryStyle, Region } from "./region.js";
 import { Instances } from "../instances.js";
@@ -19,21 +19,6 @@ import { Tracked } from "./tracked.js";
 
 /** A plain array this short stays in registers, however it is indexed. */
 const LONGEST_ARRAY_IN_REGISTERS = 16;
-
-/** What a transplant may touch. Its users are the groups that call it. */
-export class TransplantFootprint extends Tracked {
-  readonly touched = new Set<Slot | Region>();
-  /** The keys of the objects that hardware makes and passes to it, if any, and whether each may hold another. */
-  lentKeys: Map<string, boolean> | undefined;
-
-  constructor(
-    name: string,
-    readonly transplant: Transplant,
-    readonly reach: Reach,
-  ) {
-    super(name);
-  }
-}
 
 /** What is known so far about the data that hardware touches, over the whole model. It only ever grows more general. */
 export class ModelState {
@@ -48,11 +33,11 @@ export class ModelState {
   private readonly signatures = new Map<object | null, Map<string, Signature & Tracked>>();
   /** Names for objects that elaboration did not reach, such as a module's constants. */
   private readonly nicknames = new WeakMap<object, string>();
-  private readonly observers = new Map<Reach, Observer>();
+  readonly assumptions = new Assumptions();
+  readonly host: HostCode;
   readonly siblings: SiblingValues;
   /** Whether the hardware will run beside a host, unlike a bare design. */
   isHosted = false;
-  private finals: Reach | undefined;
 
   constructor(
     readonly design: Design,
@@ -60,10 +45,12 @@ export class ModelState {
     private readonly styleOf: (name: string) => MemoryStyle | undefined,
     readonly instances: Instances = new Instances(design, []),
   ) {
+    this.host = new HostCode(design, reflector);
     this.siblings = new SiblingValues(instances, design.processes, reflector);
   }
 
   nameOf(object: object): string {
+    if (object === globalThis) return "globalThis";
     return this.design.places.get(object)?.name ?? this.nicknames.get(object) ?? "an object";
   }
 
@@ -78,7 +65,7 @@ export class ModelState {
       const slot = make();
       siblings.set(key, slot);
       this.nickname(slot.initial?.value, slot.name);
-      for (const footprint of this.footprints.values()) this.match(footprint, slot);
+      for (const footprint of this.footprints.values()) footprint.match(slot);
     }
     return siblings.get(key)!;
   }
@@ -102,6 +89,7 @@ export class ModelState {
   captured(fn: AnyFunction, key: string, value: unknown): Slot {
     const isAssigned = this.assignedNames.get(key)?.mutable;
     return this.slot(isAssigned ? this.reflector.variable(fn, key) : fn, ` ${key}`, () => {
+      this.host.heap.scriptsInHardware.add(this.reflector.codeOf(fn)!.script);
       const slot = new Slot(key, { kind: "captured", fn, key }, { value });
       const siblingValues = this.siblings.capturedBy(fn, key);
       if (siblingValues) slot.alignWith(siblingValues);
@@ -148,7 +136,7 @@ export class ModelState {
     this.bufferRegions.set(view.buffer, [...regions.filter((old) => !overlapping.includes(old)), region]);
     for (const footprint of this.footprints.values()) {
       for (const old of overlapping) if (footprint.touched.delete(old)) footprint.changed();
-      this.match(footprint, region);
+      footprint.match(region);
     }
     return region;
   }
@@ -171,7 +159,7 @@ export class ModelState {
       slot.changed();
       for (const footprint of this.footprints.values()) if (footprint.touched.delete(slot)) footprint.changed();
     }
-    for (const footprint of this.footprints.values()) this.match(footprint, region);
+    for (const footprint of this.footprints.values()) footprint.match(region);
     return region;
   }
 
@@ -197,67 +185,47 @@ export class ModelState {
     return this.additions.get(subject)!;
   }
 
-  /** Without a footprint, it stands for all the `final` processes, since one may hand an object to the next. */
-  observer(footprint?: TransplantFootprint): Observer {
-    return this.observerOf(footprint?.reach ?? (this.finals ??= this.reachOfFinals()));
+  footprint(call: object, transplant: Transplant): TransplantFootprint {
+    if (!this.footprints.has(transplant))
+      this.footprints.set(transplant, new TransplantFootprint(this.nameOf(call), transplant, this.host.newVisitor()));
+    return this.footprints.get(transplant)!;
   }
 
-  observerOf(reach: Reach): Observer {
-    if (!this.observers.has(reach)) this.observers.set(reach, new Observer(reach, this.reflector));
-    return this.observers.get(reach)!;
-  }
-
-  private reachOfFinals(): Reach {
-    const reach = new Reach(this.reflector, softwareBoundary);
-    for (const { kind, body } of this.design.processes) if (kind === "final") reach.add(body);
-    return reach;
-  }
-
-  /** `passed` are the model's objects among a call's arguments. */
-  footprint(call: object, transplant: Transplant, passed: readonly object[]): TransplantFootprint {
-    let footprint = this.footprints.get(transplant);
-    const fresh = [transplant.body, ...passed].filter((root) => !footprint?.reach.objects.has(root));
-    footprint ??= new TransplantFootprint(this.nameOf(call), transplant, new Reach(this.reflector, softwareBoundary));
-    this.footprints.set(transplant, footprint);
-    if (fresh.length === 0) return footprint;
-    for (const root of fresh) footprint.reach.add(root);
-    if (this.observers.delete(footprint.reach)) footprint.changed();
-    const regions = [
-      ...[...this.bufferRegions.values()].flat(),
-      ...[...this.arrayRegions.values()].flatMap((region) => region ?? []),
-    ];
-    const holders = [...footprint.reach.objects.keys()].filter((holder) => !this.arrayRegions.get(holder as unknown[]));
-    for (const data of [...holders.flatMap((holder) => [...(this.slots.get(holder)?.values() ?? [])]), ...regions])
-      this.match(footprint, data);
-    return footprint;
-  }
-
-  private match(footprint: TransplantFootprint, data: Slot | Region): void {
-    const { reach, touched } = footprint;
-    if (data instanceof Slot) {
-      if (data.home.kind !== "field" || !reach.mayRead(data.home.holder, data.home.key)) return;
-      // Objects outside the model, such as enums, are nearly always constants. If one is not, changing it is an error.
-      const { holder, key } = data.home;
-      if (this.design.places.has(holder) ? reach.mayAssign(holder, key) : reach.plainlyAssigns(holder, key)) data.makeOpen();
-      // If it turns out to be mutable later, the callers must then pass it to the host.
-      for (const group of footprint.users) data.users.add(group);
-    } else {
-      if (!reachesRegion(reach, data)) return;
-      data.makeOpen();
+  /** Brings a footprint up to date with the analysis, which learns in turn what hardware can put in the fields that it has. */
+  trace(footprint: TransplantFootprint): void {
+    const { host } = this;
+    for (let count = -1; count < footprint.touched.size;) {
+      count = footprint.touched.size;
+      for (const data of footprint.touched) if (data instanceof Slot) host.admit(data);
+      host.solve();
+      if (footprint.matchedAt === footprint.visitor.steps) return;
+      footprint.matchedAt = footprint.visitor.steps;
+      const holders = footprint.usage.objects.filter((holder) => !this.arrayRegions.get(holder as unknown[]));
+      const regions = [
+        ...[...this.bufferRegions.values()].flat(),
+        ...[...this.arrayRegions.values()].flatMap((region) => region ?? []),
+      ];
+      for (const data of [...holders.flatMap((holder) => [...(this.slots.get(holder)?.values() ?? [])]), ...regions])
+        footprint.match(data);
     }
-    if (!touched.has(data) && data.mutable) footprint.changed();
-    touched.add(data);
   }
-}
 
-function reachesRegion(reach: Reach, region: Region): boolean {
-  return viewsReached(reach, region).length > 0;
-}
+  /** Once all the host's code is in the analysis: makes stale whatever was lowered knowing too little of it. */
+  reviewHostCode(): void {
+    this.host.solve();
+    for (const footprint of this.footprints.values()) this.trace(footprint);
+    this.host.review();
+  }
 
-/** The objects through which software could get at the region's words. */
-export function viewsReached({ objects }: Reach, region: Region): object[] {
-  if (!(region instanceof BufferRegion)) return [...region.views].filter((view) => objects.has(view));
-  return [...objects.keys()].filter(
-    (object) => object === region.buffer || (ArrayBuffer.isView(object) && region.overlaps(object)),
-  );
+  get assignsVariables(): boolean {
+    return [...this.assignedNames.values()].some(({ mutable }) => mutable);
+  }
+
+  /** For a captured variable or a `#private` field. */
+  accessTo({ home, namedIn }: Slot): Access {
+    const { reflector } = this;
+    if (home.kind === "captured") return reflector.accessToVariable(home.fn, home.key);
+    const { holder, key } = home as { holder: object; key: string };
+    return reflector.accessToPrivate(namedIn!, holder, key);
+  }
 }

@@ -24,6 +24,10 @@ export class Slot extends Tracked {
   readonly shape: Shape = [];
   /** The first place in hardware that uses it. */
   position: SourcePosition | undefined;
+  /** For a `#private` field: a function that can name it. */
+  namedIn: AnyFunction | undefined;
+  /** For a key that hardware adds: whether it may be there with `undefined` as its value. */
+  mayBeSetToUndefined = false;
   /** What it starts as in the instances that it is multiplexed with, if they differ. */
   siblingValues: readonly unknown[] | undefined;
 

@@ -9,7 +9,7 @@ import { inspect, types } from "node:util";
 import type { Diagnostic, SourcePosition } from "../../reflect/diagnostics.js";
 import type { AnyFunction } from "../../reflect/inspector.js";
 import { mentionsOf } from "../../reflect/mentions.js";
-import { findProperty, prototypesOf } from "../../reflect/reach.js";
+import { findProperty, prototypesOf } from "../../reflect/lookup.js";
 import { Reflector } from "../../reflect/reflector.js";
 import { walk } from "../../reflect/syntax.js";
 import type { Definition } from "../../reflect/syntax.js";

@@ -2,7 +2,7 @@
 import { createRequire, isBuiltin } from "node:module";
 import { StringDecoder } from "node:string_decoder";
 import { inspect, types } from "node:util";
-import { softwareBoundary } from "../../hdl-gen/state/boundary.js";
+import { isGrafts } from "../../hdl-gen/state/framework.js";
 import { isOwnFile, pathOfScript } from "../../reflect/call-site.js";
 import { GraftError } from "../../reflect/diagnostics.js";
 import type { Diagnostic } from "../../reflect/diagnostics.js";
@@ -102,7 +102,7 @@ export class Inventory {
   }
 
   isOpaque(value: object): boolean {
-    if (softwareBoundary.isOpaque(value)) return true;
+    if (isGrafts(value)) return true;
     const file = typeof value === "function" ? this.reflector.codeOf(value as AnyFunction)?.script.file : undefined;
     return file !== undefined && isOwnFile(pathOfScript(file));
   }

@@ -1,6 +1,6 @@
 // One view of the kinds of object that a checkpoint holds.
 import { types } from "node:util";
-import { findProperty } from "../../reflect/reach.js";
+import { findProperty } from "../../reflect/lookup.js";
 
 export interface ViewType {
   readonly name: string;

@@ -1,6 +1,6 @@
 // Shallow pictures of an object, as lists that can be compared with a later picture.
 import { createHash } from "node:crypto";
-import { findProperty } from "../../reflect/reach.js";
+import { findProperty } from "../../reflect/lookup.js";
 import { bytesOf, fieldsOf, isStore, usedRanges } from "./objects.js";
 
 export const isSameList = (a: readonly unknown[], b: readonly unknown[]): boolean =>

@@ -1,6 +1,6 @@
 // Which class an array's methods make their results of.
 import type { AnyFunction } from "../../../reflect/inspector.js";
-import { findProperty, prototypesOf } from "../../../reflect/reach.js";
+import { findProperty, prototypesOf } from "../../../reflect/lookup.js";
 import { isPlainArray } from "../array-kinds.js";
 import { accessTo } from "../arrays.js";
 import type { Lowering } from "../lowering.js";

@@ -2,7 +2,7 @@
 import type * as ast from "acorn";
 import { isOwnFile } from "../../../reflect/call-site.js";
 import type { AnyFunction } from "../../../reflect/inspector.js";
-import { findProperty } from "../../../reflect/reach.js";
+import { findProperty } from "../../../reflect/lookup.js";
 import { SAFE, interval } from "../../ir/interval.js";
 import type { Node } from "../../ir/program.js";
 import { layoutOf } from "../../state/shape.js";

@@ -1,0 +1,60 @@
+// Every answer that lowering has had about the form of the live heap. Hardware has these built in, so the run must keep them true.
+import type { SourcePosition } from "../../reflect/diagnostics.js";
+import { recordingLookups } from "../../reflect/lookup.js";
+import type { LookupRecorder } from "../../reflect/lookup.js";
+
+export interface Assumed<T> {
+  readonly value: T;
+  /** The first place in hardware that relies on it. */
+  readonly position: SourcePosition | undefined;
+}
+
+/** What is assumed of one object. */
+export interface Form {
+  /** Undefined for a property that it does not have. */
+  readonly properties: Map<PropertyKey, Assumed<PropertyDescriptor | undefined>>;
+  prototype?: Assumed<unknown>;
+  keys?: Assumed<readonly string[]>;
+}
+
+export class Assumptions implements LookupRecorder {
+  readonly forms = new Map<object, Form>();
+  /** What has been read through the namespace of a module. */
+  readonly exports = new Map<object, Map<PropertyKey, Assumed<unknown>>>();
+  private reader: { readonly position: SourcePosition | undefined } | undefined;
+
+  gather<T>(reader: NonNullable<Assumptions["reader"]>, action: () => T): T {
+    this.reader = reader;
+    return recordingLookups(this, action);
+  }
+
+  private formOf(holder: object): Form {
+    let form = this.forms.get(holder);
+    if (!form) this.forms.set(holder, (form = { properties: new Map() }));
+    return form;
+  }
+
+  private assumed<T>(value: T): Assumed<T> {
+    return { value, position: this.reader?.position };
+  }
+
+  property(holder: object, key: PropertyKey, found: PropertyDescriptor | undefined): void {
+    const { properties } = this.formOf(holder);
+    if (!properties.has(key)) properties.set(key, this.assumed(found));
+  }
+
+  prototype(holder: object): void {
+    this.formOf(holder).prototype ??= this.assumed(Object.getPrototypeOf(holder));
+  }
+
+  keys(holder: object): void {
+    this.formOf(holder).keys ??= this.assumed(Object.keys(holder));
+  }
+
+  readExport(namespace: object, key: PropertyKey): unknown {
+    if (!this.exports.has(namespace)) this.exports.set(namespace, new Map());
+    const read = this.exports.get(namespace)!;
+    if (!read.has(key)) read.set(key, this.assumed(Reflect.get(namespace, key)));
+    return Reflect.get(namespace, key);
+  }
+}

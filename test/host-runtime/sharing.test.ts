@@ -1,0 +1,212 @@
+// The host's code gets at hardware's state by routes that its names do not show. Each run must agree with Node, or fail in time.
+import { EventEmitter } from "node:events";
+import { inspect } from "node:util";
+import { expect, test } from "vitest";
+import { Module, clocked, comb, cycle, final, log, output, rtl, run, thread, transplant, uint } from "graftsim";
+import { agree, outcome, partFile } from "../support/hybrid.js";
+
+const CUT = { hw: "top.dut", cycles: 8 };
+
+/** `make` gives the fields of the hardware module and those of the top one. */
+const model = (make) => () => {
+  const top = Object.assign(new Module(), { dut: new Module() });
+  const [inHardware, inSoftware] = make(top.dut, top);
+  Object.assign(top.dut, inHardware);
+  return Object.assign(top, inSoftware);
+};
+
+const at = (when, action) => clocked(() => void (cycle() === when && action()));
+const showing = (value) => ({ step: clocked(() => log(value())) });
+const counting = (dut) => ({ count: 0, step: clocked(() => void (dut.count = (dut.count + 1) & 255)) });
+const filling = (bytes) => ({ bytes, step: clocked(() => void (bytes[cycle() & 31] = cycle())) });
+
+const FAULTS = {
+  "a function is swapped": [/config\.policy is read-only.*cycle 3/, () => {
+    const config = { policy: (x) => x + 1 };
+    return [showing(() => config.policy(cycle())), { swap: at(3, () => (config.policy = (x) => x * 100)) }];
+  }],
+  "a missing key is added": [/config\.gain is read-only.*cycle 3/, () => {
+    const config = {};
+    return [showing(() => config.gain ?? 1), { add: at(3, () => (config.gain = 7)) }];
+  }],
+  "a method is patched": [/Policy\.prototype\.f is read-only.*cycle 3/, () => {
+    class Policy { f(x) { return x + 1; } }
+    const policy = new Policy();
+    return [showing(() => policy.f(cycle())), { patch: at(3, () => (Policy.prototype.f = (x) => x * 100)) }];
+  }],
+  "a prototype is replaced": [/changed the prototype of config.*cycle 3/, () => {
+    const config = Object.create({ gain: 1 });
+    return [showing(() => config.gain), { patch: at(3, () => Object.setPrototypeOf(config, { gain: 2 })) }];
+  }],
+  "a global changes": [/globalThis\.sharedGain is read-only.*cycle 2/, () => {
+    globalThis.sharedGain = 1;
+    return [showing(() => sharedGain), { bump: at(2, () => globalThis.sharedGain++) }];
+  }],
+  "a listener changes a variable": [/gain is read-only.*cycle 2/, () => {
+    let gain = 1;
+    const bus = new EventEmitter().on("tick", () => gain++);
+    return [showing(() => gain), { tick: at(2, () => bus.emit("tick")) }];
+  }],
+  "a method that is called by its key changes a #private constant": [/#gain is read-only.*cycle 2/, () => {
+    const knobs = new (class { #gain = 1; get gain() { return this.#gain; } bump() { this.#gain++; } })();
+    const command = ["bu", "mp"];
+    return [showing(() => knobs.gain), { bump: at(2, () => knobs[command.join("")]()) }];
+  }],
+  "a table changes, and changes back before the cycle ends": [/Software changed table.*cycle 2, in top\.before/, () => {
+    const table = new Uint8Array(32).fill(1);
+    const before = at(2, () => Buffer.from([7, 7]).copy(table));
+    return [showing(() => table[cycle() & 1]), { before, after: at(2, () => table.fill(1)) }];
+  }],
+  "a transplant adds a key to a table": [/changed the keys of top\.dut\.seen.*cycle 0/, (dut) => {
+    const note = transplant((key) => void (dut.seen[key] = 1));
+    return [{ seen: {}, step: clocked(() => (note(cycle() & 3), log(dut.seen[cycle() & 3] ?? 0))) }];
+  }],
+  "a transplant lengthens an array for a while": [/Software changed top\.dut\.queue.*cycle 0/, (dut) => {
+    const [push, pop] = [transplant(() => dut.queue.push(4)), transplant(() => dut.queue.pop())];
+    return [{ queue: [1], step: clocked(() => (push(), log(dut.queue.length), pop())) }];
+  }],
+  "a transplant deletes a field": [/top\.dut\.count is owned by hardware, so the host cannot delete/, (dut) => {
+    const drop = transplant(() => delete dut.count);
+    return [{ count: 0, step: clocked(() => (log(dut.count++), drop())) }];
+  }],
+  "software catches the fault": [/top\.dut\.count is owned by hardware.*cycle 2/, (dut) => [
+    counting(dut),
+    { peek: at(2, () => { try { log(dut.count); } catch { log("caught"); } }) },
+  ]],
+  "software tries until the fault goes away": [/top\.dut\.count is owned by hardware.*cycle 2/, (dut) => [
+    counting(dut),
+    { peek: at(2, () => { for (;;) try { return log(dut.count); } catch { /* again */ } }) },
+  ]],
+  "software prints the object": [/top\.dut\.count is owned by hardware.*cycle 2/, (dut) => [counting(dut), { show: at(2, () => log(inspect(dut, { depth: 0 }))) }]],
+  "software deletes a field": [/top\.dut\.count is owned by hardware, so the host cannot delete.*cycle 2/, (dut) => [counting(dut), { drop: at(2, () => delete dut.count) }]],
+};
+
+test.each(Object.entries(FAULTS))("it is a fault, after no wrong output, if %s", async (_, [message, make]) => {
+  const [software, hybrid] = [await outcome(model(make), { cycles: 8 }), await outcome(model(make), CUT)];
+  expect(software.seen.fault).toBeUndefined();
+  expect(hybrid.seen.fault).toMatch(message);
+  expect(hybrid.seen.line).toBeGreaterThan(0);
+  expect(software.seen.text.startsWith(hybrid.seen.text)).toBe(true);
+});
+
+const REFUSALS = {
+  "lists the values of an object that holds hardware's array": [/Both sides reach the array top\.dut\.bytes/, () => {
+    const box = new (class { data = new Uint8Array(32); })();
+    return [filling(box.data), { peek: clocked(() => log(Object.values(box).map((bytes) => bytes[1]))) }];
+  }],
+  "reads an array that a transplant has kept": [/Both sides reach the array top\.dut\.bytes/, (dut) => {
+    const kept = [];
+    const send = transplant((bytes) => kept.push(bytes));
+    return [{ bytes: new Uint8Array(64), step: clocked(() => ((dut.bytes[0] = cycle()), send(dut.bytes))) }, { peek: clocked(() => log(kept[0][0])) }];
+  }],
+  "reaches the array through eval": [/Both sides reach the array top\.dut\.bytes/, () => {
+    const bytes = new Uint8Array(32);
+    return [filling(bytes), { peek: clocked(() => log(eval("bytes[1]"))) }];
+  }],
+  "reads a field of a sealed object": [/changes top\.dut\.state\.n.*its object is sealed/, (dut) => [
+    { state: Object.seal({ n: 0 }), step: clocked(() => dut.state.n++) },
+    { peek: clocked(() => log(dut.state.n)) },
+  ]],
+  "looks for a key that hardware adds": [/adds top\.dut\.late, and top\.peek looks for that key/, (dut) => [
+    { step: clocked(() => (dut.late = cycle())) },
+    { peek: clocked(() => log("late" in dut)) },
+  ]],
+  "takes a descriptor": [/owns top\.dut\.count, and top\.peek looks into its object/, (dut) => [
+    counting(dut),
+    { peek: clocked(() => log(Object.getOwnPropertyDescriptor(dut, "count").value)) },
+  ]],
+};
+
+test.each(Object.entries(REFUSALS))("it is refused if software %s", async (_, [message, make]) => {
+  await expect(run(model(make), { ...CUT, platform: "wasm", output() {} })).rejects.toThrow(new RegExp(`sharing.test.ts:\\d+:\\d+: .*${message.source}`));
+});
+
+const AGREEING = {
+  "a transplant prints an object that hardware changes": (dut) => {
+    const dump = transplant(() => console.log(dut.stats));
+    return [{ stats: { hits: 0 }, step: clocked(() => (dut.stats.hits++, dump())) }];
+  },
+  "software prints and lists an object that hardware only reads": (dut) => [
+    { options: { a: 1 }, ...showing(() => dut.options.debug ?? dut.options.a) },
+    { peek: clocked(() => console.log(dut.options, "debug" in dut.options, Object.getOwnPropertyNames(dut.options))) },
+  ],
+  "software lists the keys of hardware's module, and prints it too shallowly to show a field": (dut) => [
+    counting(dut),
+    { peek: clocked(() => log(Object.keys(dut), "count" in dut, inspect([dut], { depth: 0 }))) },
+  ],
+  "one transplant keeps a view, and another writes through it": (dut) => {
+    const windows = new Map();
+    const [begin, end] = [transplant((from) => void windows.set(0, dut.ram.subarray(from, from + 4))), transplant(() => void windows.get(0).fill(9))];
+    const step = clocked(() => {
+      dut.ram[cycle()] = 1;
+      if (cycle() === 1) begin(20);
+      if (cycle() === 3) end();
+      log(dut.ram[20 + (cycle() & 3)]);
+    });
+    return [{ ram: new Uint8Array(64), step }];
+  },
+  "a transplant reaches a field by a computed key, through a reference that hardware stores": (dut) => {
+    const bump = transplant(() => void Object.keys(dut.current).forEach((key) => (dut.current[key] += 10)));
+    const step = clocked(() => ((dut.current = cycle() & 1 ? dut.a : dut.b), bump(), log(dut.a.n, dut.b.n)));
+    return [{ a: { n: 0 }, b: { n: 5 }, current: null, step }];
+  },
+  "software changes a constant and restores it within one process": (dut) => [
+    { gain: 1, ...showing(() => dut.gain) },
+    { borrow: clocked(() => log(++dut.gain, --dut.gain)) },
+  ],
+  "the code that would touch hardware's state never runs": (dut) => [counting(dut), { peek: at(100, () => console.log(dut, dut.count)) }],
+  "one helper serves hardware's array in a transplant and software's own in a process": (dut) => {
+    const first = (bytes) => bytes.subarray(1);
+    const own = new Uint8Array(8);
+    const peek = transplant(() => log(first(dut.bytes)[0]));
+    return [{ ...filling(new Uint8Array(32)), show: clocked(() => peek()) }, { peek: clocked(() => log(first(own)[0]++)) }];
+  },
+  "final reads a signal that a comb computes from a #private field": () => {
+    const state = new (class { #n = 0; step() { this.#n = (this.#n + 1) & 255; } get n() { return this.#n; } })();
+    const out = output(uint(8));
+    return [{ out, drive: comb(() => out.write(state.n)), step: clocked(() => state.step()) }, { end: final(() => log(out.read(), state.n)) }];
+  },
+  "final reads a variable that hardware changes": () => {
+    let [count, latest] = [0, null];
+    return [{ step: clocked(() => (latest = { at: ++count })) }, { end: final(() => log(count, latest.at)) }];
+  },
+  "a thread reads hardware's port by a computed name": (dut) => {
+    const out = output(uint(8));
+    function* watch(name) { for (;;) yield void log(dut[name.toLowerCase()].read()); }
+    return [{ out, step: clocked(() => out.write(cycle())) }, { main: thread(() => watch("OUT")) }];
+  },
+};
+
+test.each(Object.entries(AGREEING))("the run agrees with Node if %s", async (_, make) => {
+  const { seen } = await agree(model(make), CUT);
+  expect(seen).toMatchObject({ cycles: 8 });
+});
+
+const UNREAD = { platform: "wasm", cycles: 8, output() {} };
+
+test("with readback = 0, final cannot see an array by another name, nor catch the fault for a field", async () => {
+  const part = partFile("tohw 0 [ top.dut ]; attrib readback = 0 [ top.dut ];");
+  const alias = model(() => ((bytes) => [filling(bytes), { end: final(() => log(bytes[2])) }])(new Uint8Array(32)));
+  await expect(run(alias, { ...UNREAD, part })).rejects.toThrow(/top\.dut\.bytes is in hardware that is built with readback = 0/);
+  const caught = model((dut) => [counting(dut), { end: final(() => { try { log(dut.count); } catch { /* ignored */ } }) }]);
+  await expect(run(caught, { ...UNREAD, part })).rejects.toThrow(/top\.dut\.count is in hardware that was built with readback = 0/);
+});
+
+test("a change by code that is no process is found before final runs", async () => {
+  const config = { gain: 1 };
+  const changing = model(() => [showing(() => config.gain), { end: final(() => log("end")) }]);
+  await expect(run(changing, { ...UNREAD, hw: "top.dut", onProgress: () => config.gain++ })).rejects.toThrow(/config\.gain is read-only/);
+});
+
+test("the names of final's variables do not change the hardware", async () => {
+  const hashWith = async (report) => {
+    const sharing = model((dut) => [
+      { a: { v: 0 }, b: { v: 0 }, step: clocked(() => { const made = { v: cycle() & 15 }; dut.a = made; if (cycle() & 1) dut.b = made; }) },
+      { end: final(report(dut)) },
+    ]);
+    return (await rtl(sharing, { hw: "top.dut" })).hash;
+  };
+  const plain = await hashWith((dut) => () => { const last = dut.a.v + dut.b.v; log(last); });
+  expect(await hashWith((dut) => () => { const has = dut.a.v + dut.b.v; log(has); })).toBe(plain);
+  expect(await hashWith((dut) => () => log(dut.a === dut.b))).not.toBe(plain);
+});
