@@ -14,6 +14,8 @@ export interface Case {
   /** Undefined for a case that runs until it is idle. */
   readonly cycles: number | undefined;
   readonly checkpoint: { readonly cycle: number; readonly before: Leg; readonly after: Leg } | undefined;
+  /** For a case about sharing: whose state the host's code gets at. */
+  readonly visits: "hardware" | "twin" | undefined;
   readonly interface: InterfaceName | undefined;
   readonly stalls: number | undefined;
   readonly runAhead: boolean;
@@ -37,6 +39,7 @@ export function parseCase(source: string): Case {
       const [cycle, before, after] = text.split(" ") as [string, Leg, Leg];
       return { cycle: Number(cycle), before, after };
     })[0],
+    visits: setting("visits")[0] as Case["visits"],
     interface: setting("interface").map(parseInterface)[0],
     stalls: setting("stalls").map(Number)[0],
     runAhead: !setting("runAhead").includes("false"),

@@ -40,17 +40,26 @@ export async function runCase(source: string, openDevice: OpenDevice, partFile: 
   const hybrid = await subject.observe(node);
   // Some file systems flush a file that is overwritten, which takes longer than the run in Node.
   rmSync(partFile, { force: true });
-  const verdict = judge(node, hybrid, subject.started, parsed.checkpoint !== undefined);
+  const verdict = judgeVisit(judge(node, hybrid, subject.started, parsed.checkpoint !== undefined), parsed);
   const reason = verdict.outcome === "differed" ? [verdict.reason, ...circumstances(parsed, node)].join(", ") : verdict.reason;
-  return { ...verdict, reason, power: powerOf(node) };
+  return { ...verdict, reason, ...(!parsed.visits && { power: powerOf(node) }) };
+}
+
+/** A case about sharing knows whether it gives cause for a refusal. */
+function judgeVisit(verdict: Verdict, { visits }: Case): Verdict {
+  if (verdict.outcome !== "refused" || !visits) return verdict;
+  return visits === "hardware"
+    ? { ...verdict, outcome: "guarded" }
+    : { ...verdict, outcome: "differed", reason: `needless refusal: ${verdict.reason}` };
 }
 
 /** These tell faults of different kinds apart, so that each kind is counted and shrunk. */
-function circumstances({ cycles, checkpoint }: Case, { ending }: Observation): string[] {
+function circumstances({ cycles, checkpoint, visits }: Case, { ending }: Observation): string[] {
   return [
     ...(cycles === undefined ? ["until idle"] : []),
     ...("exitedWith" in ending ? ["with process.exit"] : []),
     ...(checkpoint ? ["with a checkpoint"] : []),
+    ...(visits ? ["with shared state"] : []),
   ];
 }
 

@@ -9,6 +9,7 @@ import { generateModule } from "./module.js";
 import type { PortPlan } from "./module.js";
 import { BOOL, WORD, anyType, integerType, scalarsOf } from "./ports.js";
 import { Dice } from "./scope.js";
+import { sharingCase } from "./sharing.js";
 import { FOLDS } from "./statements.js";
 import { stimulusModule } from "./stimulus.js";
 
@@ -18,6 +19,7 @@ const SHOW =
   'const show = (state) => JSON.stringify(state, (_, v) => (typeof v === "bigint" ? `${v}n` : ArrayBuffer.isView(v) ? v.join() : v));';
 
 const IDLE_SHARE = 0.05;
+const SHARING_SHARE = 0.12;
 
 /** With either of these, a case has many instances in a dense topology. */
 export interface Variant {
@@ -35,6 +37,7 @@ export function generateCase(seed: number, { multiplex, devices }: Variant = {})
   // How a case ends has dice of its own, but draws its names from the same supply.
   const endings = Object.assign(new Dice(-seed), { name: (letter: string) => dice.name(letter) });
   if (endings.chance(IDLE_SHARE)) return idleCase(endings, settings);
+  if (!isCrowded && new Dice(seed + 2 ** 30).chance(SHARING_SHARE)) return sharingCase(dice);
   const added = interruptions(endings, dice);
   if (isCrowded) dice.features.delete("sharing");
   const types = [dice.chance(0.3) ? WORD : integerType(dice), anyType(dice), ...(dice.has("threads") ? [BOOL] : [])];

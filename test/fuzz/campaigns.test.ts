@@ -7,8 +7,8 @@ const SHORT_RUN = { seed: 1, cases: 120, platform: "wasm" } as const;
 test("random models do in hardware what they do in Node, and few are refused", async () => {
   const tally = await tallyOf(SHORT_RUN);
   expect(tally.count("refused") / tally.cases).toBeLessThan(0.05);
-  expect(tally.fullLength / tally.cases).toBeGreaterThan(0.9);
-  expect(tally.lively / tally.cases).toBeGreaterThan(0.8);
+  expect(tally.fullLength / tally.sampled).toBeGreaterThan(0.9);
+  expect(tally.lively / tally.sampled).toBeGreaterThan(0.8);
 });
 
 test("so do multiplexed instances in random topologies", async () => {
