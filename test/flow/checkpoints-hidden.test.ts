@@ -192,6 +192,19 @@ describe("a loop that yields goes on as in an unbroken run", () => {
     },
   }))("%s", async (_, body) => void (await relay(looping(body), LEGS)));
 
+  test("a key that is deleted after hardware has saved the loop", async () => {
+    class Top extends Module {
+      table = { a: 1, b: 2, c: 3, d: 4, e: 5, f: 6 };
+      *main() {
+        for (const key in this.table) yield void log(key);
+      }
+      t = thread(() => this.main());
+      s = clocked(() => void (cycle() === 4 && Reflect.deleteProperty(this.table, "f")));
+    }
+    await relay(() => new Top(), [{ cycles: 1 }, { cycles: 2, hw: "top.t" }, { cycles: 8 }]);
+    await relay(() => new Top(), [{ cycles: 2, hw: "top.t" }, { cycles: 8 }]);
+  });
+
   test("an array with an iterator of its own is refused", async () => {
     class Backwards extends Array {
       [Symbol.iterator]() {

@@ -130,7 +130,9 @@ function elementLoop(l: Lowering, node: ElementLoop, exit: Target, runBody: RunB
       return void yieldEach(l, source, (value) => visit(() => value));
     }
     initialise(l, "#items", source);
-    initialise(l, "#form", known(method));
+    // Software that goes on from a checkpoint needs the object, to skip the keys that it has lost.
+    const isListed = node.type === "ForInStatement" && subject.kind === "known" && typeof subject.value === "object";
+    initialise(l, "#form", isListed && subject.value !== null ? subject : known(method));
     initialise(l, "#index", known(0));
     test();
   }
