@@ -14,7 +14,6 @@ import { VARYING_LENGTH, capacityFor, define, newArray, newObject } from "../tem
 import { ABSENT, HOLE, UNDEFINED, isLiveObject, known, optionsOf, scalar, scalarTypeOf } from "../values.js";
 import type { Known, Value } from "../values.js";
 import * as primitives from "./primitives.js";
-import { SORT_PRIMITIVES } from "./sort-primitives.js";
 import { viewPrototype } from "./species.js";
 import type { Builtin, Builtins } from "./table.js";
 import { liveView } from "./views.js";
@@ -111,7 +110,6 @@ const isLongArray: Builtin = (l, _, [value]) =>
   known(optionsOf(value!).every((option) => iteratesByIndex(l, option) && accessTo(l, option)!.length > LONGEST_UNROLLED));
 
 export const ARRAY_PRIMITIVES: Builtins = [
-  ...SORT_PRIMITIVES,
   [primitives.blank, (l, _, [length]) => blank(l, length!)],
   [primitives.blankLike, (l, _, [model, length]) => l.each(model!, (array) => blank(l, length!, accessTo(l, array)!.element))],
   [primitives.storedAt, storedAt],

@@ -1,4 +1,4 @@
-// Array, typed array, Object and Function.
+// Object, Function, and the tests for arrays.
 import type { AnyFunction } from "../../../reflect/inspector.js";
 import { argumentsFrom, isPlainArray, namedKeysOf } from "../array-kinds.js";
 import { accessTo, append, possibleElements } from "../arrays.js";
@@ -13,7 +13,6 @@ import { getProperty, hasProperty, keysOf, setProperty } from "../properties.js"
 import { define, isError, newArray, newObject, publicKeys } from "../temporaries.js";
 import { UNDEFINED, identityOf, isKnownPrimitive, isLiveObject, isNullish, known, scalar } from "../values.js";
 import type { Value } from "../values.js";
-import { arrayBuiltins } from "./array-methods.js";
 import { bind } from "./prelude.js";
 import type { Builtin, Builtins } from "./table.js";
 
@@ -69,7 +68,6 @@ const isKind =
     );
 
 export const COLLECTION_BUILTINS: Builtins = [
-  ...arrayBuiltins(),
   [structuredClone, (l, _, [value = UNDEFINED]) => clone(l, value, new Map())],
   [Array.isArray, isKind((value) => isPlainArray(value))],
   [

@@ -20,6 +20,7 @@ import { define, newArray } from "../temporaries.js";
 import { UNDEFINED, isKnownPrimitive, isLiveObject, known, optionsOf, scalar } from "../values.js";
 import type { HostValue, Known, Value } from "../values.js";
 import { guardArgument } from "./argument-ranges.js";
+import { arrayBuiltins } from "./array-methods.js";
 import { ARRAY_PRIMITIVES } from "./array-primitives.js";
 import { ASSERTION_BUILTINS } from "./assertions.js";
 import { COLLECTION_BUILTINS } from "./collections.js";
@@ -27,6 +28,7 @@ import { constructBuiltin } from "./constructors.js";
 import { DATA_VIEW_BUILTINS } from "./data-view.js";
 import { EFFECT_BUILTINS, callPortMethod, printToConsole } from "./effects.js";
 import { NUMBER_BUILTINS } from "./numbers.js";
+import { SORT_PRIMITIVES } from "./sort-primitives.js";
 import { TYPED_ARRAY, methodsOf } from "./table.js";
 import type { Builtin } from "./table.js";
 
@@ -55,6 +57,8 @@ function buildTables(): Tables {
     special: new Map([
       ...EFFECT_BUILTINS,
       ...COLLECTION_BUILTINS,
+      ...arrayBuiltins(),
+      ...SORT_PRIMITIVES,
       ...ARRAY_PRIMITIVES,
       ...DATA_VIEW_BUILTINS,
       ...ASSERTION_BUILTINS,
