@@ -20,6 +20,7 @@ import { settleOwnership } from "../partitioner/ownership.js";
 import type { Ownership } from "../partitioner/ownership.js";
 import { addTo } from "../reflect/collections.js";
 import { GraftError } from "../reflect/diagnostics.js";
+import { reportingBugs, whileAt } from "../reflect/internal-error.js";
 import { Reflector } from "../reflect/reflector.js";
 import type { Design } from "../sim/elaborate.js";
 import type { ProcessPart } from "../sim/processes.js";
@@ -153,7 +154,20 @@ function refuseWorkForHost(blocks: readonly LoweredBlock[]): void {
 }
 
 /** In the order of the targets. */
-export function buildHardware(design: Design, mapping: Mapping, { stalls = false, observed = false } = {}): Hardware[] {
+export const buildHardware = compiling(wrapDevices);
+
+/** Runs the compiler so that a bug in a stage which knows no nearer line is shown at the first process. */
+function compiling<Rest extends unknown[], Result>(
+  build: (design: Design, mapping: Mapping, ...rest: Rest) => Result,
+): (design: Design, mapping: Mapping, ...rest: Rest) => Result {
+  return (design, mapping, ...rest) =>
+    reportingBugs(
+      () => whileAt("compiling", mapping.cut.hardware),
+      () => build(design, mapping, ...rest),
+    );
+}
+
+function wrapDevices(design: Design, mapping: Mapping, { stalls = false, observed = false } = {}): Hardware[] {
   return analyse(design, mapping, { observed }).map((analysed, i) => {
     const { id, interfaceName, settings } = mapping.targets[i]!;
     const loopLimit = settings.loopLimit?.value ?? DEFAULT_LOOP_LIMIT;
@@ -163,7 +177,9 @@ export function buildHardware(design: Design, mapping: Mapping, { stalls = false
 }
 
 /** A device's outputs are what is read outside it, and every output port that nothing in it reads. */
-export function buildBare(design: Design, mapping: Mapping): { top: Circuit; compiled: Compiled }[] {
+export const buildBare = compiling(wrapBareDevices);
+
+function wrapBareDevices(design: Design, mapping: Mapping): { top: Circuit; compiled: Compiled }[] {
   return analyse(design, withInterface(mapping, "nb-mc"), { bare: true }).map(({ compiled, plan }) => {
     const read = new Set(compiled.blocks.flatMap(({ reads }) => reads));
     const unread = [...compiled.drivers.keys()].filter((net) => net.source.kind === "output" && !read.has(net));

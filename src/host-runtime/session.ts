@@ -6,6 +6,7 @@ import type { HostSite } from "../hdl-gen/lower/lowering.js";
 import type { TransplantSite } from "../hdl-gen/lower/transplants.js";
 import { Down, HALT, HASH_BITS, HEADER_WORDS, Up } from "../interface/frames.js";
 import { GraftError } from "../reflect/diagnostics.js";
+import { InternalError, blameModel, isGraftsFault } from "../reflect/internal-error.js";
 import { faultFrom } from "../sim/faults.js";
 import { readWide } from "./bits.js";
 import type { Device } from "./device.js";
@@ -90,9 +91,10 @@ export class Session {
     const { cycle } = this.link;
     try {
       const value = event.value();
-      if (kind === "fault") throw value;
+      if (kind === "fault") throw blameModel(value);
       return this.effects.add(cycle, orderOf(process), kind === "stop" ? { stop: value as number } : { print: value as string });
     } catch (thrown) {
+      if (isGraftsFault(thrown)) throw new InternalError(thrown, { message: `serving ${process.name}`, position });
       return this.effects.add(cycle, orderOf(process), { fault: faultFrom(thrown, cycle, process, position) });
     }
   }
@@ -159,6 +161,7 @@ export class Session {
         ? accessUncached(this.map, site, event)
         : runTransplant(this.hardware, this.map, this.mirror, this.watches, event);
     } catch (thrown) {
+      if (isGraftsFault(thrown)) throw new InternalError(thrown, { message: `serving ${process.name}`, position });
       if (this.link.inFlight) throw thrown;
       this.effects.add(cycle, process.order, { fault: faultFrom(thrown, cycle, { name: process.name, site: { position } }) });
     }

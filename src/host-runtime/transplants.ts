@@ -3,6 +3,7 @@ import type { MemorySite } from "../hdl-gen/lower/host-memory.js";
 import type { TransplantSite } from "../hdl-gen/lower/transplants.js";
 import type { Slot } from "../hdl-gen/state/slot.js";
 import { GraftError } from "../reflect/diagnostics.js";
+import { blameModel } from "../reflect/internal-error.js";
 import { describeThrown } from "../sim/faults.js";
 import { wrapFor } from "../sim/ports.js";
 import { leafValue, leavesOf } from "../sim/types.js";
@@ -55,7 +56,7 @@ function call({ footprint, isInsideTry }: TransplantSite, args: unknown[]): unkn
   try {
     return body(...args);
   } catch (thrown) {
-    if (!isInsideTry || thrown instanceof GraftError) throw thrown;
+    if (!isInsideTry || thrown instanceof GraftError) throw blameModel(thrown);
     throw new GraftError({
       message: `Hardware cannot run the catch or finally block for what ${footprint.name} threw: ${describeThrown(thrown)}`,
       hint: "Catch the exception inside the transplant, and return a code.",

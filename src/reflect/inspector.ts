@@ -183,6 +183,9 @@ export class Inspector {
       }
       this.session.post("Debugger.resume", { terminateOnResume: true });
     };
+    // V8 gives an optional chain at the head of a loop the position 0, and then takes it for the function's entry.
+    const location = Function.prototype.toString.call(fn).includes("?.") ? this.internals(fn).location : undefined;
+    const atStart = location && this.post<{ breakpointId: string }>("Debugger.setBreakpoint", { location });
     const { breakpointId } = this.post<{ breakpointId: string }>("Debugger.setBreakpointOnFunctionCall", {
       objectId: this.remote(fn).objectId,
     });
@@ -195,6 +198,7 @@ export class Inspector {
     this.session.post("Runtime.evaluate", { expression, contextId: this.contextId, timeout: 60_000 }, () => {});
     this.session.off("Debugger.paused", onPause);
     this.post("Debugger.removeBreakpoint", { breakpointId });
+    if (atStart) this.post("Debugger.removeBreakpoint", { breakpointId: atStart.breakpointId });
     if (!outcome) throw new GraftError(`Node's inspector could not enter the function ${fn.name}`);
     if ("error" in outcome) throw outcome.error;
     return outcome.value;

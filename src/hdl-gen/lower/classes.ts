@@ -58,7 +58,7 @@ function isConstructor(fn: AnyFunction): boolean {
 }
 
 function blankInstance(maker: AnyFunction): Temporary {
-  const prototype = maker.prototype as object;
+  const prototype = Object(maker.prototype) === maker.prototype ? (maker.prototype as object) : Object.prototype;
   const bases = prototypesOf(maker);
   const element = ELEMENT_TYPES.find((type) => bases.includes(type.maker));
   const object = newObject(prototype, !!element || bases.includes(Array), element);

@@ -139,7 +139,9 @@ const isSpread = ({ type }: ast.Node): boolean => type === "SpreadElement";
 
 /** `push(...items)`, which needs no fixed number of arguments. */
 function pushAll(l: Lowering, holder: Value, node: ast.CallExpression): Value {
-  const items = arrayLiteral(l, { elements: node.arguments });
+  const gather = (): Value => arrayLiteral(l, { elements: node.arguments });
+  const gathered = l.recovery ? orPoison(l, gather) : gather();
+  const items = gathered.kind === "host" ? newArray(l, [gathered]) : gathered;
   l.at(node);
   l.each(holder, (array) => spreadInto(l, array, items));
   return getProperty(l, holder, known("length"));

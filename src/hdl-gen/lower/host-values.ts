@@ -23,6 +23,7 @@ type Build = Recipe["build"];
 
 const DEEPEST_COPY = 8;
 const MOST_SENT = 2048;
+const MOST_CAPTURED = 500_000;
 
 function argumentsOf(..._: unknown[]): IArguments {
   // eslint-disable-next-line prefer-rest-params -- the object itself is wanted
@@ -32,6 +33,7 @@ function argumentsOf(..._: unknown[]): IArguments {
 /** Takes copies of values as they are at this point of the process. */
 export class Snapshot {
   private readonly nodes = new Set<Node>();
+  private captured = 0;
 
   /** If `shared` is given, the model's own objects are added to it and passed as they are. */
   constructor(
@@ -69,6 +71,9 @@ export class Snapshot {
 
   private capture(value: Value, depth: number): Build {
     const { l } = this;
+    // An object that is reached by many routes is copied for each, so a few objects can make millions of values.
+    if (++this.captured > MOST_CAPTURED)
+      l.refuse(`This sends more than ${MOST_CAPTURED} values to the host at once`, "Pass the fields that matter.");
     if (depth > DEEPEST_COPY) l.refuse("This object is nested too deeply to send to the host", "Pass the fields that matter.");
     switch (value.kind) {
       case "scalar": {

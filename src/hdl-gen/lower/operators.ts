@@ -3,7 +3,7 @@ import type { Diagnostic } from "../../reflect/diagnostics.js";
 import { findProperty } from "../../reflect/reach.js";
 import type { Node } from "../ir/program.js";
 import { callMethod } from "./calls.js";
-import { nodeOf } from "./choose.js";
+import { choose, nodeOf } from "./choose.js";
 import { requirePublicKey } from "./classes.js";
 import { equals, facing, less, test, truthy } from "./comparisons.js";
 import { toPrimitive } from "./conversions.js";
@@ -12,6 +12,7 @@ import { bitwise32, exactQuotient, keepSafe, power, quotient, remainder, require
 import type { Rounding } from "./integers.js";
 import type { Lowering } from "./lowering.js";
 import { isMinusZero, signedResult, withZeroSign } from "./negative-zero.js";
+import { keepOptions } from "./patterns.js";
 import { hasProperty, methodOf } from "./properties.js";
 import { standInOperand } from "./recovery/operations.js";
 import { isKnownPrimitive, isLiveObject, known, optionsOf, scalar, scalarTypeOf } from "./values.js";
@@ -46,6 +47,7 @@ const isOrdering = (operator: string): boolean => ["<", "<=", ">", ">="].include
 const MOST_JOINED_STRINGS = 64;
 /** A constant that is squared in a loop would take the engine minutes to outgrow. */
 const WIDEST_CONSTANT = 2 ** 22;
+const MOST_FRACTION_OPTIONS = 4;
 const LONGEST_DESCRIPTION = 200;
 
 export function describe(value: Value): string {
@@ -111,7 +113,8 @@ export function binary(l: Lowering, operator: string, left: Value, right: Value,
   const [first, second] = l.recovery
     ? [standInOperand(l, operator, left, right), standInOperand(l, operator, right, left)]
     : [left, right];
-  return l.each(first, (a) => l.each(second, (b) => binaryOnOptions(l, operator, a, b, truncated)));
+  const [x, y] = isBitwise(operator) ? [first, second] : [mergeFractions(l, first), mergeFractions(l, second)];
+  return l.each(x, (a) => l.each(y, (b) => binaryOnOptions(l, operator, a, b, truncated)));
 }
 
 function hasOwnValueOf(value: Value): boolean {
@@ -154,6 +157,26 @@ function isInstance(l: Lowering, value: Value, maker: Value): boolean {
         : undefined;
   if (prototype === undefined) l.refuseValue(value, "instanceof cannot be used on a generator in hardware");
   return Object.create(prototype) instanceof maker.value;
+}
+
+/** Leaves a choice among many fractions to the host. Trying every pair of options would square their number in each step. */
+function mergeFractions(l: Lowering, value: Value): Value {
+  const isFraction = (option: Value): option is HostValue => option.kind === "host" && option.type === "number";
+  const fractions = value.kind === "choice" ? value.options.filter(isFraction) : [];
+  if (value.kind !== "choice" || fractions.length <= MOST_FRACTION_OPTIONS) return value;
+  const picked = keepOptions(l, value, isFraction);
+  const merged = onHost(
+    l,
+    [picked],
+    ([chosen]) => chosen,
+    "number",
+    () => fractions[0]!.refusal,
+  );
+  return choose(
+    l.graph,
+    value.index,
+    value.options.map((option) => (isFraction(option) ? merged : option)),
+  );
 }
 
 function hostOperation(l: Lowering, operator: string, left: Value, right: Value): HostValue {

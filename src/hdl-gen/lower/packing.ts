@@ -15,6 +15,7 @@ import { ABSENT, identityOf, optionsOf, scalar, scalarTypeOf } from "./values.js
 import type { Temporary, Value } from "./values.js";
 
 const DEEPEST_RECORD = 8;
+const MOST_PARTS = 100_000;
 
 export interface Destination {
   readonly name: string;
@@ -65,6 +66,9 @@ function widen(l: Lowering, shape: Shape, value: Value, destination: Destination
     if (member.kind === "absent") continue;
     let position = findOption(l, shape, member, destination);
     if (position < 0) {
+      // An object that is reached by many routes is stored for each.
+      if (undoers.length > MOST_PARTS)
+        l.refuse(`${destination.name} would hold more than ${MOST_PARTS} values`, "Create the objects in a constructor.");
       const before = [...shape];
       position = addOption(l, shape, member, destination, depth);
       undoers.push(() => shape.splice(0, Infinity, ...before));

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { HARDWARE, commonJsCopy, here, outcome } from "./support.js";
 
-const GROUPS = ["numbers", "control", "objects", "arrays", "varying", "array-steps", "sorting", "iterators", "conversions", "processes", "packages"];
+const GROUPS = ["numbers", "control", "objects", "arrays", "varying", "mixed-kinds", "array-steps", "sorting", "iterators", "conversions", "processes", "packages"];
 const commonJs = commonJsCopy();
 
 for (const group of GROUPS) {

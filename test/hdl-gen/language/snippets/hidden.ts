@@ -72,6 +72,15 @@ export const snippets = {
       ].tags.push(a); // refused: changes the length
     }
   },
+  "behind a spread": class {
+    waiting = new Set();
+    ready = [];
+    step() {
+      this.ready.push( // refused: changes the length
+        ...this.waiting.values(), // refused: is a Set
+      );
+    }
+  },
   "in a thread": class extends Probe {
     inbox = [];
     credit = 0;

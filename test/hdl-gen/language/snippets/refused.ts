@@ -55,6 +55,23 @@ export const snippets = {
     callback = null;
     step(a) { this.callback = () => a; } // refused: cannot keep a function
   },
+  "a longer list of closures": class {
+    steps = [() => 1];
+    step(a) {
+      const result = this.steps[a & 1]?.();
+      this.steps = [() => 2, () => 3]; // refused: cannot keep a function
+      return result;
+    }
+  },
+  "callbacks that wait in a table": class {
+    misses = [0, 1].map(() => ({ valid: false, targets: [] }));
+    request(done) {
+      const pending = this.misses.find(({ valid }) => valid);
+      if (pending) pending.targets.push(done); // refused: changes the length
+      else Object.assign(this.misses[0], { valid: true, targets: [done] }); // refused: cannot keep a function
+    }
+    step(a) { for (let n = 0; n < 2; n++) if (a & (1 << n)) this.request(() => log("done")); }
+  },
   "keys in a varying order": (a) => {
     const flags = {};
     if (a & 1) flags.carry = true;
