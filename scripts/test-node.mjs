@@ -3,13 +3,14 @@
 import { runOrExit } from "./commands.mjs";
 import { NODE_VERSIONS, pathWithNode } from "./node-versions.mjs";
 
-/** Module hooks, native modules, threads, child processes, the inspector and the built-ins that are known by identity. */
+/** Module hooks, native modules, threads, child processes, the inspector, built-ins, and checkpoints from Node 20. */
 const TESTS = [
   "test/cli/loading.test.ts",
   "test/cli/node-versions.test.ts",
   "test/hdl-gen/language/faults.test.ts",
   "test/hdl-gen/language/snippets.test.ts",
   "test/platforms/serial.test.ts",
+  "test/release/release.test.ts",
   "test/sweep/local.test.ts",
 ];
 

@@ -28,11 +28,14 @@ export const VIEW_TYPES = [
 export const isObject = (value: unknown): value is object =>
   typeof value === "function" || (typeof value === "object" && value !== null);
 
+/** Node 26 makes its pool a little larger than `Buffer.poolSize`, to align it. */
+const POOL_SLACK = Buffer.allocUnsafe(1).buffer.byteLength % 1024;
+
 /** Whether its bytes are saved as one piece: a buffer, or a small `Buffer`, which shares Node's pool with strangers. */
 export function isStore(value: object): boolean {
   return (
     types.isAnyArrayBuffer(value) ||
-    (Buffer.isBuffer(value) && value.buffer.byteLength === Buffer.poolSize && value.length < Buffer.poolSize / 2)
+    (Buffer.isBuffer(value) && value.buffer.byteLength === Buffer.poolSize + POOL_SLACK && value.length < Buffer.poolSize / 2)
   );
 }
 
