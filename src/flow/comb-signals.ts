@@ -9,12 +9,7 @@ import type { CombSignals } from "../sim/idle.js";
 export function findCombSignals(design: Design): CombSignals | undefined {
   const combs = design.processes.filter(({ kind }) => kind === "comb");
   if (combs.some(({ module }) => importedAs(module))) return undefined;
-  const usages = Reflector.use((reflector) => {
-    const host = new HostCode(design, reflector);
-    const visitors = combs.map((comb) => host.enter(host.newVisitor(), comb));
-    host.solve();
-    return visitors.map(({ usage }) => usage);
-  });
+  const usages = Reflector.use((reflector) => new HostCode(design, reflector).usagesOf(combs));
   // These may give another value in a later cycle, although no process has changed anything.
   const changing = [cycle, Math.random, Date, Date.now, performance, process, crypto, Atomics];
   if (usages.some((usage) => changing.some((source) => usage.touchOf(source)))) return undefined;

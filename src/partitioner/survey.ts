@@ -48,9 +48,8 @@ export function surveyOwnership(model: ModelState, blocks: readonly BlockState[]
   // An array on the host is shared with software that turns out to use it, so nothing fences that off.
   const fences = fencesAround([...guarded].filter((slot) => changes(slot) || !arrayFields.get(slot)!.onHost));
   for (const slot of slots) host.admit(slot);
-  const processes = software
-    .filter(({ kind }) => kind !== "final")
-    .map((process) => visitorFor("process", process, host.enter(host.newVisitor(fences), process).usage, process));
+  const running = software.filter(({ kind }) => kind !== "final");
+  const processes = host.usagesOf(running, fences).map((usage, i) => visitorFor("process", running[i]!, usage, running[i]!));
   model.reviewHostCode();
   const transplants = footprints.map((footprint) => visitorFor("transplant", footprint, footprint.usage, footprint.transplant));
   const visitors = [...processes, ...transplants];

@@ -1,4 +1,5 @@
 // What the points-to analysis must know of Graft's own objects. They lead to the whole model, but give a process no way to touch it.
+import { types } from "node:util";
 import { converting, formatting, readDeeply } from "../../reflect/points-to/builtins/library.js";
 import { inert } from "../../reflect/points-to/builtins/table.js";
 import type { Framework } from "../../reflect/points-to/heap.js";
@@ -54,7 +55,7 @@ export const GRAFT: Framework = {
     return transplant ? calling(transplant) : EFFECTS.get(fn === console.log ? consoleLog : fn);
   },
   bodyOf: (fn) => transplantOf(fn)?.body,
-  isDistinct: (object) => object instanceof Module,
+  isDistinct: (object) => !types.isProxy(object) && object instanceof Module,
 };
 
 export const isGrafts = (value: object): boolean => GRAFT.isOpaque(value) || EFFECTS.has(value);

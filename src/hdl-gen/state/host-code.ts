@@ -1,5 +1,6 @@
 // All the code that runs on the host, under one points-to analysis, and what hardware puts in its way.
 import { types } from "node:util";
+import { addTo } from "../../reflect/collections.js";
 import type { AnyFunction } from "../../reflect/inspector.js";
 import { Heap } from "../../reflect/points-to/heap.js";
 import { AbstractObject, keyFor } from "../../reflect/points-to/objects.js";
@@ -18,6 +19,8 @@ import { GRAFT } from "./framework.js";
 import type { RecordOption, Shape } from "./shape.js";
 import type { Slot } from "./slot.js";
 import type { Group } from "./tracked.js";
+
+const MANY = 48;
 
 export class HostCode {
   readonly heap: Heap;
@@ -55,6 +58,26 @@ export class HostCode {
     // The kernel reads the port that a thread waits for.
     visitor.load(visitor.iterate(this.heap.solver.union(result, ...restored), site), "read", site);
     return visitor;
+  }
+
+  /** Gives each process a visitor of its own, unless it is one of many that each reach many modules, which would take time squared. */
+  usagesOf(processes: readonly ProcessPart[], fences?: Fences): Usage[] {
+    const byCode = new Map<string, ProcessPart[]>();
+    for (const process of processes) addTo(byCode, process.code, process);
+    const usages = new Map<ProcessPart, Usage>();
+    for (const alike of byCode.values()) {
+      let shared: Visitor | undefined;
+      for (const [i, process] of alike.entries()) {
+        const { usage } = this.enter(shared ?? this.newVisitor(fences), process);
+        usages.set(process, usage);
+        if (shared || alike.length - i < MANY) continue;
+        this.solve();
+        if (usage.objects.filter(GRAFT.isDistinct).length >= MANY)
+          shared = Object.assign(this.newVisitor(fences), { mergesInstances: true });
+      }
+    }
+    this.solve();
+    return processes.map((process) => usages.get(process)!);
   }
 
   /** One visitor for them all, since one may hand an object to the next. */

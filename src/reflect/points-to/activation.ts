@@ -1,5 +1,6 @@
 // One function, as followed for one receiver or one place that calls it.
 import type * as ast from "acorn";
+import type { AnyFunction } from "../inspector.js";
 import { Scope, argument } from "./objects.js";
 import type { AbstractObject, Call, Closure, Site } from "./objects.js";
 import { ValueSet } from "./solver.js";
@@ -28,7 +29,7 @@ export class Activation {
     const fixed = parameters.filter(({ type }) => type !== "RestElement").length;
     this.args = Array.from({ length: fixed + 1 }, () => new ValueSet());
     this.self = receiver ?? new ValueSet();
-    this.context = receiver?.isLive ? receiver : (closure.context ?? (callee.isLive ? callee : undefined));
+    this.context = receiver?.isLive ? receiver : (closure.context ?? (callee.isLive && !closure.origins ? callee : undefined));
     this.scope = new Scope(closure.scope);
   }
 
@@ -67,11 +68,23 @@ export class Activation {
     return this.captures.get(name);
   }
 
+  private eachOrigin(listener: (origin: AnyFunction) => void): void {
+    const { origin, origins } = this.closure;
+    if (origins) this.ops.eachObject(origins, ({ members }) => listener(members[0] as AnyFunction));
+    else listener(origin);
+  }
+
   private readOuter(name: string, site: Site): Values {
+    if (!this.closure.origins) return this.readCaptured(this.closure.origin, name, site);
+    const all = new ValueSet();
+    this.eachOrigin((origin) => this.ops.solver.flow(this.readCaptured(origin, name, site), all));
+    return all;
+  }
+
+  private readCaptured(origin: AnyFunction, name: string, site: Site): Values {
     const { ops } = this;
     const { heap, solver } = ops;
-    const { origin, code } = this.closure;
-    const { definition } = code;
+    const { definition, script } = this.closure.code;
     if (name === "this")
       return definition.type === "ArrowFunctionExpression" ? heap.of(heap.reflector.capturedThis(origin)) : undefined;
     const captured = heap.reflector.captured(origin, name);
@@ -80,13 +93,9 @@ export class Activation {
       return isOwnName ? heap.of(origin) : name === "undefined" ? undefined : ops.load(heap.of(globalThis), name, site);
     }
     const { value } = captured;
-    const isImport = code.script.imports(name);
+    const isImport = script.imports(name);
     ops.usage.variables.push({ holder: origin, name, value, isImport, assigned: undefined, site });
-    return solver.union(
-      heap.of(value),
-      heap.assignedTo(code.script, name),
-      isImport ? heap.assignedToHolderOf(value) : undefined,
-    );
+    return solver.union(heap.of(value), heap.assignedTo(script, name), isImport ? heap.assignedToHolderOf(value) : undefined);
   }
 
   write(name: string, values: Values, node: ast.Node): void {
@@ -99,13 +108,15 @@ export class Activation {
       return variable instanceof ValueSet ? solver.flow(values, variable) : undefined;
     }
     const site = this.siteOf(node);
-    const captured = heap.reflector.captured(origin, name);
-    if (!captured) return ops.store(heap.of(globalThis), name, values, site);
+    if (!heap.reflector.captured(origin, name)) return ops.store(heap.of(globalThis), name, values, site);
     const assigned = new ValueSet();
     solver.flow(values, assigned);
-    ops.usage.variables.push({ holder: origin, name, value: captured.value, isImport: false, assigned, site });
     solver.flow(assigned, heap.assignedTo(code.script, name));
-    return solver.flow(assigned, heap.assignedToHolderOf(captured.value));
+    return this.eachOrigin((holder) => {
+      const { value } = heap.reflector.captured(holder, name)!;
+      ops.usage.variables.push({ holder, name, value, isImport: false, assigned, site });
+      solver.flow(assigned, heap.assignedToHolderOf(value));
+    });
   }
 
   /** For `eval` and `with`, which may use any variable, or any of those `named`. */

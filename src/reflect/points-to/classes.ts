@@ -38,7 +38,7 @@ export function makeClass(a: Activation, node: ast.ClassExpression | ast.ClassDe
 export function runConstructor(a: Activation, node: ast.ClassExpression): void {
   const { ops, scope, self } = a;
   scope.variables.set("this", self);
-  scope.variables.set(CLASS, a.callee);
+  scope.variables.set(CLASS, (a.callee.isLive && a.closure.origins) || a.callee);
   for (const member of node.body.body) {
     if (member.type === "StaticBlock" || member.static) continue;
     if (member.type === "PropertyDefinition") {

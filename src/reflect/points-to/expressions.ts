@@ -279,9 +279,8 @@ function operate(ops: Operations, operator: string, left: Values, right: Values,
 
 export function makeFunction(a: Activation, node: Definition): AbstractObject {
   const { ops, scope, context } = a;
-  const { code, origin } = a.closure;
   const fn = ops.create(Function.prototype);
-  fn.closure = { node, code, origin, scope, context };
+  fn.closure = { ...a.closure, node, scope, context };
   if (node.type !== "ArrowFunctionExpression")
     ops.heap.put(fn, "prototype", ops.allocate(a.siteOf(node.body), "prototype", Object.prototype));
   return fn;

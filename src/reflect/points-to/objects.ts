@@ -70,6 +70,8 @@ export interface Closure {
   readonly code: Code;
   /** The live function that this is, or that holds its text. Variables that are not in `scope` are that one's captures. */
   readonly origin: AnyFunction;
+  /** Set if it stands for several live functions with one text, of which `origin` is the first. */
+  readonly origins?: ValueSet | undefined;
   readonly scope: Scope | undefined;
   readonly context: AbstractObject | undefined;
 }

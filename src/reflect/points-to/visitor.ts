@@ -12,6 +12,7 @@ import { types } from "node:util";
 import { Memo } from "../collections.js";
 import { isStackOverflow } from "../heap.js";
 import type { AnyFunction } from "../inspector.js";
+import type { Code } from "../reflector.js";
 import { Activation } from "./activation.js";
 import { builtinFor } from "./builtins/index.js";
 import { callLibrary } from "./builtins/library.js";
@@ -36,6 +37,9 @@ export class Visitor extends Operations {
   readonly presets = new Map<string, ValueSet>();
   private readonly activations = new Map<Closure, Map<unknown, Activation>>();
   private readonly builtinCalls = new Memo<Call>();
+  /** If set, all the instances of a function, and all its receivers, are followed as one. That is coarser, and takes less time. */
+  mergesInstances = false;
+  private readonly merged = new Map<Code, Closure>();
   private readonly exposure: Exposure = new Exposure(this);
   /** All that it has been given to start from. */
   private readonly roots = new ValueSet();
@@ -137,7 +141,7 @@ export class Visitor extends Operations {
     const args = call.args.slice(0, MOST_ARGUMENTS);
     const rest = solver.union(...call.args.slice(MOST_ARGUMENTS), call.rest);
     const form = [...args, rest].map((values) => Number(values !== undefined)).join("");
-    const shared = this.builtinCalls.get([site.node, site.context, callee, self, key, `${form}${isNew}`], () => {
+    const shared = this.builtinCalls.get([site.node, site.context, callee, key, `${form}${isNew}`, self], () => {
       const setFor = (values: Values): ValueSet | undefined => (values === undefined ? undefined : new ValueSet());
       const made = { ...call, args: args.map(setFor), rest: setFor(rest), result: new ValueSet() };
       solver.later(() => solver.flow(model(this, made) ?? undefined, made.result));
@@ -151,7 +155,11 @@ export class Visitor extends Operations {
     const { node } = closure;
     const { solver, heap } = this;
     if (node.type === "ClassExpression" && !call.isNew) return;
-    const activation = this.activationFor(callee, closure, call);
+    const activation = this.activationFor(
+      callee,
+      this.mergesInstances && callee.isLive ? this.merge(callee, closure) : closure,
+      call,
+    );
     activation.pass(call);
     if (node.type === "ClassExpression" || !(node.generator || node.async)) return solver.flow(activation.returned, call.result);
     const object = this.allocate(call.site, node, node.generator ? GENERATOR : Promise.prototype);
@@ -170,10 +178,18 @@ export class Visitor extends Operations {
     };
   }
 
+  private merge(callee: AbstractObject, closure: Closure): Closure {
+    if (!this.merged.has(closure.code)) this.merged.set(closure.code, { ...closure, origins: new ValueSet() });
+    const merged = this.merged.get(closure.code)!;
+    this.solver.flow(callee, merged.origins!);
+    return merged;
+  }
+
   private activationFor(callee: AbstractObject, closure: Closure, { self, site }: Call): Activation {
     const isArrow = closure.node.type === "ArrowFunctionExpression";
     // A closure is new in each activation, so one as a context would give ever more of them.
-    const receiver = !isArrow && self instanceof AbstractObject && (self.isLive || !self.closure) ? self : undefined;
+    const receiver =
+      !isArrow && !this.mergesInstances && self instanceof AbstractObject && (self.isLive || !self.closure) ? self : undefined;
     if (!this.activations.has(closure)) this.activations.set(closure, new Map());
     const siblings = this.activations.get(closure)!;
     const key = receiver ?? site.node;
