@@ -43,7 +43,7 @@ export const snippets = {
     list = { items: [1, 2] };
     step = clocked(() => {
       this.turns++;
-      for (const item of this.list?.items) log("chain:", this.turns, item);
+      for (const item of this.list?.items) log("an optional chain at the head of a loop:", this.turns, item);
     });
   },
 };
