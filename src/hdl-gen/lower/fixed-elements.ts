@@ -1,5 +1,4 @@
 // Elements of the model's plain arrays that are not ordinary variables.
-import { findProperty } from "../../reflect/reach.js";
 import type { Node } from "../ir/program.js";
 import type { Lowering } from "./lowering.js";
 
@@ -17,7 +16,8 @@ export function fixedIndices(l: Lowering, array: unknown[]): number[] {
   if (arrays.has(array)) return arrays.get(array)!;
   const indices: number[] = [];
   for (let i = 0; i < Math.min(array.length, LONGEST_EXAMINED); i++) {
-    const element = findProperty(array, i);
+    // Not a lookup to record: that would build the element's value in.
+    const element = Object.getOwnPropertyDescriptor(array, i);
     if (element && !("value" in element))
       l.refuse(`Element ${i} of ${model.nameOf(array)} is an accessor, which hardware cannot follow`, "Use a method.");
     if (element ? !element.writable : !Object.isExtensible(array)) indices.push(i);

@@ -45,7 +45,7 @@ export const snippets = {
   },
   "a long sort that counts": class {
     list = new Uint8Array(64);
-    step(a) { this.list.sort((x, y) => (a++, x - y)); } // refused: in Node's order
+    step(a) { return this.list.sort((x, y) => (a++, x - y))[a & 1]; } // refused: in Node's order
   },
   floats: class {
     weights = new Float32Array(4);
