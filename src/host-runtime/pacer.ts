@@ -72,7 +72,12 @@ export class Pacer {
     return {
       print: this.holdsOutput ? (text) => effects.add(kernel.cycle, order(), { print: text }) : print,
       stop: (code) => {
-        if (lead && lead.cycles > 0 && lead.granted > 1) throw new GraftError(UNFORESEEN_STOP);
+        if (lead && lead.cycles > 0 && lead.granted > 1) {
+          const fault = faultFrom(new GraftError(UNFORESEEN_STOP), kernel.cycle, kernel.design.board.process!);
+          // In the queue, it ends the run even if the model catches it.
+          effects.add(kernel.cycle, order(), { fault });
+          throw fault;
+        }
         effects.add(kernel.cycle, order(), { stop: code });
       },
     };
