@@ -3,7 +3,7 @@ import { code, declare, list, statement } from "../code.js";
 import type { Code } from "../code.js";
 import type { Instance } from "./cut.js";
 import { functionField, threadField } from "./functions.js";
-import { checkpointSetting } from "./interruptions.js";
+import { checkpointSetting, isSavable } from "./interruptions.js";
 import type { ModuleClass } from "./module.js";
 import type { Dice } from "./scope.js";
 
@@ -11,7 +11,7 @@ import type { Dice } from "./scope.js";
 export type Settings = (dice: Dice, instances: readonly Instance[]) => Code;
 
 export function idleCase(dice: Dice, settings: Settings): Code {
-  const checkpoint = list(dice.chance(0.3) ? [checkpointSetting(dice)] : []);
+  const checkpoint = list(dice.chance(0.3) && isSavable(dice) ? [checkpointSetting(dice)] : []);
   const [hasCombs, hasLatency] = [dice.chance(0.4), dice.chance(0.6)];
   const [first, second] = [nodeClass(dice, hasCombs), nodeClass(dice, hasCombs)];
   const types = [first, second, second, ...dice.some(0, 2, () => second)];
