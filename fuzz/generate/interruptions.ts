@@ -18,7 +18,7 @@ const ODDS = { checkpoint: 0.08, exit: 0.3 };
 /** `features` are the case's. Fields go before or after its instances, since the order of processes decides what is printed. */
 export function interruptions(dice: Dice, features: Pick<Dice, "has">): Addition & { readonly comeFirst: boolean } {
   const chosen = [
-    ...(dice.chance(ODDS.checkpoint) && isSavable(dice) ? [checkpointing(dice)] : []),
+    ...(dice.chance(ODDS.checkpoint) && isSavable(features) ? [checkpointing(dice)] : []),
     ...(features.has("earlyEnds") && dice.chance(ODDS.exit) ? [exiting(dice, !features.has("combs"))] : []),
   ];
   const all = (key: keyof Addition): Code[] => chosen.flatMap((addition) => addition[key]);
@@ -26,7 +26,7 @@ export function interruptions(dice: Dice, features: Pick<Dice, "has">): Addition
 }
 
 /** A checkpoint cannot hold a `#private` field that has changed. */
-export const isSavable = (dice: Dice): boolean => !dice.has("privates");
+export const isSavable = (features: Pick<Dice, "has">): boolean => !features.has("privates");
 
 /** Where the run is before and after the checkpoint. `whole` is a second cut, with all the instances in hardware. */
 const LEGS = ["software cut", "software cut", "cut software", "cut software", "cut whole", "whole cut"];
