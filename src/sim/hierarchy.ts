@@ -54,10 +54,21 @@ export function requireRoomForNames(names: readonly string[]): void {
   requireHeap(characters, "Naming the model's objects");
 }
 
+/** Even `instanceof` throws for a revoked `Proxy`. */
+function isRevoked(value: unknown): boolean {
+  try {
+    Array.isArray(value);
+    return false;
+  } catch {
+    return true;
+  }
+}
+
 function heldObjects(holder: object): [string, object][] {
   if (holder instanceof Part || typeof holder === "function" || ArrayBuffer.isView(holder) || types.isProxy(holder)) return [];
   const held: [string, object][] = [];
   const hold = (key: string | number, value: unknown): void => {
+    if (isRevoked(value)) return;
     if ((typeof value === "object" && value !== null) || transplantOf(value)) held.push([String(key), value as object]);
   };
   if (Array.isArray(holder)) holder.forEach((value, index) => hold(index, value));

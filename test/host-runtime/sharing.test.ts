@@ -170,6 +170,13 @@ const AGREEING = {
     let [count, latest] = [0, null];
     return [{ step: clocked(() => (latest = { at: ++count })) }, { end: final(() => log(count, latest.at)) }];
   },
+  "software holds a revoked Proxy, and one whose traps count their calls": (dut, top) => {
+    const { proxy: revoked, revoke } = Proxy.revocable({}, {});
+    let calls = 0;
+    const counted = new Proxy({ gain: 3 }, { get: (target, key) => (calls++, target[key]), ownKeys: (target) => (calls++, Reflect.ownKeys(target)) });
+    revoke();
+    return [counting(dut), { revoked, peek: clocked(() => log(typeof top.revoked, counted.gain, calls)) }];
+  },
   "a thread reads hardware's port by a computed name": (dut) => {
     const out = output(uint(8));
     function* watch(name) { for (;;) yield void log(dut[name.toLowerCase()].read()); }

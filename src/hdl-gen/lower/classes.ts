@@ -1,7 +1,7 @@
 // `new`, `super` and private methods.
 import type * as ast from "acorn";
 import type { AnyFunction } from "../../reflect/inspector.js";
-import { findProperty, prototypesOf } from "../../reflect/reach.js";
+import { findProperty, ownProperty, prototypeOf, prototypesOf } from "../../reflect/lookup.js";
 import type { Code } from "../../reflect/reflector.js";
 import { staticKey } from "../../reflect/syntax.js";
 import { ELEMENT_TYPES } from "../state/elements.js";
@@ -58,7 +58,8 @@ function isConstructor(fn: AnyFunction): boolean {
 }
 
 function blankInstance(maker: AnyFunction): Temporary {
-  const prototype = Object(maker.prototype) === maker.prototype ? (maker.prototype as object) : Object.prototype;
+  const given: unknown = ownProperty(maker, "prototype")?.value;
+  const prototype = Object(given) === given ? (given as object) : Object.prototype;
   const bases = prototypesOf(maker);
   const element = ELEMENT_TYPES.find((type) => bases.includes(type.maker));
   const object = newObject(prototype, !!element || bases.includes(Array), element);
@@ -86,7 +87,7 @@ function initialise(l: Lowering, maker: AnyFunction, object: Temporary, args: re
   const body = found?.members.find((member) => member.type === "MethodDefinition" && member.kind === "constructor") as
     ast.MethodDefinition | undefined;
   if (found && !body) {
-    if (isDerived) initialise(l, Object.getPrototypeOf(maker) as AnyFunction, object, args);
+    if (isDerived) initialise(l, prototypeOf(maker) as AnyFunction, object, args);
     defineFields(l, found, object);
     return object;
   }
@@ -134,7 +135,7 @@ function defineFields(l: Lowering, { maker, code, members }: LiveClass, object: 
 export function callSuper(l: Lowering, args: readonly Value[]): Value {
   const { origin } = l.frame!;
   const object = readVariable(l, "this") as Temporary;
-  initialise(l, Object.getPrototypeOf(origin) as AnyFunction, object, args);
+  initialise(l, prototypeOf(origin) as AnyFunction, object, args);
   defineFields(l, classOf(l, origin)!, object);
   return object;
 }
@@ -156,7 +157,7 @@ export function superOf(l: Lowering, self: Value): object | null {
     (isArrow ? undefined : levels.find(holdsOrigin)) ??
     levels.find(definesOrigin) ??
     l.refuse("The class that this super belongs to cannot be found");
-  return Object.getPrototypeOf(home) as object | null;
+  return prototypeOf(home);
 }
 
 type Member = ast.MethodDefinition | ast.PropertyDefinition;

@@ -1,7 +1,7 @@
 // Values that only the host can compute. The hardware sends the integers in them, and the host does the rest.
 import type { Diagnostic } from "../../reflect/diagnostics.js";
 import { blameModel } from "../../reflect/internal-error.js";
-import { findProperty } from "../../reflect/reach.js";
+import { findProperty, prototypeOf } from "../../reflect/lookup.js";
 import { Part } from "../../sim/construction.js";
 import type { Node } from "../ir/program.js";
 import { MISSING, materialise } from "../state/shape.js";
@@ -119,7 +119,7 @@ export class Snapshot {
       object instanceof Error
     )
       return () => object;
-    const prototype = Object.getPrototypeOf(object) as object;
+    const prototype = prototypeOf(object)!;
     if (accessTo(l, live)) return this.copyArray(live, prototype, depth);
     if (Object.prototype.toString.call(object) !== "[object Object]")
       l.refuse(`${l.block.model.nameOf(object)} cannot be printed from hardware`);

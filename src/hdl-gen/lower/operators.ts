@@ -1,6 +1,6 @@
 import { inspect } from "node:util";
 import type { Diagnostic } from "../../reflect/diagnostics.js";
-import { findProperty } from "../../reflect/reach.js";
+import { findProperty } from "../../reflect/lookup.js";
 import type { Node } from "../ir/program.js";
 import { callMethod } from "./calls.js";
 import { choose, nodeOf } from "./choose.js";

@@ -1,5 +1,5 @@
 import { types } from "node:util";
-import { findProperty, isNamespace, listKeys, ownProperty } from "../../reflect/lookup.js";
+import { findProperty, listKeys, ownProperty } from "../../reflect/lookup.js";
 import { Port } from "../../sim/ports.js";
 import type { Slot } from "../state/slot.js";
 import { accessTo, hasElement, readElement, setLength, setVaryingLength, writeElement } from "./arrays.js";
@@ -155,7 +155,7 @@ export function getInherited(l: Lowering, start: object | null, key: Key, receiv
 function getLive(l: Lowering, live: Known & { value: object }, key: Key): Value {
   const object = live.value;
   const { model } = l.block;
-  if (isNamespace(object) || (importedNamespaces.has(object) && types.isProxy(object))) {
+  if (model.host.heap.isNamespace(object) || (importedNamespaces.has(object) && types.isProxy(object))) {
     if (l.block.use(assignmentsTo(l, String(key))).mutable && Object(Reflect.get(object, key)) !== Reflect.get(object, key)) {
       l.refuse(
         `Hardware changes a variable named ${String(key)}, so it cannot also read that name through an import`,

@@ -7,13 +7,14 @@ import { isOwnFile, pathOfScript } from "../../reflect/call-site.js";
 import { GraftError } from "../../reflect/diagnostics.js";
 import type { Diagnostic } from "../../reflect/diagnostics.js";
 import type { AnyFunction } from "../../reflect/inspector.js";
-import { Reach, isNamespace, prototypesOf } from "../../reflect/reach.js";
+import { isNamespace, prototypesOf } from "../../reflect/lookup.js";
 import type { Reflector } from "../../reflect/reflector.js";
 import { Part } from "../../sim/construction.js";
 import type { Design } from "../../sim/elaborate.js";
 import { requireRoomForNames } from "../../sim/hierarchy.js";
 import { transplantOf } from "../../sim/markers.js";
 import { VIEW_TYPES, bytesOf, fieldsOf, isObject, isStore } from "./objects.js";
+import { NamingOrder } from "./naming-order.js";
 
 const MOST_PROBLEMS = 20;
 
@@ -200,7 +201,7 @@ export class Inventory {
 
   /** Finds what processes reach through variables. Nothing that only `final` touches is state. */
   private exploreCode(): void {
-    const reach = new Reach(this.reflector, { isOpaque: (value) => this.isOpaque(value) });
+    const reach = new NamingOrder(this.reflector, (value) => this.isOpaque(value));
     const reached = reach.objects.entries();
     const modules: object[] = [];
     let [objectsSeen, usesSeen] = [0, 0];

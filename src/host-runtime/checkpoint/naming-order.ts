@@ -1,47 +1,34 @@
-// What a piece of software could touch, judged by the names in its code. It errs towards too much.
-import type { SourcePosition } from "./diagnostics.js";
-import type { AnyFunction } from "./inspector.js";
-import { findProperty, isNamespace, prototypesOf } from "./lookup.js";
-import { mentionsOf } from "./mentions.js";
-import type { Code, Reflector } from "./reflector.js";
+// The objects that processes capture, in the order in which the names in their code lead to them. A checkpoint calls each after the
+// first name that leads to it, so this order is part of the format. State that it misses is the concern of `hidden-state.ts`.
+import type { SourcePosition } from "../../reflect/diagnostics.js";
+import type { AnyFunction } from "../../reflect/inspector.js";
+import { findProperty, isNamespace, prototypesOf } from "../../reflect/lookup.js";
+import { mentionsOf } from "../../reflect/mentions.js";
+import type { Code, Reflector } from "../../reflect/reflector.js";
 
-export interface CapturedUse {
+interface CapturedUse {
   readonly fn: AnyFunction;
   readonly name: string;
   readonly assigned: boolean;
   readonly position: SourcePosition;
 }
 
-export interface Boundary {
-  /** Objects and functions that are recorded, but not looked into. */
-  isOpaque(value: object): boolean;
-  /** Fields that are not followed. */
-  isFenced?(holder: object, key: string): boolean;
-}
-
 /** The language calls these without their names appearing. */
 const IMPLICIT_KEYS: readonly PropertyKey[] = ["toString", "valueOf", "toJSON", "next", Symbol.iterator, Symbol.toPrimitive];
 
-type Where = () => SourcePosition;
-
-export class Reach {
+export class NamingOrder {
   /** Everything reached, with the variable and property names that led to it. */
   readonly objects = new Map<object, Set<string>>();
   readonly captured: CapturedUse[] = [];
-  readonly properties = new Map<string, Where>();
-  readonly assignedProperties = new Map<string, Where>();
-  readonly changedArrays = new Map<string, Where>();
+  readonly properties = new Set<string>();
   /** Instances of classes, of which only the named properties are followed. */
   private readonly instances: object[] = [];
-  /** Instances that the code indexes with a computed key. */
-  private readonly opened = new Set<object>();
-  /** The exports of modules that have been reached only one by one. */
-  private readonly imports = new Set<object>();
   private readonly pending: object[] = [];
 
   constructor(
     private readonly reflector: Reflector,
-    private readonly boundary: Boundary,
+    /** For objects and functions that are recorded, but not looked into. */
+    private readonly isOpaque: (value: object) => boolean,
   ) {}
 
   /** Adds a function that will be called, or a value that will be passed to one. */
@@ -54,29 +41,12 @@ export class Reach {
     return this;
   }
 
-  mayRead(holder: object, key: string): boolean {
-    if (this.imports.has(holder) && this.properties.has(key)) return true;
-    return this.objects.has(holder) && (isCollection(holder) || this.properties.has(key) || this.opened.has(holder));
-  }
-
-  /** Whether the code names the property, or the object that holds it, as something that it changes. */
-  plainlyAssigns(holder: object, key: string): boolean {
-    if (!this.mayRead(holder, key)) return false;
-    return this.assignedProperties.has(key) || [...(this.objects.get(holder) ?? [])].some((name) => this.changedArrays.has(name));
-  }
-
-  /** Also counts a change to any array or table, which might be this one under another name. */
-  mayAssign(holder: object, key: string): boolean {
-    const isIndexable = this.mayRead(holder, key) && (isCollection(holder) || this.opened.has(holder));
-    return this.plainlyAssigns(holder, key) || (isIndexable && this.changedArrays.size > 0);
-  }
-
   private reach(value: unknown, name: string): void {
     if ((typeof value !== "object" && typeof value !== "function") || value === null || value === globalThis) return;
     const names = this.objects.get(value);
     if (names) return void names.add(name);
     this.objects.set(value, new Set([name]));
-    if (!this.boundary.isOpaque(value) && !ArrayBuffer.isView(value)) this.pending.push(value);
+    if (!this.isOpaque(value) && !ArrayBuffer.isView(value)) this.pending.push(value);
   }
 
   private readCode(fn: AnyFunction): void {
@@ -97,26 +67,22 @@ export class Reach {
     }
     if (mentions.usesThis && code.definition.type === "ArrowFunctionExpression") this.reach(reflector.capturedThis(fn), "");
     if (code.definition.type === "ClassExpression") this.reach(Object.getPrototypeOf(fn), "");
-    record(this.assignedProperties, mentions.assignedProperties, code);
-    record(this.changedArrays, mentions.changedArrays, code);
-    for (const key of record(this.properties, mentions.properties, code))
-      for (const instance of this.instances) this.follow(instance, key);
+    const fresh = [...mentions.properties.keys()].filter((key) => !this.properties.has(key));
+    for (const key of fresh) this.properties.add(key);
+    for (const key of fresh) for (const instance of this.instances) this.follow(instance, key);
     if (mentions.opensThis) this.openOwnerOf(fn, code);
   }
 
   /** Loaders turn `cycle` into `imports.cycle`. A field that is called `run` elsewhere must not lead to `imports.run` too. */
   private reachExports(exports: object, keys: ReadonlySet<string>): void {
-    this.imports.add(exports);
     for (const key of keys) this.follow(exports, key);
   }
 
   private openOwnerOf(fn: AnyFunction, code: Code): void {
     const isArrow = code.definition.type === "ArrowFunctionExpression";
     const owners = this.instances.filter((instance) => findProperty(instance, fn.name)?.value === fn);
-    for (const owner of isArrow ? [Object(this.reflector.capturedThis(fn)) as object] : owners) {
-      this.opened.add(owner);
+    for (const owner of isArrow ? [Object(this.reflector.capturedThis(fn)) as object] : owners)
       for (const key of Object.keys(owner)) this.follow(owner, key);
-    }
   }
 
   private lookInto(value: object): void {
@@ -124,10 +90,7 @@ export class Reach {
       for (const member of [...value.keys(), ...value.values()]) this.reach(member, "");
     if (Array.isArray(value)) {
       const [name = ""] = this.objects.get(value)!;
-      value.forEach(
-        (element, index) =>
-          typeof element !== "number" && !this.boundary.isFenced?.(value, String(index)) && this.reach(element, name),
-      );
+      value.forEach((element) => this.reach(element, name));
     } else if (isCollection(value)) {
       for (const key of Reflect.ownKeys(value)) this.follow(value, key);
     } else {
@@ -138,7 +101,6 @@ export class Reach {
 
   private follow(holder: object, key: PropertyKey): void {
     const name = String(key);
-    if (this.boundary.isFenced?.(holder, name)) return;
     if (isNamespace(holder)) return this.reach(Reflect.get(holder, key), name);
     const found = name.startsWith("#") ? this.reflector.privateMembers(holder, name) : [findProperty(holder, key)];
     for (const descriptor of found)
@@ -147,13 +109,6 @@ export class Reach {
     if (typeof found[0]?.value !== "function") return;
     for (const level of prototypesOf(holder)) this.reach(Object.getOwnPropertyDescriptor(level, key)?.value, name);
   }
-}
-
-/** Gives the names that were new. */
-function record(table: Map<string, Where>, found: ReadonlyMap<string, Parameters<Code["positionOf"]>[0]>, code: Code): string[] {
-  const fresh = [...found].filter(([name]) => !table.has(name));
-  for (const [name, node] of fresh) table.set(name, () => code.positionOf(node));
-  return fresh.map(([name]) => name);
 }
 
 function isImport(value: unknown): value is object {
@@ -168,5 +123,3 @@ function isCollection(value: object): boolean {
   const isExports = Symbol.toStringTag in value || "__esModule" in value;
   return (prototype === Object.prototype || prototype === null) && !isExports;
 }
-
-export { findProperty, isNamespace, prototypesOf };
