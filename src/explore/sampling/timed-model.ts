@@ -48,6 +48,8 @@ class Skipper extends Module {
 
   constructor(hooks: Hooks, warm: Contract["warm"]) {
     super();
+    // Until then, this stands in for the hook: it shows the compiler that `warm` is called, with plain data of any form.
+    hooks.skipAhead ??= (callback) => callback?.(JSON.parse("{}") as never);
     this.skip = transplant(() => hooks.skipAhead!(warm));
   }
 }
