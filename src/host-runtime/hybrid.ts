@@ -133,7 +133,10 @@ export class HybridSimulation implements Simulation {
   private endWith(error: GraftError): void {
     const { cycle, design } = this.kernel;
     const { process } = design.board;
-    if (process && isRunning()) this.effects.add(cycle, orderOf(process), { fault: faultFrom(error, cycle, process) });
+    if (!process || !isRunning()) return;
+    this.effects.add(cycle, orderOf(process), { fault: faultFrom(error, cycle, process) });
+    // Output that does not wait in the queue would still get out.
+    if (!this.pacer.holdsOutput) this.kernel.effects = { ...this.kernel.effects, print() {} };
   }
 
   private isHidden(slot: Slot): boolean {

@@ -72,7 +72,9 @@ export class Copies {
         isFound = [...copies].some((copy) => ArrayBuffer.isView(copy) && copy.buffer === holder.buffer);
       else if (holder instanceof WeakMap || holder instanceof WeakSet) isFound = [...copies].some((copy) => holder.has(copy));
       else if (holder instanceof Map) holder.forEach((value, key) => (visit(key), visit(value)));
-      else if (holder instanceof Set || (Array.isArray(holder) && !this.traps.isGuarded(holder))) holder.forEach(visit);
+      else if (holder instanceof Set) holder.forEach(visit);
+      if (ArrayBuffer.isView(holder)) continue;
+      if (Array.isArray(holder) && !this.traps.isGuarded(holder)) Object.values(holder).forEach(visit);
       else for (const key of Reflect.ownKeys(holder)) this.hostField(holder, key).forEach(visit);
     }
     return isFound;

@@ -87,7 +87,7 @@ export class Traps {
     const software = ownership.visitors.filter(({ kind }) => kind === "process").map(({ usage }) => usage);
     for (const slot of ownership.guarded) {
       const { holder, key } = slot.home as { holder: object; key: string };
-      const isUsed = !Object.hasOwn(holder, key) && software.some((usage) => usage.uses(holder, key));
+      const isUsed = !Object.hasOwn(holder, key) && [...software, ownership.finalUsage].some((usage) => usage.uses(holder, key));
       const trap = new Trap(holder, key, isUsed, () => this.spring(slot));
       this.traps.set(slot, trap);
       this.byHolder.set(holder, (this.byHolder.get(holder) ?? new Map<string, Slot>()).set(key, slot));

@@ -57,10 +57,21 @@ function clash(
     message: `${data.name} is in hardware that is built with readback = 0, so final cannot see it`,
     hint: READBACK_HINT,
   };
+  const { blindAt } = visitor.usage;
   const explain = (): Diagnostic => ({
     ...(visitor.kind === "final" ? hidden : explanation),
     position: positionOf(site) ?? visitor.position,
-    notes: [{ message: "hardware uses it here", position: usedAt }],
+    notes: [
+      { message: "hardware uses it here", position: usedAt },
+      ...(blindAt
+        ? [
+            {
+              message: "Graft cannot follow this code, and takes it to use all that it can get at",
+              position: positionOf(blindAt),
+            },
+          ]
+        : []),
+    ],
   });
   return { data, visitor, explain };
 }

@@ -6,7 +6,7 @@ import type { ModelState } from "../hdl-gen/state/model-state.js";
 import type { Region } from "../hdl-gen/state/region.js";
 import type { Slot } from "../hdl-gen/state/slot.js";
 import type { SourcePosition } from "../reflect/diagnostics.js";
-import type { Fences } from "../reflect/points-to/operations.js";
+import type { Fences } from "../reflect/points-to/tracer.js";
 import type { Net } from "../sim/net.js";
 import type { ProcessPart } from "../sim/processes.js";
 import { findClashes, isTrappable } from "./clashes.js";
@@ -104,12 +104,11 @@ export function findUnreadState(
   const { host, design, reflector } = model;
   const isStale = (data: Slot | Region): boolean => survey.changes(data) && !data.open;
   const regions = new Map(unread.flatMap(({ positions }) => [...positions]).filter(([region]) => isStale(region)));
-  const slots = unread
-    .flatMap((block) => [...block.slots])
-    .filter((slot) => isStale(slot) && (slot.home.kind !== "field" || !isTrappable(slot.home.holder, slot.home.key)));
+  const slots = unread.flatMap((block) => [...block.slots]).filter(isStale);
   const finals = design.processes.filter(({ kind }) => kind === "final");
   if (regions.size + slots.length === 0 || finals.length === 0) return [];
-  const visitor = host.newVisitor(fencesAround([...fieldsHolding(survey.slots, [...regions.keys()]).keys()]));
+  const guarded = new Set(fieldsHolding(survey.slots, [...regions.keys()]).keys());
+  const visitor = host.newVisitor(fencesAround([...guarded]));
   // Reading a combinational signal after the last cycle runs its process on the host.
   const drivers = new Map<Net, ProcessPart[]>(
     blocks.flatMap(({ drives }) => Array.from(drives, ([net, { process }]) => [net, [process]])),
@@ -128,7 +127,7 @@ export function findUnreadState(
   return findClashes(reflector, {
     slots,
     regions,
-    guarded: new Set(),
+    guarded,
     visitors: [visitorFor("final", finals[0]!, visitor.usage, finals[0]!)],
   });
 }

@@ -36,6 +36,8 @@ export function pathOfScript(url: string): string {
   return url.startsWith("file:") ? fileURLToPath(url) : url;
 }
 
+export const isInGraft = (file: string): boolean => file.startsWith(OWN_FOLDER);
+
 /** Whether a file is part of Graft itself. Its library of components counts as a user's code. */
 export function isOwnFile(file: string): boolean {
   return file.startsWith(OWN_FOLDER) && !file.startsWith("library", OWN_FOLDER.length);

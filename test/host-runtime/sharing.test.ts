@@ -1,6 +1,7 @@
 // The host's code gets at hardware's state by routes that its names do not show. Each run must agree with Node, or fail in time.
 import { EventEmitter } from "node:events";
 import { inspect } from "node:util";
+import { scaleLinear } from "d3-scale";
 import { expect, test } from "vitest";
 import { Module, clocked, comb, cycle, final, log, output, rtl, run, thread, transplant, uint } from "graftsim";
 import { agree, outcome, partFile } from "../support/hybrid.js";
@@ -46,6 +47,21 @@ const FAULTS = {
     let gain = 1;
     const bus = new EventEmitter().on("tick", () => gain++);
     return [showing(() => gain), { tick: at(2, () => bus.emit("tick")) }];
+  }],
+  "an EventTarget's listener changes a variable": [/gain is read-only.*cycle 2/, () => {
+    let gain = 1;
+    const target = new EventTarget();
+    target.addEventListener("tick", () => gain++);
+    return [showing(() => gain), { tick: at(2, () => target.dispatchEvent(new Event("tick"))) }];
+  }],
+  "a transplant keeps a copy in a list that software swaps": [/may keep an object that hardware goes on using/, (dut) => {
+    let batch = [];
+    const note = transplant((request) => void batch.push(request));
+    const step = clocked(() => {
+      if (dut.current) dut.current.done = 1;
+      note((dut.current = { done: 0 }));
+    });
+    return [{ current: null, step }, { drain: at(4, () => (log(JSON.stringify(batch)), (batch = []))) }];
   }],
   "a method that is called by its key changes a #private constant": [/#gain is read-only.*cycle 2/, () => {
     const knobs = new (class { #gain = 1; get gain() { return this.#gain; } bump() { this.#gain++; } })();
@@ -98,6 +114,10 @@ const REFUSALS = {
     const kept = [];
     const send = transplant((bytes) => kept.push(bytes));
     return [{ bytes: new Uint8Array(64), step: clocked(() => ((dut.bytes[0] = cycle()), send(dut.bytes))) }, { peek: clocked(() => log(kept[0][0])) }];
+  }],
+  "takes a key from a function's name": [/Both sides reach the array top\.dut\.bytes/, () => {
+    const arrays = { ram: new Uint8Array(32) };
+    return [filling(arrays.ram), { peek: clocked(() => log(arrays[function ram() {}.name][1])) }];
   }],
   "reaches the array through eval": [/Both sides reach the array top\.dut\.bytes/, () => {
     const bytes = new Uint8Array(32);
@@ -170,6 +190,31 @@ const AGREEING = {
     let [count, latest] = [0, null];
     return [{ step: clocked(() => (latest = { at: ++count })) }, { end: final(() => log(count, latest.at)) }];
   },
+  "a transplant writes through a subclass of DataView": (dut) => {
+    class Window extends DataView { store(at, value) { this.setUint8(at, value); } }
+    const poke = transplant(() => new Window(dut.bytes.buffer).store(1, 7));
+    return [{ bytes: new Uint8Array(64), step: clocked(() => (dut.bytes[cycle() & 1]++, cycle() === 3 && poke(), log(dut.bytes[1]))) }];
+  },
+  "only a listener for another event, or a method with another prefix, reads hardware's array": () => {
+    const bytes = new Uint8Array(32);
+    const bus = new EventEmitter().on("tick", () => log("tick")).on("report", () => log(bytes[1]));
+    const commands = { op_0: () => 1, op_1: () => 2, dump: () => bytes[1] };
+    return [filling(bytes), { tick: clocked(() => (bus.emit("tick"), log(commands[`op_${cycle() & 1}`]()))) }];
+  },
+  "software makes a view of its own half of a buffer": () => {
+    const buffer = new ArrayBuffer(64);
+    const own = new Uint8Array(buffer, 32);
+    return [filling(new Uint8Array(buffer, 0, 32)), { peek: clocked(() => log(own[0]++, new DataView(own.buffer, own.byteOffset, 4).getUint32(0))) }];
+  },
+  "software and a transplant both read a table": (dut) => {
+    const peek = transplant(() => log(dut.table[3]));
+    return [{ table: new Uint8Array(64).fill(2), step: clocked(() => (peek(), log(dut.table[cycle()]))) }, { peek: clocked(() => log(dut.table[5])) }];
+  },
+  "software calls a large package beside a #private field of hardware's": (dut) => {
+    const state = new (class { #n = 0; step() { return ++this.#n; } })();
+    const out = output(uint(8));
+    return [{ state, out, step: clocked(() => out.write(state.step())) }, { peek: clocked(() => log(scaleLinear().domain([0, 9])(dut.out.read()))) }];
+  },
   "software holds a revoked Proxy, and one whose traps count their calls": (dut, top) => {
     const { proxy: revoked, revoke } = Proxy.revocable({}, {});
     let calls = 0;
@@ -197,6 +242,18 @@ test("with readback = 0, final cannot see an array by another name, nor catch th
   await expect(run(alias, { ...UNREAD, part })).rejects.toThrow(/top\.dut\.bytes is in hardware that is built with readback = 0/);
   const caught = model((dut) => [counting(dut), { end: final(() => { try { log(dut.count); } catch { /* ignored */ } }) }]);
   await expect(run(caught, { ...UNREAD, part })).rejects.toThrow(/top\.dut\.count is in hardware that was built with readback = 0/);
+  const added = model((dut) => [{ step: clocked(() => (dut.late = cycle())) }, { end: final(() => log(dut.late)) }]);
+  await expect(run(added, { ...UNREAD, part })).rejects.toThrow(/top\.dut\.late is in hardware that was built with readback = 0/);
+});
+
+test("a transplant cannot read an array that another device changes", async () => {
+  const part = partFile("tohw 0 [ top.dut ]; tohw 1 [ top.other ];");
+  const apart = model(() => {
+    const bytes = new Uint8Array(32);
+    const peek = transplant(() => log(bytes[1]));
+    return [{ step: clocked(() => peek()) }, { other: Object.assign(new Module(), filling(bytes)) }];
+  });
+  await expect(run(apart, { ...UNREAD, part })).rejects.toThrow(/Two devices cannot share/);
 });
 
 test("a change by code that is no process is found before final runs", async () => {

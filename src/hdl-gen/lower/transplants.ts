@@ -92,6 +92,8 @@ function sharedState(l: Lowering, footprint: TransplantFootprint): { slots: Slot
   const regions: Region[] = [];
   for (const data of footprint.touched) {
     if (!block.use(data).mutable) continue;
+    // The host must be able to read an array that hardware has turned out to change.
+    if (!(data instanceof Slot)) data.makeOpen();
     if (data instanceof Slot) slots.push(data);
     else if (useRegion(l, data).inRegisters)
       for (let index = 0; index < data.depth; index++) slots.push(block.model.word(data, index));

@@ -5,7 +5,7 @@ import { ValueSet } from "../../reflect/points-to/solver.js";
 import type { Values } from "../../reflect/points-to/solver.js";
 import type { Usage } from "../../reflect/points-to/usage.js";
 import type { Visitor } from "../../reflect/points-to/visitor.js";
-import { readDeeply } from "../../reflect/points-to/builtins/library.js";
+import { readDeeply } from "../../reflect/points-to/builtins/data.js";
 import type { Transplant } from "../../sim/markers.js";
 import { BufferRegion } from "./region.js";
 import type { Region } from "./region.js";
@@ -38,8 +38,10 @@ export class TransplantFootprint extends Tracked {
     if (!this.args || values.length > this.args.length) {
       const earlier = this.args ?? [];
       this.args = values.map((_, i) => earlier[i] ?? new ValueSet());
-      const result = visitor.enter(transplant.body, this.args);
-      if (transplant.resultType) readDeeply(visitor, result, visitor.siteOf(transplant.body), "convert");
+      visitor.start(() => {
+        const result = visitor.enter(transplant.body, this.args);
+        if (transplant.resultType) readDeeply(visitor, result, visitor.siteOf(transplant.body), "convert");
+      });
     }
     values.forEach((value, i) => visitor.solver.flow(value, this.args![i]!));
   }
@@ -52,12 +54,12 @@ export class TransplantFootprint extends Tracked {
       if (home.kind !== "field") return;
       if (!(usage.uses(home.holder, home.key) ?? usage.testsFor(home.holder, home.key))) return;
       if (usage.writes(home.holder, home.key)) data.makeOpen();
-      // If it turns out to be mutable later, the callers must then pass it to the host.
-      for (const group of this.users) data.users.add(group);
     } else {
       if (!useOfRegion(usage, data)) return;
-      data.makeOpen();
+      if (data.mutable || changeToRegion(usage, data)) data.makeOpen();
     }
+    // If it turns out to be mutable later, the callers must then pass it to the host.
+    for (const group of this.users) data.users.add(group);
     if (!touched.has(data) && data.mutable) this.changed();
     touched.add(data);
   }

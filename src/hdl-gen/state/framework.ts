@@ -1,6 +1,6 @@
 // What the points-to analysis must know of Graft's own objects. They lead to the whole model, but give a process no way to touch it.
 import { types } from "node:util";
-import { converting, formatting, readDeeply } from "../../reflect/points-to/builtins/library.js";
+import { converting, formatting, readDeeply } from "../../reflect/points-to/builtins/data.js";
 import { inert } from "../../reflect/points-to/builtins/table.js";
 import type { Framework } from "../../reflect/points-to/heap.js";
 import { AbstractObject, argument } from "../../reflect/points-to/objects.js";

@@ -5,7 +5,7 @@ import type { AnyFunction } from "../../reflect/inspector.js";
 import { Heap } from "../../reflect/points-to/heap.js";
 import { AbstractObject, keyFor } from "../../reflect/points-to/objects.js";
 import type { Site } from "../../reflect/points-to/objects.js";
-import type { Fences } from "../../reflect/points-to/operations.js";
+import type { Fences } from "../../reflect/points-to/tracer.js";
 import { ValueSet } from "../../reflect/points-to/solver.js";
 import type { Values } from "../../reflect/points-to/solver.js";
 import type { Usage } from "../../reflect/points-to/usage.js";
@@ -49,15 +49,19 @@ export class HostCode {
 
   /** Adds a process to a visitor. The analysis must then be solved. */
   enter(visitor: Visitor, process: ProcessPart): Visitor {
+    visitor.start(() => this.follow(visitor, process));
+    return visitor;
+  }
+
+  private follow(visitor: Visitor, process: ProcessPart): void {
     const { body, kind } = process;
     const result = visitor.enter(body);
-    if (kind !== "thread") return visitor;
+    if (kind !== "thread") return;
     const site = visitor.siteOf(body);
     const frames = this.design.resumption?.threads.get(process)?.frames ?? [];
     const restored = frames.map(({ fn, locals }) => visitor.resume(fn, locals.get("this"), locals, site));
     // The kernel reads the port that a thread waits for.
     visitor.load(visitor.iterate(this.heap.solver.union(result, ...restored), site), "read", site);
-    return visitor;
   }
 
   /** Gives each process a visitor of its own, unless it is one of many that each reach many modules, which would take time squared. */

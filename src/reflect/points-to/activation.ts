@@ -7,6 +7,9 @@ import { ValueSet } from "./solver.js";
 import type { Values } from "./solver.js";
 import type { Visitor } from "./visitor.js";
 
+/** The preset for what a generator holds in no variable, such as the array that a loop goes through. */
+export const UNNAMED = "#";
+
 export class Activation {
   readonly self: Values;
   /** One for each parameter, and a last one for all further arguments. */
@@ -30,7 +33,7 @@ export class Activation {
     this.args = Array.from({ length: fixed + 1 }, () => new ValueSet());
     this.self = receiver ?? new ValueSet();
     this.context = receiver?.isLive ? receiver : (closure.context ?? (callee.isLive && !closure.origins ? callee : undefined));
-    this.scope = new Scope(closure.scope);
+    this.scope = new Scope(closure.scope, ops);
   }
 
   pass(call: Call): void {
@@ -55,7 +58,7 @@ export class Activation {
 
   inBlock<T>(action: () => T): T {
     const outer = this.scope;
-    this.scope = new Scope(outer);
+    this.scope = new Scope(outer, this.ops);
     const result = action();
     this.scope = outer;
     return result;
@@ -105,6 +108,7 @@ export class Activation {
     const local = this.scope.ownerOf(name);
     if (local) {
       const variable = local.variables.get(name);
+      if (local.owner !== ops) ops.usage.outerAssignments.push({ assigned: values, site: this.siteOf(node) });
       return variable instanceof ValueSet ? solver.flow(values, variable) : undefined;
     }
     const site = this.siteOf(node);

@@ -14,8 +14,6 @@ import { ANY_STRING, ValueSet } from "./solver.js";
 import type { Values } from "./solver.js";
 import type { Visitor } from "./visitor.js";
 
-const PACKAGE = /[\\/]node_modules[\\/]/;
-
 export class Exposure {
   private readonly exposed = new ValueSet();
   private anything: AbstractObject | undefined;
@@ -25,6 +23,7 @@ export class Exposure {
   add(values: Values, site: Site): AbstractObject {
     const { solver, heap } = this.ops;
     if (!this.anything) {
+      this.ops.usage.blindAt = site;
       this.anything = Object.assign(new AbstractObject(), { standsFor: this.exposed });
       for (const key of [ANY_STRING, CONTENTS, ENTRY_KEYS]) heap.put(this.anything, key, solver.union(this.anything, ANY_STRING));
       solver.each(this.exposed, (value) => {
@@ -43,7 +42,7 @@ export class Exposure {
     const touch = ops.touch(object, site);
     for (const mark of ["listed", "inspected", "compared", "disturbed", "called"] as const)
       (touch.marks ??= new Map()).set(mark, site);
-    this.add(object.closesOver, site);
+    if (!live || types.isProxy(live)) this.add(object.closesOver, site);
     if (
       live === globalThis ||
       live === process ||
@@ -103,7 +102,7 @@ export class Exposure {
     const { heap } = this.ops;
     const { origin, code } = a.closure;
     if (this.isDeclared(a, name)) {
-      const isForeign = PACKAGE.test(code.script.file) && !heap.scriptsInHardware.has(code.script);
+      const isForeign = heap.isForeignPackage(code);
       return isForeign && !a.scope.ownerOf(name) && heap.reflector.isTopLevel(origin, name) ? undefined : a.read(name, site.node);
     }
     const global = Object.getOwnPropertyDescriptor(globalThis, name);

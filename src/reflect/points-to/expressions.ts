@@ -3,9 +3,10 @@ import type * as ast from "acorn";
 import { staticKey } from "../syntax.js";
 import type { Definition } from "../syntax.js";
 import type { Activation } from "./activation.js";
+import { bufferWithin, windowIn } from "./builtins/windows.js";
 import { copyProperties, ownKeysOf } from "./builtins/reflection.js";
 import { callSuper, eachInherited, makeClass } from "./classes.js";
-import { AbstractObject, Accessor, CONTENTS, isText, keyFor } from "./objects.js";
+import { AbstractObject, Accessor, CONTENTS, WILDCARD, between, isText, keyFor } from "./objects.js";
 import type { Call, Key, Site } from "./objects.js";
 import type { Operations } from "./operations.js";
 import { ANY_STRING, ValueSet } from "./solver.js";
@@ -28,7 +29,7 @@ export function evaluate(a: Activation, node: ast.Expression | ast.PrivateIdenti
       return a.read("this", node);
     case "TemplateLiteral":
       for (const part of node.expressions) ops.convert(evaluate(a, part), site);
-      return ANY_STRING;
+      return templateOf(node);
     case "ArrayExpression": {
       const { args, rest } = evaluateList(a, node.elements);
       return ops.array(site, solver.union(...args, rest));
@@ -52,7 +53,7 @@ export function evaluate(a: Activation, node: ast.Expression | ast.PrivateIdenti
     case "ParenthesizedExpression":
       return evaluate(a, node.expression);
     case "CallExpression":
-      return evaluateCall(a, node.callee, { site, ...evaluateList(a, node.arguments), result: new ValueSet() });
+      return evaluateCall(a, node.callee, callAt(a, node));
     case "TaggedTemplateExpression": {
       const strings = ops.array(site, ANY_STRING, "strings");
       ops.heap.put(strings, "raw", strings);
@@ -63,7 +64,7 @@ export function evaluate(a: Activation, node: ast.Expression | ast.PrivateIdenti
       });
     }
     case "NewExpression":
-      return ops.construct(evaluate(a, node.callee), { site, ...evaluateList(a, node.arguments), result: new ValueSet() });
+      return ops.construct(evaluate(a, node.callee), callAt(a, node));
     case "AssignmentExpression":
       return evaluateAssignment(a, node);
     case "UpdateExpression": {
@@ -107,6 +108,11 @@ export function evaluate(a: Activation, node: ast.Expression | ast.PrivateIdenti
   }
 }
 
+function templateOf({ quasis }: ast.TemplateLiteral): Values {
+  const [start, end] = [quasis[0]!, quasis.at(-1)!].map(({ value }) => value.cooked ?? "") as [string, string];
+  return (start + end).includes(WILDCARD) ? ANY_STRING : quasis.length === 1 ? start : between(start, end);
+}
+
 function evaluateList(a: Activation, nodes: readonly (ast.Expression | ast.SpreadElement | null)[]): Pick<Call, "args" | "rest"> {
   const values = nodes.map((node) =>
     node?.type === "SpreadElement"
@@ -117,6 +123,14 @@ function evaluateList(a: Activation, nodes: readonly (ast.Expression | ast.Sprea
   );
   const spread = nodes.findIndex((node) => node?.type === "SpreadElement");
   return spread < 0 ? { args: values } : { args: values.slice(0, spread), rest: a.ops.solver.union(...values.slice(spread)) };
+}
+
+function callAt(a: Activation, node: ast.CallExpression | ast.NewExpression): Omit<Call, "self"> {
+  const site = a.siteOf(node);
+  const { args, rest } = evaluateList(a, node.arguments);
+  const window = windowIn(node);
+  const buffer = window && bufferWithin(a.ops, evaluate(a, window.view), window.bytes, site);
+  return { site, args: buffer ? [buffer, ...args.slice(1)] : args, rest, result: new ValueSet() };
 }
 
 function evaluateCall(a: Activation, callee: ast.Expression | ast.Super, call: Omit<Call, "self">): Values {
@@ -144,7 +158,9 @@ function evaluateCall(a: Activation, callee: ast.Expression | ast.Super, call: O
 
 /** The words in a text for `eval`, if the text is known. */
 function namesIn(text: Values): ReadonlySet<string> | undefined {
-  return typeof text === "string" && !/eval|\\/.test(text) ? new Set(text.match(/[\p{ID_Continue}$]+/gu)) : undefined;
+  return typeof text === "string" && !/eval|\\/.test(text) && !text.includes(WILDCARD)
+    ? new Set(text.match(/[\p{ID_Continue}$]+/gu))
+    : undefined;
 }
 
 /** Gives what goes through the keys that a property may have. */
@@ -268,6 +284,7 @@ function operate(ops: Operations, operator: string, left: Values, right: Values,
   if (operator === "in") return void ops.probe(right, left, site);
   ops.convert(right, site);
   if (operator !== "+" || (left === undefined && right === undefined)) return undefined;
+  if (typeof left === "string") return between(left.split(WILDCARD)[0]!, "");
   const sum = new ValueSet();
   for (const operand of [left, right])
     ops.each(
@@ -281,6 +298,7 @@ export function makeFunction(a: Activation, node: Definition): AbstractObject {
   const { ops, scope, context } = a;
   const fn = ops.create(Function.prototype);
   fn.closure = { ...a.closure, node, scope, context };
+  ops.heap.put(fn, "name", ANY_STRING);
   if (node.type !== "ArrowFunctionExpression")
     ops.heap.put(fn, "prototype", ops.allocate(a.siteOf(node.body), "prototype", Object.prototype));
   return fn;

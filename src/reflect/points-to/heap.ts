@@ -1,12 +1,24 @@
 // The heap that all visitors share. Live objects enter it as they are met, with the values that they have before the run.
 import { types } from "node:util";
+import { isInGraft } from "../call-site.js";
 import { addTo } from "../collections.js";
 import { requireHeap } from "../heap.js";
 import type { AnyFunction } from "../inspector.js";
 import { unmarked } from "../reflector.js";
-import type { Reflector } from "../reflector.js";
+import type { Code, Reflector } from "../reflector.js";
 import type { Script } from "../script.js";
-import { AbstractObject, Accessor, CONTENTS, ELEMENTS, ENTRY_KEYS, isInternal, isPrivate, keyFor } from "./objects.js";
+import {
+  AbstractObject,
+  Accessor,
+  CONTENTS,
+  ELEMENTS,
+  ENTRY_KEYS,
+  WILDCARD,
+  isInternal,
+  isPrivate,
+  keyFor,
+  widened,
+} from "./objects.js";
 import type { Builtin, Key } from "./objects.js";
 import { ANY_STRING, Solver, ValueSet } from "./solver.js";
 import type { Abstract, Values } from "./solver.js";
@@ -57,7 +69,7 @@ export class Heap {
   of(value: unknown): Abstract | undefined;
   of(given: unknown): Abstract | undefined {
     const value = unmarked(given);
-    if (typeof value === "string") return value.length > LONGEST_KEY ? ANY_STRING : value;
+    if (typeof value === "string") return value.length > LONGEST_KEY || value.includes(WILDCARD) ? ANY_STRING : value;
     if (!isObject(value)) return typeof value === "symbol" ? value : undefined;
     return this.objects.get(value) ?? this.enter([value]);
   }
@@ -97,7 +109,8 @@ export class Heap {
     if (key !== ANY_STRING && !isInternal(key)) this.solver.flow(any, values);
   }
 
-  put(object: AbstractObject, key: Key, values: Values): void {
+  put(object: AbstractObject, given: Key, values: Values): void {
+    const key = widened(given);
     this.solver.flow(values, this.stored(object, key));
     if (!isInternal(key)) this.solver.flow(key, object.storedKeys);
   }
@@ -205,6 +218,11 @@ export class Heap {
       return false;
     if (this.isSealedOff(value) || this.framework.isDistinct(value)) return false;
     return !(ArrayBuffer.isView(value) || types.isAnyArrayBuffer(value) || types.isGeneratorObject(value));
+  }
+
+  /** Whether it is the code of an npm package of which hardware uses no variable. */
+  isForeignPackage({ script }: Code): boolean {
+    return /[\\/]node_modules[\\/]/.test(script.file) && !this.scriptsInHardware.has(script) && !isInGraft(script.file);
   }
 
   /** Whether it is neither native nor Node's. */

@@ -58,7 +58,11 @@ export type Builtin = (ops: Operations, call: Call) => Values | void;
 export class Scope {
   readonly variables = new Map<string, Values>();
 
-  constructor(readonly parent: Scope | undefined) {}
+  /** `owner` is the visitor that runs the block. */
+  constructor(
+    readonly parent: Scope | undefined,
+    readonly owner: Operations,
+  ) {}
 
   ownerOf(name: string): Scope | undefined {
     return this.variables.has(name) ? this : this.parent?.ownerOf(name);
@@ -94,14 +98,11 @@ export class AbstractObject {
   deletions: ValueSet | undefined;
   closure: Closure | undefined;
   builtin: Builtin | undefined;
-  /** What a built-in function holds, such as the target of a bound one. */
-  closesOver: Values;
-  /** The arrays and buffers whose elements are used when this one's are, as by a view or an iterator. */
-  shows: ValueSet | undefined;
-  /** The targets of a `Proxy`. */
-  proxied: ValueSet | undefined;
-  /** Runs once for each visitor that uses the object, for code that runs whenever that happens. */
-  onUse: ((ops: Operations, site: Site) => void) | undefined;
+  /** Set on a typed array, a view or a buffer that the run makes. */
+  holdsBytes = false;
+  private links: { shows?: ValueSet; proxied?: ValueSet; closesOver?: ValueSet } | undefined;
+  private hooks: Hook[] | undefined;
+  private users: (readonly [Operations, Site])[] | undefined;
   /** Set on data of unknown form that leads to nothing in the model, such as a result of `JSON.parse`. */
   foreign: { readonly hasText: boolean } | undefined;
   /** Set if it may be any of these, after code that the analysis could not follow. */
@@ -115,8 +116,63 @@ export class AbstractObject {
 
   get isBinary(): boolean {
     const [first] = this.members;
-    return first ? ArrayBuffer.isView(first) || types.isAnyArrayBuffer(first) : !!this.shows;
+    return first ? ArrayBuffer.isView(first) || types.isAnyArrayBuffer(first) : this.holdsBytes;
+  }
+
+  get isCallable(): boolean {
+    return this.isLive ? typeof this.members[0] === "function" : !!(this.closure ?? this.builtin ?? this.standsFor);
+  }
+
+  // An object is in use before its constructor has been followed, so these sets must be there to listen to while still empty.
+
+  /** The arrays and buffers whose bytes it shares. */
+  get shows(): ValueSet | undefined {
+    return this.isLive ? undefined : ((this.links ??= {}).shows ??= new ValueSet());
+  }
+
+  /** The targets of a `Proxy`. */
+  get proxied(): ValueSet | undefined {
+    return this.isLive && !types.isProxy(this.members[0]) ? undefined : ((this.links ??= {}).proxied ??= new ValueSet());
+  }
+
+  /** What it holds out of sight, as a bound function does its target. */
+  get closesOver(): ValueSet {
+    return ((this.links ??= {}).closesOver ??= new ValueSet());
+  }
+
+  get hasHooks(): boolean {
+    return this.hooks !== undefined;
+  }
+
+  /** For code that runs whenever the object is used. The hook runs once for each visitor that uses it, past or future. */
+  whenUsed(hook: Hook): void {
+    (this.hooks ??= []).push(hook);
+    for (const [ops, site] of this.users ?? []) ops.later(() => hook(ops, site));
+  }
+
+  addUser(ops: Operations, site: Site): void {
+    if (!this.isLive) (this.users ??= []).push([ops, site]);
+    for (const hook of this.hooks ?? []) ops.later(() => hook(ops, site));
   }
 }
+
+type Hook = (ops: Operations, site: Site) => void;
+
+/** Stands in a string for any text, so that `op_${name}` is known to start with `op_`. */
+export const WILDCARD = "\0";
+
+export const isWild = (key: Key): boolean => key === ANY_STRING || (typeof key === "string" && key.includes(WILDCARD));
+
+/** Only a lookup tells a key with a wildcard from any string. */
+export const widened = (key: Key): Key => (isWild(key) ? ANY_STRING : key);
+
+export function matches(wild: Key, key: Key): boolean {
+  if (typeof wild !== "string" || key === ANY_STRING) return true;
+  const [start, end] = wild.split(WILDCARD) as [string, string];
+  return typeof key === "string" ? key.startsWith(start) && key.endsWith(end) : key === ELEMENTS;
+}
+
+/** The string that is known only to start and to end so. */
+export const between = (start: string, end: string): Abstract => (start + end === "" ? ANY_STRING : start + WILDCARD + end);
 
 export const isText = (value: Abstract): boolean => typeof value === "string" || value === ANY_STRING;

@@ -1,140 +1,21 @@
 // The language's operations on abstract values, on behalf of one visitor.
 import { types } from "node:util";
-import { Memo } from "../collections.js";
 import { unmarked } from "../reflector.js";
-import type { Heap } from "./heap.js";
-import { AbstractObject, Accessor, ELEMENTS, isInternal, isText, keyFor } from "./objects.js";
+import { AbstractObject, Accessor, ELEMENTS, isInternal, isText, isWild, keyFor, matches, widened } from "./objects.js";
 import type { Call, Key, Site } from "./objects.js";
 import { ANY_STRING, ValueSet } from "./solver.js";
-import type { Abstract, Solver, Values } from "./solver.js";
-import { Touch, Usage } from "./usage.js";
-import type { Mark } from "./usage.js";
-
-/** For each holder, the properties that raise a fault when the visitor touches them, and so lead nowhere. */
-export type Fences = ReadonlyMap<object, ReadonlySet<string>>;
-
-/** Beyond this many steps a visitor's code is no longer followed, and it counts as using all that it can get at. */
-const MOST_STEPS = 600_000;
+import type { Abstract, Values } from "./solver.js";
+import { Tracer } from "./tracer.js";
 
 const NUMBER_TO_TEXT = /^to(String|Fixed|Precision|Exponential|LocaleString)$/;
 const CONVERSIONS: readonly Key[] = [Symbol.toPrimitive, "valueOf", "toString"];
 const COMMON: ReadonlySet<object> = new Set([Object.prototype, Function.prototype]);
 
-export abstract class Operations {
-  readonly usage: Usage;
-  readonly solver: Solver;
-  /** All that the visitor's code may throw. */
-  readonly thrown = new ValueSet();
-  private readonly allocations = new Memo<AbstractObject>();
-  private readonly done = new Map<unknown, Set<unknown>>();
-  /** Rises whenever its usage may have grown. */
-  steps = 0;
-
-  constructor(
-    readonly heap: Heap,
-    readonly fences: Fences | undefined,
-  ) {
-    this.usage = new Usage(heap);
-    this.solver = heap.solver;
-  }
-
+export abstract class Operations extends Tracer {
   abstract invoke(callee: AbstractObject, call: Call): void;
-  /** Gives up on these values: the visitor may do anything to all that they lead to. Gives what stands for any of it. */
-  abstract expose(values: Values, site: Site): Values;
-  /** Looks into the live objects whose workings only the inspector shows. */
-  protected abstract prepare(object: AbstractObject): void;
-  protected abstract giveUp(): void;
 
-  each(values: Values, listener: (value: Abstract) => void): void {
-    this.solver.each(values, (value) => {
-      if (++this.steps < MOST_STEPS) listener(value);
-      else if (this.steps === MOST_STEPS) this.giveUp();
-    });
-  }
-
-  eachObject(values: Values, listener: (object: AbstractObject) => void): void {
-    this.each(values, (value) => value instanceof AbstractObject && listener(value));
-  }
-
-  /** Of the globals, only those that the program has added can lead to the model. */
-  exposeGlobals(site: Site): Values {
-    const global = this.heap.of(globalThis);
-    // Test runners and coverage tools keep their state under names that start with two underscores.
-    const names = Object.keys(globalThis).filter((name) => !name.startsWith("__"));
-    const added = names.map((name) => this.heap.of(Object.getOwnPropertyDescriptor(globalThis, name)!.value));
-    this.mark(global, "disturbed", site);
-    this.each(global.storedKeys, (key) => this.expose(this.heap.stored(global, key as Key), site));
-    return this.expose(this.solver.union(...added), site);
-  }
-
-  /** True once for each pair. */
-  isFirst(job: unknown, subject: unknown): boolean {
-    if (!this.done.has(job)) this.done.set(job, new Set());
-    const subjects = this.done.get(job)!;
-    return subjects.size < subjects.add(subject).size;
-  }
-
-  /** The one object for all that a site makes in one role. */
-  allocate({ node, context }: Site, role: unknown, prototype?: object): AbstractObject {
-    return this.allocations.get([node, context, role], () => this.create(prototype));
-  }
-
-  create(prototype?: object): AbstractObject {
-    const object = new AbstractObject();
-    this.usage.made.push(object);
-    if (prototype) this.solver.flow(this.heap.of(prototype), object.prototypes);
-    return object;
-  }
-
-  array(site: Site, elements: Values, role: unknown = "array"): AbstractObject {
-    const array = this.allocate(site, role, Array.prototype);
-    this.heap.put(array, ELEMENTS, elements);
-    return array;
-  }
-
-  /** Data of unknown form. It may be an array, a `Map` or a `Set`, and each of its properties may be more of the same. */
-  foreign(site: Site, hasText: boolean = true): Values {
-    const data = this.allocate(site, hasText, Array.prototype);
-    if (!data.foreign) {
-      data.foreign = { hasText };
-      this.heap.put(data, ANY_STRING, this.solver.union(data, hasText ? ANY_STRING : undefined));
-      for (const { prototype } of hasText ? [Map, Set] : []) this.solver.flow(this.heap.of(prototype), data.prototypes);
-    }
-    return hasText ? this.solver.union(data, ANY_STRING) : data;
-  }
-
-  touch(object: AbstractObject, site: Site): Touch {
-    let touch = this.usage.touches.get(object);
-    if (touch) return touch;
-    this.usage.touches.set(object, (touch = new Touch()));
-    this.prepare(object);
-    object.onUse?.(this, site);
-    if (object.standsFor) this.expose(object.standsFor, site);
-    return touch;
-  }
-
-  noteRead(object: AbstractObject, key: Key, site: Site): void {
-    const { reads } = this.touch(object, site);
-    if (reads.has(key)) return;
-    reads.set(key, site);
-    if (key === ELEMENTS || key === ANY_STRING) this.eachObject(object.shows, (shown) => this.noteRead(shown, ELEMENTS, site));
-  }
-
-  noteWrite(object: AbstractObject, key: Key, site: Site): void {
-    const writes = (this.touch(object, site).writes ??= new Map<Key, Site>());
-    if (writes.has(key)) return;
-    writes.set(key, site);
-    if (key === ELEMENTS || key === ANY_STRING) this.eachObject(object.shows, (shown) => this.noteWrite(shown, ELEMENTS, site));
-    this.eachObject(object.proxied, (target) => this.noteWrite(target, key, site));
-  }
-
-  mark(values: Values, mark: Mark, site: Site): void {
-    this.eachObject(values, (object) => {
-      const marks = (this.touch(object, site).marks ??= new Map<Mark, Site>());
-      if (marks.has(mark)) return;
-      marks.set(mark, site);
-      this.mark(object.proxied, mark, site);
-    });
+  protected announce(object: AbstractObject, site: Site): void {
+    object.addUser(this, site);
   }
 
   /** The keys that an object may have as its own. */
@@ -156,8 +37,8 @@ export abstract class Operations {
   own(object: AbstractObject, key: Key, site: Site): ValueSet {
     const found = new ValueSet();
     this.noteRead(object, key, site);
-    if (key === ANY_STRING && !(object.isLive && this.heap.isOpaque(object.members[0]!)))
-      this.eachOwnKey(object, site, (each) => this.addOwn(object, each, site, found));
+    if (isWild(key) && !(object.isLive && this.heap.isOpaque(object.members[0]!)))
+      this.eachOwnKey(object, site, (each) => matches(key, each) && this.addOwn(object, each, site, found));
     else this.addOwn(object, key, site, found);
     return found;
   }
@@ -193,7 +74,7 @@ export abstract class Operations {
     lookups.set(key, found);
     const inherit = (): void =>
       this.eachObject(object.prototypes, (prototype) => {
-        if (key !== ANY_STRING || !this.isBuiltIn(prototype)) this.solver.flow(this.lookUp(prototype, key, site), found);
+        if (!isWild(key) || !this.isBuiltIn(prototype)) this.solver.flow(this.lookUp(prototype, key, site), found);
       });
     this.eachObject(object.proxied, (target) => this.solver.flow(this.lookUp(target, key, site), found));
     if (key === ELEMENTS || isInternal(key)) return found;
@@ -225,7 +106,7 @@ export abstract class Operations {
   load(holders: Values, key: Key, site: Site, result: ValueSet = new ValueSet()): ValueSet {
     this.each(holders, (value) => {
       const holder = this.holderFor(value);
-      if (isText(value) && (key === ELEMENTS || key === ANY_STRING)) this.solver.flow(ANY_STRING, result);
+      if (isText(value) && (key === ELEMENTS || isWild(key))) this.solver.flow(ANY_STRING, result);
       else if (holder) this.resolve(this.lookUp(holder, key, site), value, site, result);
     });
     return result;
@@ -246,7 +127,7 @@ export abstract class Operations {
   store(holders: Values, key: Key, values: Values, site: Site): void {
     this.eachObject(holders, (holder) => {
       this.define(holder, key, values, site);
-      if (key !== ELEMENTS) this.runSetters(holder, holder, key, values, site, new Set());
+      if (key !== ELEMENTS) this.runSetters(holder, holder, widened(key), values, site, new Set());
       else if (holder.isBinary) this.convert(values, site);
     });
   }
@@ -296,7 +177,7 @@ export abstract class Operations {
       probes.set(key, site);
       for (const above of [holder.prototypes, holder.proxied]) this.eachObject(above, (next) => visit(next, key));
     };
-    this.eachKey(keys, site, (key) => this.eachObject(holders, (holder) => visit(holder, key)));
+    this.eachKey(keys, site, (key) => this.eachObject(holders, (holder) => visit(holder, widened(key))));
   }
 
   call(callees: Values, call: Call): ValueSet {
@@ -315,21 +196,21 @@ export abstract class Operations {
 
   callMethod(receivers: Values, key: Key, call: Omit<Call, "self">): ValueSet {
     const { site, result } = call;
-    if (key === ANY_STRING || (typeof key === "string" && NUMBER_TO_TEXT.test(key))) this.solver.flow(ANY_STRING, result);
+    if (isWild(key) || (typeof key === "string" && NUMBER_TO_TEXT.test(key))) this.solver.flow(ANY_STRING, result);
     this.each(receivers, (self) => {
       const methods = this.load(self, key, site);
-      if (key === ANY_STRING) this.addBuiltInMethods(this.holderFor(self), methods, site);
+      if (isWild(key)) this.addBuiltInMethods(this.holderFor(self), key, methods, site);
       this.call(methods, { ...call, self, key });
     });
     return result;
   }
 
   /** `array[name]()` may be any method of arrays. */
-  private addBuiltInMethods(level: AbstractObject | undefined, methods: ValueSet, site: Site): void {
+  private addBuiltInMethods(level: AbstractObject | undefined, key: Key, methods: ValueSet, site: Site): void {
     if (!level || COMMON.has(level.members[0]!) || !this.isFirst(methods, level)) return;
     if (this.isBuiltIn(level))
-      this.each(this.own(level, ANY_STRING, site), (value) => value instanceof Accessor || this.solver.flow(value, methods));
-    this.eachObject(level.prototypes, (prototype) => this.addBuiltInMethods(prototype, methods, site));
+      this.each(this.own(level, key, site), (value) => value instanceof Accessor || this.solver.flow(value, methods));
+    this.eachObject(level.prototypes, (prototype) => this.addBuiltInMethods(prototype, key, methods, site));
   }
 
   method(receivers: Values, key: Key, site: Site, ...args: Values[]): ValueSet {
@@ -353,7 +234,7 @@ export abstract class Operations {
   /** Turns objects into primitives, which runs their own code for that. */
   convert(values: Values, site: Site): void {
     this.eachObject(values, (object) => {
-      if (this.isFirst("convert", object)) for (const key of CONVERSIONS) this.solver.later(() => this.method(object, key, site));
+      if (this.isFirst("convert", object)) for (const key of CONVERSIONS) this.later(() => this.method(object, key, site));
     });
   }
 

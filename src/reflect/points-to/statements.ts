@@ -2,6 +2,7 @@
 import type * as ast from "acorn";
 import { boundNames, isFunctionNode, walk } from "../syntax.js";
 import type { FunctionNode } from "../syntax.js";
+import { UNNAMED } from "./activation.js";
 import type { Activation } from "./activation.js";
 import { makeClass, runConstructor } from "./classes.js";
 import { assign, awaited, evaluate, keysIn, makeFunction } from "./expressions.js";
@@ -150,7 +151,7 @@ function runIteration(a: Activation, node: ast.ForInStatement | ast.ForOfStateme
   const { left, right } = node;
   declareLexical(a, left);
   const site = a.siteOf(right);
-  const source = evaluate(a, right);
+  const source = ops.solver.union(evaluate(a, right), ops.presets.get(UNNAMED));
   let items = node.type === "ForInStatement" ? keysIn(ops, source, site) : ops.iterate(source, site);
   if (node.type === "ForOfStatement" && node.await) {
     const steps = awaited(ops, ops.method(ops.method(source, Symbol.asyncIterator, site), "next", site), site);

@@ -6,7 +6,7 @@ import type { Heap } from "./heap.js";
 import { isInternal, keyFor } from "./objects.js";
 import type { AbstractObject, Key, Site } from "./objects.js";
 import { ANY_STRING } from "./solver.js";
-import type { ValueSet } from "./solver.js";
+import type { ValueSet, Values } from "./solver.js";
 
 /**
  * - `listed`: sees which keys it has.
@@ -44,10 +44,20 @@ export interface VariableUse {
 export class Usage {
   readonly touches = new Map<AbstractObject, Touch>();
   readonly variables: VariableUse[] = [];
+  /** Its assignments to the variables of closures that other visitors have made. */
+  readonly outerAssignments: { readonly assigned: Values; readonly site: Site }[] = [];
+  /** The first place at which its code could not be followed. */
+  blindAt: Site | undefined;
   /** The objects that its code makes. */
   readonly made: AbstractObject[] = [];
 
   constructor(private readonly heap: Heap) {}
+
+  clear(): void {
+    this.touches.clear();
+    for (const list of [this.variables, this.outerAssignments, this.made]) list.length = 0;
+    this.blindAt = undefined;
+  }
 
   /** Each live object that it uses in any way. */
   get objects(): object[] {

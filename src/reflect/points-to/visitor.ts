@@ -13,7 +13,7 @@ import { Memo } from "../collections.js";
 import { isStackOverflow } from "../heap.js";
 import type { AnyFunction } from "../inspector.js";
 import type { Code } from "../reflector.js";
-import { Activation } from "./activation.js";
+import { Activation, UNNAMED } from "./activation.js";
 import { builtinFor } from "./builtins/index.js";
 import { callLibrary } from "./builtins/library.js";
 import { bindTo, makeProxy } from "./builtins/reflection.js";
@@ -30,22 +30,34 @@ const GENERATOR = (Object.getPrototypeOf(function* () {}) as { prototype: object
 /** No built-in function tells apart more arguments than this. */
 const MOST_ARGUMENTS = 12;
 
+/** If a visitor takes longer than this in npm packages, it is followed again with calls into them as ones that cannot be. */
+const MOST_STEPS_WITH_PACKAGES = 50_000;
+
 const prepared = new WeakSet<AbstractObject>();
 
 export class Visitor extends Operations {
   /** What variables hold in generators that are already under way, by name. */
   readonly presets = new Map<string, ValueSet>();
   private readonly activations = new Map<Closure, Map<unknown, Activation>>();
-  private readonly builtinCalls = new Memo<Call>();
+  private builtinCalls = new Memo<Call>();
   /** If set, all the instances of a function, and all its receivers, are followed as one. That is coarser, and takes less time. */
   mergesInstances = false;
   private readonly merged = new Map<Code, Closure>();
-  private readonly exposure: Exposure = new Exposure(this);
+  private readonly starts: (() => void)[] = [];
+  private hasEnteredPackage = false;
+  private skipsPackages = false;
+  private exposure: Exposure = new Exposure(this);
   /** All that it has been given to start from. */
   private readonly roots = new ValueSet();
   private rootSite: Site | undefined;
 
-  /** Adds a function that the host calls, and gives its result. The solver must then be run. */
+  /** Adds code that the host runs. The action may be repeated, if the visitor has to start again. The solver must then be run. */
+  start(action: () => void): void {
+    this.starts.push(action);
+    action();
+  }
+
+  /** Within `start`: calls a function, and gives its result. */
   enter(fn: AnyFunction, args: readonly Values[] = []): ValueSet {
     const callee = this.heap.of(fn);
     for (const root of [callee, ...args]) this.solver.flow(root, this.roots);
@@ -69,7 +81,7 @@ export class Visitor extends Operations {
   /** Adds a generator that has begun, with what its variables hold now. Gives it as an object. */
   resume(fn: AnyFunction, self: unknown, locals: Iterable<readonly [string, unknown]>, site: Site): ValueSet {
     for (const [name, value] of locals) {
-      this.solver.flow(this.heap.of(value), this.preset(name));
+      this.solver.flow(this.heap.of(value), this.preset(name.startsWith("#") ? UNNAMED : name));
       this.solver.flow(this.heap.of(value), this.roots);
     }
     // The variables of an activation that exists already have no presets, so this one must be new.
@@ -83,7 +95,14 @@ export class Visitor extends Operations {
   }
 
   protected giveUp(): void {
-    this.expose(this.roots, this.rootSite!);
+    if (this.skipsPackages || !this.hasEnteredPackage) return void this.expose(this.roots, this.rootSite!);
+    this.startAgain();
+    this.skipsPackages = true;
+    this.exposure = new Exposure(this);
+    this.builtinCalls = new Memo();
+    this.activations.clear();
+    this.merged.clear();
+    for (const action of this.starts) this.later(action);
   }
 
   protected prepare(object: AbstractObject): void {
@@ -97,11 +116,11 @@ export class Visitor extends Operations {
     } else if (types.isGeneratorObject(live)) {
       const state = heap.reflector.generatorState(live);
       if (!state) return;
-      object.onUse = (ops, site) => {
+      object.whenUsed((ops, site) => {
         const twin = (ops as Visitor).resume(state.fn, state.self, state.locals, site);
         heap.put(object, CONTENTS, ops.load(twin, CONTENTS, site));
         ops.store(twin, SENT, heap.stored(object, SENT), site);
-      };
+      });
     } else if (typeof live === "function") {
       object.builtin = heap.framework.builtinFor(live as AnyFunction) ?? builtinFor(live);
     }
@@ -122,15 +141,22 @@ export class Visitor extends Operations {
     if (callee.standsFor)
       return this.solver.flow(this.expose(this.solver.union(call.self, ...call.args, call.rest), site), result);
     if (callee.builtin) return this.runBuiltin(callee, callee.builtin, call);
-    if (callee.proxied) return void (this.isFirst(call, callee) && this.call(callee.proxied, call));
     if (callee.foreign) return this.runBuiltin(callee, (ops, shared) => callLibrary(ops, shared, callee), call);
-    if (!callee.closure && typeof live !== "function") return undefined;
+    if (!callee.isCallable || types.isProxy(live)) return void (this.isFirst(call, callee) && this.call(callee.proxied, call));
     const closure = this.closureOf(callee);
+    if (closure && this.heap.isForeignPackage(closure.code)) {
+      if (this.skipsPackages)
+        return this.solver.flow(this.expose(this.solver.union(callee, call.self, ...call.args, call.rest), site), result);
+      this.hasEnteredPackage = true;
+      if (this.steps > MOST_STEPS_WITH_PACKAGES) return this.giveUp();
+    }
     if (closure) return this.run(callee, closure, call);
     const { heap } = this;
     const bound = heap.reflector.boundCall(live as AnyFunction);
     const args = bound?.args.map((value) => heap.of(value));
-    callee.builtin = bound ? bindTo(heap.of(bound.target), heap.of(bound.self), args!) : callLibrary;
+    callee.builtin = bound
+      ? bindTo(heap.of(bound.target), heap.of(bound.self), args!)
+      : (ops, shared) => callLibrary(ops, shared, callee);
     return this.runBuiltin(callee, callee.builtin, call);
   }
 
@@ -144,7 +170,7 @@ export class Visitor extends Operations {
     const shared = this.builtinCalls.get([site.node, site.context, callee, key, `${form}${isNew}`, self], () => {
       const setFor = (values: Values): ValueSet | undefined => (values === undefined ? undefined : new ValueSet());
       const made = { ...call, args: args.map(setFor), rest: setFor(rest), result: new ValueSet() };
-      solver.later(() => solver.flow(model(this, made) ?? undefined, made.result));
+      this.later(() => solver.flow(model(this, made) ?? undefined, made.result));
       return made;
     });
     [...args, rest].forEach((values, i) => solver.flow(values, (shared.args[i] ?? shared.rest) as ValueSet));
@@ -166,16 +192,14 @@ export class Visitor extends Operations {
     heap.put(object, CONTENTS, solver.union(activation.yielded, activation.returned));
     solver.flow(heap.stored(object, SENT), activation.sent);
     solver.flow(object, call.result);
-    object.closesOver = solver.union(object.closesOver, call.self, ...call.args, call.rest);
+    for (const given of [call.self, ...call.args, call.rest]) solver.flow(given, object.closesOver);
     // The rest of its body runs for whoever asks for the next value.
-    const earlier = object.onUse;
-    object.onUse = (ops, site) => {
-      earlier?.(ops, site);
+    object.whenUsed((ops, site) => {
       if (ops === this) return;
       const twin = ops.call(callee, { ...call, result: new ValueSet() });
       ops.store(twin, SENT, heap.stored(object, SENT), site);
       heap.put(object, CONTENTS, ops.load(twin, CONTENTS, site));
-    };
+    });
   }
 
   private merge(callee: AbstractObject, closure: Closure): Closure {
@@ -197,7 +221,7 @@ export class Visitor extends Operations {
     const activation = new Activation(this, callee, closure, receiver);
     siblings.set(key, activation);
     this.each(callee, () =>
-      this.solver.later(() => {
+      this.later(() => {
         try {
           runFunction(activation);
         } catch (error) {

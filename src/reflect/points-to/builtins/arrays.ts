@@ -5,7 +5,7 @@ import type { Operations } from "../operations.js";
 import { ANY_STRING, ValueSet } from "../solver.js";
 import type { Values } from "../solver.js";
 import { iterator } from "./collections.js";
-import { readDeeply } from "./library.js";
+import { readDeeply } from "./data.js";
 import { TYPED_ARRAY, allArguments, every, inert, named, onObject } from "./table.js";
 import type { Table } from "./table.js";
 
@@ -19,14 +19,15 @@ const elements = (ops: Operations, arrays: Values, site: Site): ValueSet => ops.
 function like(ops: Operations, self: AbstractObject, { site }: Call, values: Values): AbstractObject {
   const copy = ops.allocate(site, self.isBinary ? "typed copy" : "copy", self.isBinary ? undefined : Array.prototype);
   ops.solver.flow(self.prototypes, copy.prototypes);
-  if (self.isBinary) copy.shows ??= new ValueSet();
+  if (self.isBinary) copy.holdsBytes = true;
   else ops.heap.put(copy, ELEMENTS, values);
   return copy;
 }
 
 /** A typed array, `DataView` or `Buffer`. It shares the bytes of `shown`. */
-function view(ops: Operations, object: AbstractObject, shown?: Values): AbstractObject {
-  ops.solver.flow(shown, (object.shows ??= new ValueSet()));
+export function view(ops: Operations, object: AbstractObject, shown?: Values): AbstractObject {
+  object.holdsBytes = true;
+  ops.solver.flow(shown, object.shows!);
   return object;
 }
 
@@ -114,6 +115,9 @@ const ARRAY_METHODS: Readonly<Record<string, Builtin>> = {
 
 const bufferOf = onObject((ops, self, { site }) => {
   const [live] = self.members;
+  // The rest of Node's pool is not the model's to use.
+  if (Buffer.isBuffer(live) && live.buffer.byteLength === Buffer.poolSize && live.length < Buffer.poolSize / 2)
+    return view(ops, ops.allocate(site, self, ArrayBuffer.prototype), self);
   return live
     ? ops.heap.of((live as ArrayBufferView).buffer)
     : view(ops, ops.allocate(site, "buffer", ArrayBuffer.prototype), wholeOf(ops, self));

@@ -16,16 +16,13 @@ const GENERATOR = (parentOf(function* () {}) as { prototype: object }).prototype
 /** An iterator reads its source only when it is stepped, so `items` runs for each visitor that does that. */
 export function iterator(ops: Operations, site: Site, items: (user: Operations) => Values): AbstractObject {
   const made = ops.allocate(site, "iterator", ARRAY_ITERATOR);
-  const earlier = made.onUse;
-  const read = (user: Operations): void => user.heap.put(made, CONTENTS, items(user));
-  made.onUse = (user, at) => (earlier?.(user, at), user === ops || read(user));
-  read(ops);
+  made.whenUsed((user) => user.heap.put(made, CONTENTS, items(user)));
   return made;
 }
 
 const step = onObject((ops, self, call) => {
   const { site } = call;
-  ops.heap.put(self, SENT, argument(call, 0));
+  if (argument(call, 0) !== undefined) ops.define(self, SENT, argument(call, 0), site);
   const result = ops.allocate(site, "step", Object.prototype);
   ops.heap.put(result, "value", ops.load(self, CONTENTS, site));
   return result;

@@ -89,16 +89,14 @@ export function bindTo(targets: Values, selves: Values, bound: readonly Values[]
 /** Every trap may run at every use, with the target, any key, and any value that is stored or passed. */
 export function makeProxy(ops: Operations, proxy: AbstractObject, targets: Values, handlers: Values): void {
   const { heap, solver } = ops;
-  solver.flow(targets, (proxy.proxied ??= new ValueSet()));
-  proxy.closesOver = solver.union(proxy.closesOver, handlers);
-  const earlier = proxy.onUse;
-  const runTraps = (user: Operations, site: Site): void => {
+  solver.flow(targets, proxy.proxied!);
+  solver.flow(handlers, proxy.closesOver);
+  proxy.whenUsed((user, site) => {
     const stored = new ValueSet();
     user.eachOwnKey(proxy, site, (key) => solver.flow(heap.stored(proxy, key), stored));
     const args = [targets, ANY_STRING, solver.union(stored, proxy), proxy];
     heap.put(proxy, ANY_STRING, user.callBack(user.load(handlers, ANY_STRING, site), handlers, site, ...args));
-  };
-  proxy.onUse = (user, site) => (earlier?.(user, site), solver.later(() => runTraps(user, site)));
+  });
 }
 
 const withArguments =
@@ -208,7 +206,8 @@ export const REFLECTION_BUILTINS: Table = [
       );
       const [targets, selves, rest, ...args] = [call.self, argument(call, 0), call.rest, ...call.args.slice(1)].map(keep);
       bound.builtin ??= bindTo(targets, selves, args, call.rest && rest);
-      bound.closesOver ??= ops.solver.union(targets, selves, rest, ...args);
+      for (const held of [targets, selves, rest, ...args]) ops.solver.flow(held, bound.closesOver);
+      ops.heap.put(bound, "name", ANY_STRING);
       return bound;
     },
     toString: () => ANY_STRING,
