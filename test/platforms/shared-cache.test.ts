@@ -5,11 +5,11 @@ import { execa } from "execa";
 import { expect, test } from "vitest";
 import { GRAFT, folderWithModel } from "../cli/support.js";
 
-/** Records each call, and with $KILL_AT_LINK leaves half a library and kills the run that called it. */
+/** Records each call, and with $KILL_AT_LINK leaves half a library and kills the run, whose shell called it. */
 const COMPILER = `#!/bin/sh
 echo "$*" >> "$CALLS"
 if [ -n "$KILL_AT_LINK" ] && [ "$1" = -shared ]; then
-  g++ "$@" && truncate --size=100 ../design.so && kill -KILL $PPID
+  g++ "$@" && truncate --size=100 ../design.so && kill -KILL $(cut -d" " -f4 /proc/$PPID/stat)
   exit 1
 fi
 exec g++ "$@"
