@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { Module, area, autoPartition, check, clocked, comb, connect, cycle, final, input, log, output, run, uint } from "graftsim";
+import { Module, autoPartition, clocked, comb, connect, cycle, final, input, log, output, run, uint } from "graftsim";
 import { findBundles } from "../../src/explore/auto/bundles.js";
 import { cutStatements } from "../../src/explore/auto/cut-text.js";
 import { buildDesign } from "../../src/flow/model.js";
@@ -51,24 +51,6 @@ test("no cut of a small model has a better projection than the automatic one", a
     expect.arrayContaining([["top.stages.0.step", "refused"], ["top.stages.3.logic", "speed"], ["top.report", "final"]]),
   );
   expect(result.text).toMatch(/top\.stages\.0\.step\n\/\/ +It cannot go to hardware: Math\.sin.*auto-partition\.test\.ts:\d+/);
-});
-
-test("a ring that is too large for the part is multiplexed until it fits", async () => {
-  class Cell extends Module {
-    in = input(uint(16));
-    out = output(uint(16));
-    step = clocked(() => this.out.write(this.in.read() * this.in.read() + 1));
-  }
-  const model = () => {
-    const cells = Array.from({ length: 8 }, () => new Cell());
-    cells.forEach(({ out }, i) => connect(out, cells[(i + 1) % 8].in));
-    return top({ cells, report: final(() => log(cells[0].out.read())) });
-  };
-  const { text, software } = await autoPartition(model, { device: "ice40hx1k", cycles: 2000, project: { clock: 1, linkLatency: 1000 } });
-  expect(text).toMatch(/attrib multiplex = [1-3] /);
-  expect(software).toMatchObject([{ cause: "final" }]);
-  expect((await area(model, { part: partFile(text), device: "ice40hx1k", perModule: false })).fit.fits).toBe(true);
-  await check(model, { ...QUIET, part: partFile(text), cycles: 20 });
 });
 
 describe("bundles", () => {

@@ -26,3 +26,10 @@ test("readback = 0 drops the logic that returns state of every kind", async () =
   const luts = async (attributes) => (await area(model, { part: partFile(`tohw 0 [ top.dut ]; ${attributes}`), perModule: false })).total.luts;
   expect(await luts("attrib readback = 0 ALL;")).toBeLessThan(await luts(""));
 });
+
+test("the multiplexed torus takes at most an eighth of even the hand-written one", async () => {
+  const part = partFile("tohw 0 [ top.tiles ]; attrib multiplex = 1 [ top.tiles ];");
+  const { total } = await area(await importModel("torus"), { part, perModule: false });
+  expect(total.luts).toBeGreaterThan(HAND_WRITTEN.tileLuts);
+  expect(total.luts).toBeLessThanOrEqual(HAND_WRITTEN.torusLuts / 8);
+});

@@ -19,13 +19,6 @@ test("state that only the host looks at, such as a tile's sum, counts as the mod
   expect(breakdown.readback.luts).toBeGreaterThan(4 * 16);
 });
 
-test("the multiplexed torus takes at most an eighth of even the hand-written one", async () => {
-  const part = partFile("tohw 0 [ top.tiles ]; attrib multiplex = 1 [ top.tiles ];");
-  const { total } = await area(await importModel("torus"), { part, perModule: false });
-  expect(total.luts).toBeGreaterThan(HAND_WRITTEN.tileLuts);
-  expect(total.luts).toBeLessThanOrEqual(HAND_WRITTEN.torusLuts / 8);
-});
-
 test("readback = 0 drops the logic that returns state", async () => {
   const [model, options] = [await importModel("torus"), { params: { side: 2 }, family: "ice40", perModule: false }];
   const luts = async (attributes) => (await area(model, { ...options, part: partFile(`tohw 0 [ top.tiles.0 ]; ${attributes}`) })).total.luts;
