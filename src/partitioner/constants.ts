@@ -173,11 +173,11 @@ class ConstantFinder {
           changers,
         );
       }
-      if (keys)
+      for (const [list, { value, position }] of keys)
         this.addCopy(
           () => `the keys of ${name()}`,
-          keys.position,
-          () => isDeepStrictEqual(Object.keys(holder), keys.value),
+          position,
+          () => isDeepStrictEqual(list(holder), value),
           this.changersOf(holder),
         );
     }

@@ -1,11 +1,14 @@
 // Questions about the properties of live objects. The compiler asks them only here, so that each answer can be recorded.
 import { types } from "node:util";
 
+export type KeyLister = (object: object) => readonly PropertyKey[];
+
 export interface LookupRecorder {
   /** `found` is undefined if the holder has no such property of its own. */
   property(holder: object, key: PropertyKey, found: PropertyDescriptor | undefined): void;
   prototype(holder: object): void;
-  keys(holder: object): void;
+  /** `list` gives the kind of keys that was asked for. */
+  keys(holder: object, list: KeyLister): void;
 }
 
 let recorder: LookupRecorder | undefined;
@@ -31,10 +34,26 @@ export function prototypeOf(object: object): object | null {
   return Object.getPrototypeOf(object) as object | null;
 }
 
-export function listKeys(object: object): string[] {
-  recorder?.keys(object);
-  return Object.keys(object);
+function recorded<Key extends PropertyKey>(list: (object: object) => Key[]): (object: object) => Key[] {
+  return (object) => {
+    recorder?.keys(object, list);
+    return list(object);
+  };
 }
+
+export const listKeys: (object: object) => string[] = recorded(Object.keys);
+/** The keys that are integers, enumerable or not. */
+export const listIndices: (object: object) => string[] = recorded((object) =>
+  Object.getOwnPropertyNames(object).filter((key) => /^-?\d+$/.test(key)),
+);
+/** The enumerable keys that are not indices. */
+export const listNames: (object: object) => string[] = recorded((object) =>
+  Object.keys(object).filter((key) => !/^\d+$/.test(key)),
+);
+/** Only those that are enumerable. */
+export const listSymbols: (object: object) => symbol[] = recorded((object) =>
+  Object.getOwnPropertySymbols(object).filter((key) => Object.prototype.propertyIsEnumerable.call(object, key)),
+);
 
 /** The object itself, then each of its prototypes. */
 export function prototypesOf(object: object): object[] {

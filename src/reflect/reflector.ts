@@ -24,6 +24,11 @@ export class Code {
     return this.positionOf(this.definition);
   }
 
+  encloses({ script, offset, definition }: Code): boolean {
+    const start = offset + definition.start - this.offset;
+    return script === this.script && start >= this.definition.start && start < this.definition.end;
+  }
+
   positionOf(node: ast.Node): SourcePosition {
     let position = this.positions.get(node.start);
     if (!position) this.positions.set(node.start, (position = this.script.positionAt(this.offset + node.start)));

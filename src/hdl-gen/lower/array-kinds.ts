@@ -1,6 +1,6 @@
 // Arrays, typed arrays, `arguments` and objects with a length look alike to some built-ins, and not to others.
 import type { AnyFunction } from "../../reflect/inspector.js";
-import { findProperty, listKeys } from "../../reflect/lookup.js";
+import { findProperty, listNames } from "../../reflect/lookup.js";
 import { accessTo, elementsOfArray } from "./arrays.js";
 import { listOf } from "./builtins/prelude-making.js";
 import { callFunction } from "./calls.js";
@@ -8,7 +8,7 @@ import { nodeOf } from "./choose.js";
 import { spread } from "./iteration.js";
 import type { Lowering } from "./lowering.js";
 import { describe } from "./operators.js";
-import { getProperty, methodOf } from "./properties.js";
+import { getProperty, hasMember } from "./properties.js";
 import { fieldsOfArray, newArray } from "./temporaries.js";
 import { UNDEFINED, isKnownPrimitive, isLiveObject, known, optionsOf, scalarTypeOf } from "./values.js";
 import type { Temporary, Value } from "./values.js";
@@ -33,7 +33,7 @@ export function isPlainArray(value: Value): boolean {
     : value.kind === "known" && Array.isArray(value.value);
 }
 
-export const hasIterator = (value: Value): boolean => value.kind === "iteration" || !!methodOf(value, Symbol.iterator);
+export const hasIterator = (value: Value): boolean => value.kind === "iteration" || hasMember(value, Symbol.iterator);
 
 /** Whether it is an array whose iterator no subclass has replaced. */
 export function iteratesByIndex(l: Lowering, value: Value): boolean {
@@ -44,7 +44,7 @@ export function iteratesByIndex(l: Lowering, value: Value): boolean {
 /** An array's enumerable keys that are not indices. */
 export function namedKeysOf(array: Value): string[] {
   if (array.kind === "temporary") return fieldsOfArray(array).filter((key) => !key.startsWith("#"));
-  return isLiveObject(array) ? listKeys(array.value).filter((key) => !/^\d+$/.test(key)) : [];
+  return isLiveObject(array) ? listNames(array.value) : [];
 }
 
 /** The prelude takes a `length` as it is, so one that would need converting is refused. */

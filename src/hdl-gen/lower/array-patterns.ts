@@ -4,12 +4,13 @@ import type * as ast from "acorn";
 import { append } from "./arrays.js";
 import { callMethod } from "./calls.js";
 import { nodeOf } from "./choose.js";
-import { assignMember } from "./classes.js";
+import { truthy } from "./comparisons.js";
 import { iterable, spreadInto, yieldEach } from "./iteration.js";
 import type { Lowering } from "./lowering.js";
+import { binary } from "./operators.js";
 import { bind, earlyReference } from "./patterns.js";
 import type { Binding, Reference } from "./patterns.js";
-import { getProperty } from "./properties.js";
+import { getProperty, setProperty } from "./properties.js";
 import { Cell } from "./store.js";
 import { newArray } from "./temporaries.js";
 import { UNDEFINED, known, optionsOf } from "./values.js";
@@ -24,10 +25,16 @@ export function bindArray(l: Lowering, pattern: ast.ArrayPattern, value: Value, 
     spreadInto(l, all, source);
     return callMethod(l, all, "slice", [known(start)]);
   };
+  // An iterator that has ended stays so, even if a default then lengthens the array.
+  const mayGrow = pattern.elements.some((element) => element?.type === "AssignmentPattern" && element.right.type !== "Literal");
+  let hasEnded = l.graph.false;
   pattern.elements.forEach((element, i) => {
-    if (!element) return;
-    const target = earlyReference(l, element);
-    bind(l, element, element.type === "RestElement" ? restFrom(i) : getProperty(l, source, known(i)), binding, target);
+    const target = element ? earlyReference(l, element) : undefined;
+    const isRest = element?.type === "RestElement";
+    const take = (): Value => (isRest ? restFrom(i) : getProperty(l, source, known(i)));
+    const value = element && l.branch(hasEnded, () => (isRest ? newArray(l, []) : UNDEFINED), take);
+    if (mayGrow) hasEnded = l.graph.or(hasEnded, truthy(l, binary(l, ">=", known(i), getProperty(l, source, known("length")))));
+    if (element) bind(l, element, value!, binding, target);
   });
 }
 
@@ -72,6 +79,6 @@ function keptReference(l: Lowering): { keep(element?: ast.Pattern | null): void;
       l.write(holder, reference.holder);
       l.write(key, reference.key);
     },
-    recall: () => (isMember ? { set: (value) => assignMember(l, l.read(holder), l.read(key), value) } : undefined),
+    recall: () => (isMember ? { set: (value) => setProperty(l, l.read(holder), l.read(key), value) } : undefined),
   };
 }

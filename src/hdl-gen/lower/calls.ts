@@ -1,6 +1,7 @@
 import type * as ast from "acorn";
 import type { AnyFunction } from "../../reflect/inspector.js";
 import { mentionsOf } from "../../reflect/mentions.js";
+import { walk } from "../../reflect/syntax.js";
 import { transplantOf } from "../../sim/markers.js";
 import { argumentsObject } from "./array-kinds.js";
 import { callBuiltin } from "./builtins/index.js";
@@ -16,7 +17,7 @@ import { executeAll } from "./statements.js";
 import { Cell } from "./store.js";
 import { newArray } from "./temporaries.js";
 import { callTransplant } from "./transplants.js";
-import { UNDEFINED, isLiveObject, isNullish, known } from "./values.js";
+import { UNDEFINED, isKnownPrimitive, isLiveObject, isNullish, known, optionsOf } from "./values.js";
 import type { Closure, Value } from "./values.js";
 import { declare, initialise } from "./variables.js";
 
@@ -157,7 +158,8 @@ export function inFrame(
       () => {
         const value = body();
         if (exit.arrivals.length === 0) result.initial = value;
-        else l.write(result, value);
+        // A `finally` block may have written the cell, even if nothing returns.
+        if (exit.arrivals.length > 0 || (l.state && l.read(result) !== value)) l.write(result, value);
       },
       { ...what, caller, calledFrom, depth, exit, result, breakables: [] },
     ),
@@ -172,10 +174,11 @@ function enterFunction(l: Lowering, callee: Closure, self: Value, args: readonly
   const { parameters, vars, usesArguments } = factsOf(node);
   requireSeparateNames(l, node);
   const implicit = new Map<string, () => Value>();
-  if (node.type === "FunctionExpression" && node.id && callee.scope) implicit.set(node.id.name, () => callee);
-  const mayBeGlobal = isNullish(self) && mentionsOf(node).usesThis;
-  if (node.type !== "ArrowFunctionExpression")
-    implicit.set("this", () => (mayBeGlobal && isSloppy(callee) ? known(globalThis) : self));
+  if (node.type === "FunctionExpression" && node.id && callee.scope) {
+    implicit.set(node.id.name, () => callee);
+    if (!declaresAgain(node, node.id.name)) scope.constants.add(node.id.name);
+  }
+  if (node.type !== "ArrowFunctionExpression") implicit.set("this", () => thisOf(l, callee, self));
   if (node.type !== "ArrowFunctionExpression" && usesArguments) implicit.set("arguments", () => argumentsOf(l, callee, args));
   for (const name of parameters) implicit.delete(name);
   for (const name of [...implicit.keys(), ...parameters]) scope.declare(name);
@@ -193,6 +196,39 @@ function enterFunction(l: Lowering, callee: Closure, self: Value, args: readonly
     scope.declare(name);
     if (!l.sought) initialise(l, name, UNDEFINED);
   }
+}
+
+function declaresAgain(fn: ast.FunctionExpression, name: string): boolean {
+  const { lexical, functions } = declarationsOf(fn.body, () => fn.body.body);
+  const { parameters, vars } = factsOf(fn);
+  return [...parameters, ...vars, ...lexical.map((each) => each.name), ...functions.map(({ id }) => id.name)].includes(name);
+}
+
+/** Outside strict mode, `this` is always an object: the global one, or a box around a primitive. */
+function thisOf(l: Lowering, callee: Closure, self: Value): Value {
+  const isPrimitive = (value: Value): boolean => value.kind === "scalar" || isKnownPrimitive(value);
+  if (!optionsOf(self).some(isPrimitive) || !mentionsOf(callee.node).usesThis || !isSloppy(callee)) return self;
+  return l.each(self, (option) => {
+    if (isNullish(option)) return known(globalThis);
+    if (isPrimitive(option) && !onlyUnboxesThis(callee.node))
+      l.refuse(
+        "Outside strict mode, this call would put a primitive `this` in an object",
+        'Start the function with "use strict".',
+      );
+    return option;
+  });
+}
+
+/** Whether a function uses `this` only where a primitive and its box come to the same. */
+function onlyUnboxesThis(fn: Closure["node"]): boolean {
+  const unboxes = (user: ast.AnyNode, part: ast.AnyNode): boolean =>
+    (user.type === "BinaryExpression" && !/^([=!]==?|in|instanceof)$/.test(user.operator)) ||
+    (user.type === "UnaryExpression" && "+-~".includes(user.operator)) ||
+    (user.type === "MemberExpression" && user.object === part) ||
+    user.type === "TemplateLiteral";
+  let holds = true;
+  walk(fn, (node, parent) => void (holds &&= node.type !== "ThisExpression" || unboxes(parent!, node)));
+  return holds;
 }
 
 /** Outside strict mode, an element of `arguments` and its parameter are one variable. */

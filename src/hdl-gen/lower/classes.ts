@@ -1,36 +1,39 @@
-// `new`, `super` and private methods.
+// `new` and `super`.
 import type * as ast from "acorn";
 import type { AnyFunction } from "../../reflect/inspector.js";
-import { findProperty, ownProperty, prototypeOf, prototypesOf } from "../../reflect/lookup.js";
+import { ownProperty, prototypeOf, prototypesOf } from "../../reflect/lookup.js";
 import type { Code } from "../../reflect/reflector.js";
 import { staticKey } from "../../reflect/syntax.js";
 import { ELEMENT_TYPES } from "../state/elements.js";
 import { accessTo, possibleElements } from "./arrays.js";
-import { constructBuiltin, isBuiltInError } from "./builtins/constructors.js";
-import { callFunction, callValue, inFrame, runFunction } from "./calls.js";
-import { evaluate, readVariable } from "./expressions.js";
+import { PLAIN_ERRORS, constructBuiltin, isBuiltInError } from "./builtins/constructors.js";
+import { callFunction, inFrame, runFunction } from "./calls.js";
+import { test } from "./comparisons.js";
+import { UNDECLARED, declared, isUndeclared } from "./dead-zones.js";
+import { evaluate } from "./expressions.js";
 import type { Lowering } from "./lowering.js";
 import { describe, join } from "./operators.js";
-import { getProperty, keysOf, setProperty } from "./properties.js";
+import { requireOneDeclaration } from "./private-names.js";
+import { getProperty, keysOf } from "./properties.js";
 import { Scope } from "./scope.js";
 import { define, newObject, setCount, setOwn } from "./temporaries.js";
 import { HOLE, UNDEFINED, isKnownPrimitive, isLiveObject, isNullish, known, optionsOf } from "./values.js";
 import type { Closure, Temporary, Value } from "./values.js";
 
-interface LiveClass {
+export interface LiveClass {
   readonly maker: AnyFunction;
   readonly code: Code;
   readonly members: ast.ClassBody["body"];
 }
 
-function classOf(l: Lowering, maker: unknown): LiveClass | undefined {
+export function classOf(l: Lowering, maker: unknown): LiveClass | undefined {
   const code = typeof maker === "function" ? l.block.model.reflector.codeOf(maker as AnyFunction) : undefined;
   return code?.definition.type === "ClassExpression"
     ? { maker: maker as AnyFunction, code, members: code.definition.body.body }
     : undefined;
 }
 
-const closureOf = ({ maker, code }: LiveClass, node: ast.FunctionExpression): Closure => ({
+export const closureOf = ({ maker, code }: LiveClass, node: ast.FunctionExpression): Closure => ({
   kind: "closure",
   node,
   code,
@@ -79,27 +82,43 @@ function initialiseArray(l: Lowering, base: AnyFunction, array: Temporary, args:
   return array;
 }
 
+/** For each new object, the classes whose members it has yet to get, because their bases' constructors are running. */
+const unfinished = new WeakMap<Temporary, Set<AnyFunction>>();
+
+export const isUnfinished = (object: Temporary, { maker }: LiveClass): boolean => !!unfinished.get(object)?.has(maker);
+
 function initialise(l: Lowering, maker: AnyFunction, object: Temporary, args: readonly Value[]): Value {
-  if (isBuiltInError(l, maker)) return initialiseError(l, object, args);
+  if (PLAIN_ERRORS.includes(maker)) return initialiseError(l, object, args);
+  if (isBuiltInError(l, maker)) l.refuse(`A class that extends ${maker.name} does not compile`, "Extend Error.");
   if (object.isArray && maker === (object.element?.maker ?? (Array as unknown))) return initialiseArray(l, maker, object, args);
   const found = classOf(l, maker);
   const isDerived = !!(found?.code.definition as ast.ClassExpression | undefined)?.superClass;
   const body = found?.members.find((member) => member.type === "MethodDefinition" && member.kind === "constructor") as
     ast.MethodDefinition | undefined;
+  if (isDerived) unfinished.set(object, new Set(unfinished.get(object)).add(maker));
   if (found && !body) {
     if (isDerived) initialise(l, prototypeOf(maker) as AnyFunction, object, args);
     defineFields(l, found, object);
     return object;
   }
-  const result = found
-    ? runFunction(l, closureOf(found, body!.value), object, args, {
-        prologue: () => void (isDerived || defineFields(l, found, object)),
-      })
-    : callFunction(l, maker, object, args);
+  const result = !found
+    ? callFunction(l, maker, object, args)
+    : isDerived
+      ? runDerived(l, closureOf(found, body!.value), object, args)
+      : runFunction(l, closureOf(found, body!.value), object, args, { prologue: () => defineFields(l, found, object) });
   const isReplaced = optionsOf(result).some(
     (option) => option !== object && option.kind !== "scalar" && option.kind !== "absent" && !isKnownPrimitive(option),
   );
   return isReplaced ? l.refuse("A constructor that returns another object does not compile") : object;
+}
+
+/** A derived class's constructor has no `this` until it calls `super`, which it must do once. */
+function runDerived(l: Lowering, constructor: Closure, object: Temporary, args: readonly Value[]): Value {
+  const scope = new Scope(undefined, constructor.node);
+  scope.declare("#new").initial = object;
+  const result = runFunction(l, constructor, UNDECLARED, args, { scope });
+  declared(l, "this", l.read(scope.variables.get("this")!));
+  return result;
 }
 
 /** `super(message, options)` in a class that extends `Error`. */
@@ -117,6 +136,7 @@ function initialiseError(l: Lowering, error: Temporary, [message = UNDEFINED, op
 }
 
 function defineFields(l: Lowering, { maker, code, members }: LiveClass, object: Temporary): void {
+  unfinished.get(object)?.delete(maker);
   const scope = new Scope(undefined, code.definition);
   scope.declare("this").initial = object;
   inFrame(l, { name: maker.name, code, origin: maker }, scope, () => {
@@ -134,7 +154,13 @@ function defineFields(l: Lowering, { maker, code, members }: LiveClass, object: 
 
 export function callSuper(l: Lowering, args: readonly Value[]): Value {
   const { origin } = l.frame!;
-  const object = readVariable(l, "this") as Temporary;
+  const { variables } = l.scope!.ownerOf("#new") ?? l.refuse("super() compiles only while its constructor runs");
+  const [object, self] = [variables.get("#new")!.initial as Temporary, variables.get("this")!];
+  l.guard(
+    test(l, l.read(self), (value) => !isUndeclared(value)),
+    "ReferenceError: Super constructor may only be called once",
+  );
+  l.write(self, object);
   initialise(l, prototypeOf(origin) as AnyFunction, object, args);
   defineFields(l, classOf(l, origin)!, object);
   return object;
@@ -158,65 +184,4 @@ export function superOf(l: Lowering, self: Value): object | null {
     levels.find(definesOrigin) ??
     l.refuse("The class that this super belongs to cannot be found");
   return prototypeOf(home);
-}
-
-type Member = ast.MethodDefinition | ast.PropertyDefinition;
-
-/** The classes of an object that declare a private name, each with its members of that name. */
-function declarersOf(l: Lowering, object: Temporary, key: string): [LiveClass, Member[]][] {
-  return (object.prototype ? prototypesOf(object.prototype) : []).flatMap((level): [LiveClass, Member[]][] => {
-    const found = Object.hasOwn(level, "constructor") ? classOf(l, level.constructor) : undefined;
-    const members = (found?.members ?? []).filter(
-      (member): member is Member =>
-        member.type !== "StaticBlock" && !member.static && staticKey(member.key, member.computed) === key,
-    );
-    return members.length > 0 ? [[found!, members]] : [];
-  });
-}
-
-function requireOneDeclaration(l: Lowering, object: Temporary, key: string): void {
-  if (declarersOf(l, object, key).length > 1) l.refuse(`Two classes of this object both declare ${key}`, "Rename one of them.");
-}
-
-function privateMember(l: Lowering, object: Temporary, key: string, isSetter: boolean): [Closure, string] | undefined {
-  requireOneDeclaration(l, object, key);
-  const [found, members = []] = declarersOf(l, object, key)[0] ?? [];
-  const member = members.find((each) => each.type === "MethodDefinition" && (each.kind === "set") === isSetter);
-  return member?.type === "MethodDefinition" ? [closureOf(found!, member.value), member.kind] : undefined;
-}
-
-/** A `#method` or `#getter` of an object that the process made. */
-export function privateMethodOf(l: Lowering, object: Temporary, key: string): Value {
-  const [method, kind] =
-    privateMember(l, object, key, false) ??
-    l.fail(`TypeError: Cannot read private member ${key} from an object whose class did not declare it`);
-  return kind === "get" ? callValue(l, method, object, []) : method;
-}
-
-/** Private members are kept under their names, `#` included. */
-export function requirePublicKey(l: Lowering, key: Value): void {
-  if (
-    optionsOf(key).some(
-      (option) => option.kind === "known" && typeof option.value === "string" && /^#[\p{ID_Start}_$]/u.test(option.value),
-    )
-  )
-    l.refuse("A key that looks like a #private name does not compile", "Leave the # out of the key.");
-}
-
-/** `holder[key] = value`. A new instance of a class may have a private setter, or be an array that has fields too. */
-export function assignMember(l: Lowering, holder: Value, key: Value, value: Value): void {
-  const name = key.kind === "known" && typeof key.value === "string" ? key.value : "";
-  const isSetter = (object: Temporary): boolean => name.startsWith("#") && !object.properties.has(name);
-  const isArrayField = ({ isArray, element, prototype }: Temporary): boolean =>
-    isArray && prototype !== (element?.maker ?? Array).prototype && /^[#a-z_$]/i.test(name) && !findProperty(prototype!, name);
-  const isSpecial = (object: Value): object is Temporary =>
-    object.kind === "temporary" && (isSetter(object) || isArrayField(object));
-  if (!optionsOf(holder).some(isSpecial)) return setProperty(l, holder, key, value);
-  l.each(holder, (object) => {
-    if (!isSpecial(object)) return setProperty(l, object, key, value);
-    if (!isSetter(object)) return setOwn(l, object, name, value);
-    const [setter] =
-      privateMember(l, object, name, true) ?? l.fail(`TypeError: Cannot write private member ${name} of this object`);
-    return void callValue(l, setter, object, [value]);
-  });
 }

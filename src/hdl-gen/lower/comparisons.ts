@@ -1,6 +1,6 @@
 import type { Node } from "../ir/program.js";
 import { nodeOf } from "./choose.js";
-import { isSameObject } from "./identity.js";
+import { isSameObject, requireOwnIdentity } from "./identity.js";
 import type { Lowering } from "./lowering.js";
 import { testOrGuess } from "./recovery/recovery.js";
 import { isMinusZero } from "./negative-zero.js";
@@ -38,7 +38,9 @@ export function truthy(l: Lowering, value: Value): Node {
 
 export function nullish(l: Lowering, value: Value): Node {
   return test(l, value, (option) =>
-    option.kind === "absent" || (option.kind === "host" && !option.type) ? l.refuseValue(option, "") : isNullish(option),
+    option.kind === "absent" || (option.kind === "host" && (!option.type || option.mayBeUndefined))
+      ? l.refuseValue(option, "")
+      : isNullish(option),
   );
 }
 
@@ -57,6 +59,7 @@ function equalOptions(l: Lowering, a: Value, b: Value, strict: boolean): Node | 
     return strict
       ? false
       : l.refuse("== would convert an object to a primitive here", "Call the object's valueOf() or toString() yourself.");
+  if (a.kind === "known" && b.kind === "known") requireOwnIdentity(l, a, b);
   // eslint-disable-next-line eqeqeq -- this evaluates the model's own ==
   if (a.kind === "known" && b.kind === "known") return strict ? a.value === b.value : a.value == b.value;
   if (!isPrimitive(a)) return a.kind === "temporary" && b.kind === "temporary" ? isSameObject(l, a, b) : a === b;

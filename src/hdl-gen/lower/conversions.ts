@@ -2,16 +2,17 @@
 // here, in hardware, where the state that they read is.
 import { inspect } from "node:util";
 import type { AnyFunction } from "../../reflect/inspector.js";
+import { ownProperty } from "../../reflect/lookup.js";
 import { mentionsOf } from "../../reflect/mentions.js";
 import { walk } from "../../reflect/syntax.js";
 import { Part } from "../../sim/construction.js";
 import { callMethod } from "./calls.js";
 import { printable } from "./host-values.js";
 import type { Lowering } from "./lowering.js";
-import { methodOf } from "./properties.js";
+import { getProperty, hasMember, keysOf, methodOf, methodOrGetterOf } from "./properties.js";
 import { ifPure } from "./purity.js";
 import { isKnownPrimitive, isLiveObject, known, optionsOf } from "./values.js";
-import type { Value } from "./values.js";
+import type { Known, Value } from "./values.js";
 
 /** Sees each value that is about to be copied for the host, with the key that holds it, and gives what to copy. */
 export type Replacer = (l: Lowering, value: Value, key: string) => Value;
@@ -22,7 +23,7 @@ const isObject = (value: Value): boolean => value.kind === "temporary" || isLive
 function defines(l: Lowering, value: Value, key: string | symbol): boolean {
   if (!isObject(value)) return false;
   if (value.kind === "temporary" && value.properties.has(key as string)) return true;
-  const method = methodOf(value, key);
+  const method = methodOrGetterOf(value, key);
   if (typeof method !== "function") return false;
   const { reflector } = l.block.model;
   const code = reflector.codeOf(reflector.boundCall(method as AnyFunction)?.target ?? (method as AnyFunction));
@@ -59,7 +60,7 @@ export function toPrimitive(l: Lowering, value: Value, hint?: "number" | "string
   if (!optionsOf(value).some(isObject)) return value;
   return l.each(value, (option) => {
     requireSelfContained(l, option);
-    if (hint !== "string" && defines(l, option, "valueOf") && !methodOf(option, Symbol.toPrimitive)) {
+    if (hint !== "string" && defines(l, option, "valueOf") && !hasMember(option, Symbol.toPrimitive)) {
       const result = hint && callMethod(l, option, "valueOf", []);
       return result && !optionsOf(result).some(isObject)
         ? result
@@ -87,10 +88,23 @@ export const forJson: Replacer = (l, value, key) => {
   return converted;
 };
 
+/** These cannot be copied. */
+export const isSentAsItIs = (object: object): boolean =>
+  typeof object === "function" || object instanceof RegExp || object instanceof Error;
+
+function requireFixedFields(l: Lowering, object: Known & { value: object }): void {
+  for (const key of keysOf(l, object)) {
+    if ("value" in ownProperty(object.value, key)! && getProperty(l, object, known(key)).kind !== "known")
+      l.refuse(`Hardware changes this object's ${key}, and cannot copy the object to print it`, "Print the fields that matter.");
+  }
+}
+
 export const forConsole: Replacer = (l, value) => {
   for (const option of optionsOf(value)) {
     refusePart(l, option);
-    if (defines(l, option, inspect.custom)) requireSelfContained(l, known(methodOf(option, inspect.custom)));
+    for (const key of [inspect.custom, Symbol.toStringTag])
+      if (defines(l, option, key)) requireSelfContained(l, known(methodOrGetterOf(option, key)));
+    if (isLiveObject(option) && isSentAsItIs(option.value)) requireFixedFields(l, option);
   }
   return value;
 };

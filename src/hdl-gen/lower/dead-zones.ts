@@ -1,26 +1,42 @@
 // Variables that code can reach before they are declared, or that it must not reach at all.
 import type * as ast from "acorn";
 import { mentionsOf } from "../../reflect/mentions.js";
-import { isFunctionNode, walk } from "../../reflect/syntax.js";
+import { boundNames, isFunctionNode, walk } from "../../reflect/syntax.js";
 import type { FunctionNode } from "../../reflect/syntax.js";
 import { test } from "./comparisons.js";
+import { evaluate } from "./expressions.js";
 import type { Lowering } from "./lowering.js";
 import { keepOptions } from "./patterns.js";
-import { declarationsOf, factsOf } from "./scope.js";
+import { Scope, declarationsOf, factsOf } from "./scope.js";
+import { containsYield } from "./suspension.js";
 import { known, optionsOf } from "./values.js";
 import type { Value } from "./values.js";
 
-/** In a `switch`, a jump to a later clause passes over a declaration on some paths only. */
-const UNDECLARED = known(Symbol("undeclared"));
+/** A jump to a later clause of a `switch` passes over a declaration on some paths only, as an `if` may over `super()`. */
+export const UNDECLARED = known(Symbol("undeclared"));
 
 export function markUndeclared(l: Lowering, node: ast.SwitchStatement): void {
   const { lexical } = declarationsOf(node, () => node.cases.flatMap(({ consequent }) => consequent));
   for (const { name } of lexical) l.write(l.scope!.variables.get(name)!, UNDECLARED);
 }
 
+/** In `for (const x of x)`, the second `x` is the loop's own variable, which has no value yet. */
+export function evaluateSubject(l: Lowering, { left, right }: ast.ForOfStatement | ast.ForInStatement): Value {
+  const names = left.type === "VariableDeclaration" && left.kind !== "var" ? boundNames(left.declarations[0]!.id) : [];
+  const scope = new Scope(l.scope, right);
+  walk(right, (node) => {
+    if (node.type === "Identifier" && names.includes(node.name)) scope.declare(node.name).initial = UNDECLARED;
+    return true;
+  });
+  // A scope of its own would keep a thread from holding the functions that are made in it.
+  if (scope.variables.size === 0 || containsYield(right)) return evaluate(l, right);
+  return l.within(scope, () => evaluate(l, right));
+}
+
+export const isUndeclared = (value: Value): boolean => value.kind === "known" && value.value === UNDECLARED.value;
+
 /** The value of a variable, on the paths where it has been declared. */
 export function declared(l: Lowering, name: string, value: Value): Value {
-  const isUndeclared = (option: Value): boolean => option.kind === "known" && option.value === UNDECLARED.value;
   if (!optionsOf(value).some(isUndeclared)) return value;
   const message = `ReferenceError: Cannot access '${name}' before initialization`;
   if (value.kind !== "choice") l.fail(message);

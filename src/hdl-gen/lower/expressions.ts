@@ -5,7 +5,9 @@ import { either } from "./choose.js";
 import { callSuper, construct } from "./classes.js";
 import { nullish, test, truthy } from "./comparisons.js";
 import { declared } from "./dead-zones.js";
+import { guardFixedLength } from "./fixed-elements.js";
 import { suggestForOperator } from "./hints.js";
+import { standIn } from "./identity.js";
 import { spread, spreadInto } from "./iteration.js";
 import { copiedEntries } from "./listing.js";
 import type { Lowering } from "./lowering.js";
@@ -47,7 +49,7 @@ function compute(l: Lowering, node: ast.Expression, truncated: boolean): Value {
   l.at(node);
   switch (node.type) {
     case "Literal":
-      return known(node.value);
+      return node.regex ? standIn(l, node.value as RegExp) : known(node.value);
     case "Identifier":
       return readVariable(l, node.name);
     case "ThisExpression":
@@ -143,6 +145,7 @@ function pushAll(l: Lowering, holder: Value, node: ast.CallExpression): Value {
   const gathered = l.recovery ? orPoison(l, gather) : gather();
   const items = gathered.kind === "host" ? newArray(l, [gathered]) : gathered;
   l.at(node);
+  guardFixedLength(l, holder);
   l.each(holder, (array) => spreadInto(l, array, items));
   return getProperty(l, holder, known("length"));
 }

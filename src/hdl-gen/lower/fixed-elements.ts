@@ -1,6 +1,8 @@
 // Elements of the model's plain arrays that are not ordinary variables.
 import type { Node } from "../ir/program.js";
+import { test } from "./comparisons.js";
 import type { Lowering } from "./lowering.js";
+import type { Value } from "./values.js";
 
 /** For each compilation and array, the indices that cannot be written. */
 const found = new WeakMap<object, Map<unknown[], number[]>>();
@@ -30,4 +32,11 @@ export function guardFixedElements(l: Lowering, array: unknown[], index: Node): 
   const name = l.block.model.nameOf(array);
   if (Object.isFrozen(array)) l.fail(`TypeError: ${name} is frozen`);
   for (const i of fixedIndices(l, array)) l.guard(l.graph.is(index, i), `TypeError: Element ${i} of ${name} cannot be written`);
+}
+
+/** `push` and its like set the length even if they do not change it. */
+export function guardFixedLength(l: Lowering, array: Value): void {
+  const isFixed = (option: Value): boolean =>
+    option.kind === "known" && Array.isArray(option.value) && !Object.getOwnPropertyDescriptor(option.value, "length")!.writable;
+  l.guard(test(l, array, isFixed), "TypeError: The length of this array cannot be written");
 }

@@ -1,7 +1,7 @@
 // Values that only the host can compute. The hardware sends the integers in them, and the host does the rest.
 import type { Diagnostic } from "../../reflect/diagnostics.js";
 import { blameModel } from "../../reflect/internal-error.js";
-import { findProperty, prototypeOf } from "../../reflect/lookup.js";
+import { findProperty, listSymbols, prototypeOf } from "../../reflect/lookup.js";
 import { Part } from "../../sim/construction.js";
 import type { Node } from "../ir/program.js";
 import { MISSING, materialise } from "../state/shape.js";
@@ -9,14 +9,15 @@ import { ARGUMENTS_PROTOTYPE, namedKeysOf } from "./array-kinds.js";
 import { accessTo, possibleElements } from "./arrays.js";
 import { callMethod } from "./calls.js";
 import { nodeOf } from "./choose.js";
+import { test } from "./comparisons.js";
 import { FRACTION_HINT } from "./hints.js";
-import { forConsole, forJson } from "./conversions.js";
+import { forConsole, forJson, isSentAsItIs } from "./conversions.js";
 import type { Replacer } from "./conversions.js";
 import type { Lowering } from "./lowering.js";
-import { getProperty, keysOf, methodOf } from "./properties.js";
+import { getProperty, hasMember, keysOf, methodOf } from "./properties.js";
 import { inheritedRefusal } from "./recovery/poison.js";
 import { ERROR_KEYS, isError, listedKeys, newArray, ownKeys } from "./temporaries.js";
-import { HOLE, UNDEFINED, fromInteger, isLiveObject, isNullish, known, optionsOf } from "./values.js";
+import { HOLE, UNDEFINED, fromInteger, isLiveObject, isNullish, known, optionsOf, scalarTypeOf } from "./values.js";
 import type { HostValue, Known, Recipe, Temporary, Value } from "./values.js";
 
 type Build = Recipe["build"];
@@ -34,6 +35,7 @@ function argumentsOf(..._: unknown[]): IArguments {
 export class Snapshot {
   private readonly nodes = new Set<Node>();
   private captured = 0;
+  private usesBigint = false;
 
   /** If `shared` is given, the model's own objects are added to it and passed as they are. */
   constructor(
@@ -57,7 +59,7 @@ export class Snapshot {
         throw blameModel(thrown);
       }
     };
-    return { nodes: [...this.nodes], build };
+    return { nodes: [...this.nodes], build, usesBigint: this.usesBigint };
   }
 
   private send(node: Node): Node {
@@ -75,6 +77,7 @@ export class Snapshot {
     if (++this.captured > MOST_CAPTURED)
       l.refuse(`This sends more than ${MOST_CAPTURED} values to the host at once`, "Pass the fields that matter.");
     if (depth > DEEPEST_COPY) l.refuse("This object is nested too deeply to send to the host", "Pass the fields that matter.");
+    this.usesBigint ||= scalarTypeOf(value) === "bigint";
     switch (value.kind) {
       case "scalar": {
         const node = this.send(value.node);
@@ -87,6 +90,7 @@ export class Snapshot {
       }
       case "host":
         for (const node of value.recipe.nodes) this.send(node);
+        this.usesBigint ||= !value.type && !!value.recipe.usesBigint;
         return value.recipe.build;
       case "temporary":
         if (value.isArray) return this.copyArray(value, value.prototype, depth);
@@ -111,14 +115,7 @@ export class Snapshot {
     const { l } = this;
     const object = live.value;
     this.shared?.push(object);
-    if (
-      this.shared ||
-      typeof object === "function" ||
-      object instanceof Part ||
-      object instanceof RegExp ||
-      object instanceof Error
-    )
-      return () => object;
+    if (this.shared || object instanceof Part || isSentAsItIs(object)) return () => object;
     const prototype = prototypeOf(object)!;
     if (accessTo(l, live)) return this.copyArray(live, prototype, depth);
     if (Object.prototype.toString.call(object) !== "[object Object]")
@@ -126,7 +123,7 @@ export class Snapshot {
     // The console names an accessor without running it, and shows the properties whose keys are symbols.
     const isShownAsItIs = (key: string | symbol): boolean =>
       this.replace === forConsole && (typeof key === "symbol" || !("value" in findProperty(object, key)!));
-    const symbols = Object.getOwnPropertySymbols(object).filter((key) => findProperty(object, key)!.enumerable);
+    const symbols = this.replace === forConsole ? listSymbols(object) : [];
     const keys = keysOf(l, live);
     const build = this.copy(
       { prototype, isArray: false, element: undefined },
@@ -204,13 +201,23 @@ export function onHost(
   return { kind: "host", type, recipe, refusal: inheritedRefusal(operands) ?? refusal() };
 }
 
+/** Has the host compute a value even if nothing prints it, since that may throw. A `comb` can send nothing. */
+export function computeAnyway(l: Lowering, { recipe: { nodes, build } }: HostValue): void {
+  if (l.process.kind !== "comb") l.report(l.site("print", { nodes, build: (read) => (build(read), "") }));
+}
+
+export function guardSymbols(l: Lowering, value: Value, when: Node = l.graph.true): void {
+  const isSymbol = test(l, value, (option) => option.kind === "known" && typeof option.value === "symbol");
+  l.guard(l.graph.and(when, isSymbol), "TypeError: Cannot convert a Symbol value to a string");
+}
+
 /** A value that is used twice in each of n steps, as in `x = (x + n / x) / 2`, would otherwise be built 2^n times. */
-function computedOnce({ nodes, build }: Recipe): Recipe {
+function computedOnce(recipe: Recipe): Recipe {
   let latest: { readonly read: unknown; readonly value: unknown } | undefined;
   return {
-    nodes,
+    ...recipe,
     build(read) {
-      if (latest?.read !== read) latest = { read, value: build(read) };
+      if (latest?.read !== read) latest = { read, value: recipe.build(read) };
       return latest.value;
     },
   };
@@ -238,12 +245,22 @@ export function fractionRefusal(l: Lowering, what: string): Diagnostic {
 export function printable(l: Lowering, value: Value): Value {
   return l.each(value, (option) => {
     if (option.kind !== "temporary" && !isLiveObject(option)) return option;
-    if (methodOf(option, Symbol.toPrimitive)) l.refuse("Symbol.toPrimitive does not compile", "Define toString().");
+    if (hasMember(option, Symbol.toPrimitive)) l.refuse("Symbol.toPrimitive does not compile", "Define toString().");
     if (option.kind === "temporary" && option.properties.has("toString")) return ownText(l, option);
     const method = methodOf(option, "toString");
+    if (!method && hasMember(option, "toString")) return ownText(l, option);
+    if (!method && !hasMember(option, "valueOf") && !(option.kind === "temporary" && option.properties.has("valueOf")))
+      l.fail("TypeError: Cannot convert object to primitive value");
     if (method === Array.prototype.toString)
       return overridesJoin(option) ? callMethod(l, option, "join", []) : withPrintableElements(l, option);
-    if (method === Object.prototype.toString && !methodOf(option, Symbol.toStringTag)) return known("[object Object]");
+    if (method === Object.prototype.toString) {
+      if (!hasMember(option, Symbol.toStringTag)) return known("[object Object]");
+      return l.each(getProperty(l, option, known(Symbol.toStringTag)), (tag) =>
+        tag.kind === "host"
+          ? l.refuseValue(tag, "")
+          : known(`[object ${tag.kind === "known" && typeof tag.value === "string" ? tag.value : "Object"}]`),
+      );
+    }
     const { reflector } = l.block.model;
     return typeof method === "function" &&
       (reflector.codeOf(method as () => string) ?? reflector.boundCall(method as () => string))
@@ -271,6 +288,7 @@ export function withPrintableElements(l: Lowering, array: Value): Value {
   const access = accessTo(l, array);
   if (!access || access.element) return array;
   const elements = possibleElements(l, access);
+  elements.forEach((element, i) => guardSymbols(l, element, l.graph.lt(l.graph.constant(i), access.count)));
   const isObject = (element: Value): boolean =>
     optionsOf(element).some((option) => option.kind === "temporary" || isLiveObject(option));
   const printed = elements.map((element, i) =>

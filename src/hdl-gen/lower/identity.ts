@@ -5,7 +5,8 @@ import { SERIALS_PER_CYCLE } from "../state/shape.js";
 import type { Tracked } from "../state/tracked.js";
 import { cycleNode } from "./builtins/effects.js";
 import type { Lowering } from "./lowering.js";
-import type { Signature, Temporary } from "./values.js";
+import { isLiveObject, known } from "./values.js";
+import type { Known, Signature, Temporary } from "./values.js";
 
 function establish(l: Lowering, signature: Signature, fact: keyof Signature): void {
   if (signature[fact]) return;
@@ -53,4 +54,19 @@ export function newSerial(l: Lowering, ordinal: number): Node {
   if (ordinal >= SERIALS_PER_CYCLE)
     l.refuse(`This stores more than ${SERIALS_PER_CYCLE} new objects in one cycle`, "Create the objects in a constructor.");
   return graph.or(graph.mul(cycleNode(graph), graph.constant(SERIALS_PER_CYCLE)), graph.constant(ordinal));
+}
+
+const standIns = new WeakMap<object, { readonly l: Lowering; readonly only: Known | undefined }>();
+
+/** For a view or a regular expression. Node makes a new one each time, where hardware has one object for them all. */
+export function standIn(l: Lowering, object: object): Known {
+  const value = known(object);
+  standIns.set(object, { l, only: standIns.get(object)?.l === l ? undefined : value });
+  return value;
+}
+
+export function requireOwnIdentity(l: Lowering, a: Known, b: Known): void {
+  const found = isLiveObject(a) && a.value === b.value ? standIns.get(a.value) : undefined;
+  if (found && (found.only !== a || a !== b))
+    l.refuse("Hardware cannot tell apart two equal views or regular expressions that it made", "Create them in a constructor.");
 }

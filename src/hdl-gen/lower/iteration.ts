@@ -1,14 +1,13 @@
 // Spread, destructuring and the like, over arrays, strings and generators.
-import { iteratesByIndex } from "./array-kinds.js";
+import { hasIterator, iteratesByIndex } from "./array-kinds.js";
 import { accessTo, append, elementsOfArray, possibleElements, readElement } from "./arrays.js";
 import { callMethod, runFunction } from "./calls.js";
 import { choose, either, fillHole } from "./choose.js";
 import type { Lowering } from "./lowering.js";
 import { describe } from "./operators.js";
 import { GROWTH_HINT } from "./packing.js";
-import { methodOf } from "./properties.js";
 import { LONGEST_TEMPORARY, VARYING_LENGTH, newArray } from "./temporaries.js";
-import { ABSENT, UNDEFINED, isNullish, known, optionsOf } from "./values.js";
+import { ABSENT, UNDEFINED, known, optionsOf } from "./values.js";
 import type { Iteration, Value } from "./values.js";
 
 export function markUsed(l: Lowering, { used }: Iteration): void {
@@ -23,7 +22,7 @@ export function iterable(l: Lowering, value: Value): Value {
     if (option.kind === "known" && typeof option.value === "string") return newArray(l, Array.from(option.value, known));
     if (option.kind === "iteration" || iteratesByIndex(l, option)) return option;
     if (option.kind === "absent" || option.kind === "host") l.refuseValue(option, "");
-    if (isNullish(option) || !methodOf(option, Symbol.iterator)) l.fail(`TypeError: ${describe(option)} is not iterable`);
+    if (!hasIterator(option)) l.fail(`TypeError: ${describe(option)} is not iterable`);
     const iterator = callMethod(l, option, Symbol.iterator, []);
     return iterator.kind === "iteration"
       ? iterator

@@ -1,5 +1,5 @@
 // Goes through the properties of an object whose keys may depend on the path taken.
-import { listKeys, ownProperty, prototypeOf, prototypesOf } from "../../reflect/lookup.js";
+import { listKeys, listSymbols, ownProperty, prototypeOf, prototypesOf } from "../../reflect/lookup.js";
 import { namedKeysOf } from "./array-kinds.js";
 import { accessTo, append, possibleElements } from "./arrays.js";
 import { test, truthy } from "./comparisons.js";
@@ -25,7 +25,7 @@ function listable(l: Lowering, object: Value): Value {
 /** A copy would lose such properties, since an object that a process makes has only strings as keys. */
 export function requireStringKeys(l: Lowering, source: Value): void {
   for (const { value } of optionsOf(source).filter(isLiveObject)) {
-    if (Object.getOwnPropertySymbols(value).some((key) => Object.prototype.propertyIsEnumerable.call(value, key)))
+    if (listSymbols(value).length > 0)
       l.refuse(`${l.block.model.nameOf(value)} has a symbol as a key, so hardware cannot copy it`, "Copy its fields one by one.");
   }
 }

@@ -3,6 +3,7 @@ import { isPlainArray } from "./array-kinds.js";
 import { accessTo } from "./arrays.js";
 import { ARRAY_METHODS } from "./builtins/prelude.js";
 import { truthy } from "./comparisons.js";
+import { evaluateSubject } from "./dead-zones.js";
 import { evaluate, resumesIn } from "./expressions.js";
 import type { Target } from "./flow.js";
 import { iterable, markUsed, yieldEach } from "./iteration.js";
@@ -18,7 +19,7 @@ import type { Scope } from "./scope.js";
 import { breakable, declareVariables, execute, inScope } from "./statements.js";
 import { containsYield } from "./suspension.js";
 import { newArray } from "./temporaries.js";
-import { known, optionsOf } from "./values.js";
+import { isLiveObject, known, optionsOf } from "./values.js";
 import type { Iteration, Known, Value } from "./values.js";
 import { declare, initialise, openScope, scopeForNextTurn } from "./variables.js";
 
@@ -96,15 +97,20 @@ function elementLoop(l: Lowering, node: ElementLoop, exit: Target, runBody: RunB
   const [items, index, form] = [l.scope!.declare("#items"), l.scope!.declare("#index"), l.scope!.declare("#form")];
   const element = (): Value => getProperty(l, l.read(items), l.read(index));
   const test = (): boolean => exitUnless(l, exit, binary(l, "<", l.read(index), getProperty(l, l.read(items), known("length"))));
-  /** `for…in` skips the elements that an array loses on the way. */
-  let shrinkable: Value | undefined;
+  /** `for…in` skips the elements that an array loses on the way, and the keys that were deleted before a checkpoint. */
+  const isStillThere = (): Value =>
+    l.each(l.read(form), (object) =>
+      isPlainArray(object) || (isLiveObject(object) && l.block.model.design.resumption)
+        ? binary(l, "in", element(), object)
+        : known(true),
+    );
   const turn = (scope: Scope): { scope: Scope; isOpenEnded: boolean } => {
     const next = (): Value =>
       l.each(l.read(form), (option) => {
         const { value: method } = option as Known;
         return method === "keys" ? l.read(index) : method === "entries" ? newArray(l, [l.read(index), element()]) : element();
       });
-    if (shrinkable) l.branch(truthy(l, binary(l, "in", element(), shrinkable)), () => visit(next));
+    if (node.type === "ForInStatement" && !l.sought) l.branch(truthy(l, isStillThere()), () => visit(element));
     else visit(next);
     l.write(index, binary(l, "+", l.read(index), known(1)));
     return { scope, isOpenEnded: test() };
@@ -113,10 +119,8 @@ function elementLoop(l: Lowering, node: ElementLoop, exit: Target, runBody: RunB
     turn(l.scope!);
   } else {
     if (node.type === "ForOfStatement" && node.await) l.refuse("async code does not compile to hardware");
-    const given = evaluate(l, node.right);
+    const given = evaluateSubject(l, node);
     const subject = l.recovery ? iterableOrPoison(l, given, node.type === "ForInStatement") : given;
-    if (node.type === "ForInStatement" && isPlainArray(subject) && !(l.frame!.activation && containsYield(node.body)))
-      shrinkable = subject;
     // An array's own iterators become a loop over its indices, which a thread can yield in.
     const method = (["keys", "values", "entries"] as const).find(
       (name) => subject.kind === "iteration" && subject.callee.origin === ARRAY_METHODS[name],
@@ -130,9 +134,9 @@ function elementLoop(l: Lowering, node: ElementLoop, exit: Target, runBody: RunB
       return void yieldEach(l, source, (value) => visit(() => value));
     }
     initialise(l, "#items", source);
-    // Software that goes on from a checkpoint needs the object, to skip the keys that it has lost.
-    const isListed = node.type === "ForInStatement" && subject.kind === "known" && typeof subject.value === "object";
-    initialise(l, "#form", isListed && subject.value !== null ? subject : known(method));
+    const mayLoseKeys = (option: Value): boolean =>
+      isPlainArray(option) || (isLiveObject(option) && typeof option.value === "object");
+    initialise(l, "#form", node.type === "ForInStatement" && optionsOf(subject).some(mayLoseKeys) ? subject : known(method));
     initialise(l, "#index", known(0));
     test();
   }

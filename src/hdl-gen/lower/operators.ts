@@ -4,16 +4,16 @@ import { findProperty } from "../../reflect/lookup.js";
 import type { Node } from "../ir/program.js";
 import { callMethod } from "./calls.js";
 import { choose, nodeOf } from "./choose.js";
-import { requirePublicKey } from "./classes.js";
 import { equals, facing, less, test, truthy } from "./comparisons.js";
 import { toPrimitive } from "./conversions.js";
-import { fractionRefusal, onHost, printable, textRefusal } from "./host-values.js";
+import { fractionRefusal, guardSymbols, onHost, printable, textRefusal } from "./host-values.js";
 import { bitwise32, exactQuotient, keepSafe, power, quotient, remainder, requireBuildable, shiftBigint } from "./integers.js";
 import type { Rounding } from "./integers.js";
 import type { Lowering } from "./lowering.js";
 import { isMinusZero, signedResult, withZeroSign } from "./negative-zero.js";
 import { keepOptions } from "./patterns.js";
-import { hasProperty, methodOf } from "./properties.js";
+import { requirePublicKey } from "./private-names.js";
+import { hasProperty, methodOrGetterOf } from "./properties.js";
 import { standInOperand } from "./recovery/operations.js";
 import { isKnownPrimitive, isLiveObject, known, optionsOf, scalar, scalarTypeOf } from "./values.js";
 import type { HostValue, Known, Value } from "./values.js";
@@ -49,6 +49,7 @@ const MOST_JOINED_STRINGS = 64;
 const WIDEST_CONSTANT = 2 ** 22;
 const MOST_FRACTION_OPTIONS = 4;
 const LONGEST_DESCRIPTION = 200;
+const MIXED = "TypeError: Cannot mix BigInt and other types, use explicit conversions";
 
 export function describe(value: Value): string {
   if (value.kind === "known") {
@@ -121,7 +122,7 @@ function hasOwnValueOf(value: Value): boolean {
   if (value.kind !== "temporary" && !isLiveObject(value)) return false;
   return (
     (value.kind === "temporary" && value.properties.has("valueOf")) ||
-    (methodOf(value, "valueOf") ?? Object.prototype.valueOf) !== Object.prototype.valueOf
+    (methodOrGetterOf(value, "valueOf") ?? Object.prototype.valueOf) !== Object.prototype.valueOf
   );
 }
 
@@ -131,6 +132,7 @@ const isTextual = (value: Value): boolean =>
 /** String concatenation. */
 export function join(l: Lowering, left: Value, right: Value): Value {
   const [a, b] = [printable(l, left), printable(l, right)];
+  for (const part of [a, b]) guardSymbols(l, part);
   const isPlain = (value: Value): boolean => isKnownPrimitive(value) && !value.parameter;
   const concatenate = ([x, y]: unknown[]): string => `${x as string}${y as string}`;
   const pairs = optionsOf(a).length * optionsOf(b).length;
@@ -204,14 +206,19 @@ function binaryOnOptions(l: Lowering, operator: string, left: Value, right: Valu
     return fold(l, [left, right], () => native(left.value as number, right.value as number));
   const leaveToHost = (): Value => hostOperation(l, operator, left, right);
   const needsHost = (value: Value): boolean => value.kind === "host" && !(value.quotient && isBitwise(operator));
-  if (needsHost(left) || needsHost(right)) return leaveToHost();
+  if (needsHost(left) || needsHost(right)) {
+    const isTyped = [left, right].some((operand) => operand.kind === "host" && ["number", "string"].includes(operand.type ?? ""));
+    if (isTyped && !isOrdering(operator) && [left, right].some((operand) => scalarTypeOf(operand) === "bigint")) l.fail(MIXED);
+    for (const operand of [left, right]) guardSymbols(l, operand);
+    return leaveToHost();
+  }
 
   const [a, b] = isOrdering(operator)
     ? [toNumeric(l, facing(left, right)), toNumeric(l, facing(right, left))]
     : [toNumeric(l, left), toNumeric(l, right)];
   if (isOrdering(operator)) return operator.startsWith("<") ? less(l, a, b, operator === "<=") : less(l, b, a, operator === ">=");
   const isBig = scalarTypeOf(a) === "bigint";
-  if (isBig !== (scalarTypeOf(b) === "bigint")) l.fail("TypeError: Cannot mix BigInt and other types, use explicit conversions");
+  if (isBig !== (scalarTypeOf(b) === "bigint")) l.fail(MIXED);
   if (isBig) return scalar("bigint", bigintOperation(l, operator, nodeOf(l.graph, a), nodeOf(l.graph, b)));
   if (isBitwise(operator))
     return scalar("number", bitwise32(l, operator, truncate(l, a), truncate(l, operator.length > 1 ? builtIn(b) : b)));
@@ -337,6 +344,7 @@ export function unary(l: Lowering, operator: string, operand: Value): Value {
 
 function typeNameOf(l: Lowering, value: Value): string {
   if (value.kind === "known") return typeof value.value;
+  if (value.kind === "host" && value.mayBeUndefined) l.refuseValue(value, "");
   if (value.kind === "scalar" || value.kind === "host" || value.kind === "absent")
     return ("type" in value && value.type) || l.refuseValue(value, "");
   return value.kind === "closure" ? "function" : "object";

@@ -3,13 +3,14 @@ import type * as ast from "acorn";
 import { patternTargets, staticKey } from "../../reflect/syntax.js";
 import { bindArray } from "./array-patterns.js";
 import { choose } from "./choose.js";
-import { assignMember, requirePublicKey, superOf } from "./classes.js";
+import { superOf } from "./classes.js";
 import { equals, nullish } from "./comparisons.js";
 import { requireAssignable } from "./dead-zones.js";
 import { evaluate, readVariable } from "./expressions.js";
 import { copiedEntries, fixedKeys } from "./listing.js";
 import type { Lowering } from "./lowering.js";
-import { getInherited, getProperty } from "./properties.js";
+import { guardPrivateUse, requirePublicKey } from "./private-names.js";
+import { getInherited, getProperty, setProperty } from "./properties.js";
 import { getOrPoison, setOrSpoil } from "./recovery/operations.js";
 import { poisonIn } from "./recovery/poison.js";
 import { isInBuiltin, orPoison } from "./recovery/recovery.js";
@@ -38,11 +39,16 @@ export function keyOf(l: Lowering, key: ast.Expression | ast.PrivateIdentifier, 
 
 export function memberOf(l: Lowering, node: ast.MemberExpression, holder: Value): Reference {
   const key = keyOf(l, node.property, node.computed);
+  const { property } = node;
+  const use = (isWrite: boolean): void => {
+    l.at(property);
+    if (property.type === "PrivateIdentifier") guardPrivateUse(l, holder, `#${property.name}`, isWrite);
+  };
   return {
     holder,
     key,
     get() {
-      l.at(node.property);
+      use(false);
       const get = (name: Value): Value => getProperty(l, holder, name, readsWithFallback.has(node));
       if (node.object.type !== "Super") return l.recovery && !isInBuiltin(l) ? getOrPoison(l, holder, key, get) : get(key);
       return getInherited(
@@ -53,11 +59,11 @@ export function memberOf(l: Lowering, node: ast.MemberExpression, holder: Value)
       );
     },
     set(value) {
-      l.at(node.property);
+      use(true);
       if (node.object.type === "Super") l.refuse("Assigning through super does not compile", "Assign through this.");
       requireShortLived(l, value);
-      if (l.recovery && !isInBuiltin(l)) setOrSpoil(l, holder, key, value, (name) => assignMember(l, holder, name, value));
-      else assignMember(l, holder, key, value);
+      if (l.recovery && !isInBuiltin(l)) setOrSpoil(l, holder, key, value, (name) => setProperty(l, holder, name, value));
+      else setProperty(l, holder, key, value);
     },
   };
 }

@@ -1,16 +1,16 @@
 import { types } from "node:util";
-import { findProperty, listKeys, ownProperty } from "../../reflect/lookup.js";
+import { findProperty, listIndices, listKeys, ownProperty, prototypesOf } from "../../reflect/lookup.js";
 import { Port } from "../../sim/ports.js";
 import type { Slot } from "../state/slot.js";
 import { accessTo, hasElement, readElement, setLength, setVaryingLength, writeElement } from "./arrays.js";
 import { callValue } from "./calls.js";
 import { fillHole } from "./choose.js";
-import { privateMethodOf } from "./classes.js";
 import { test } from "./comparisons.js";
 import { onHost, textRefusal } from "./host-values.js";
 import type { Lowering } from "./lowering.js";
 import { describe } from "./operators.js";
 import { GROWTH_HINT } from "./packing.js";
+import { callPrivateSetter, privateMethodOf } from "./private-names.js";
 import { isError, listedKeys, mayLack, ownKeys, setOwn } from "./temporaries.js";
 import { HOLE, UNDEFINED, isKnownPrimitive, isLiveObject, isNullish, known, optionsOf, scalar } from "./values.js";
 import type { Known, Scalar, Temporary, Value } from "./values.js";
@@ -49,6 +49,15 @@ export function methodOf(value: Value, key: Key): unknown {
   return start && findProperty(start, key)?.value;
 }
 
+/** Like `methodOf`, but for an accessor it gives the getter itself. */
+export function methodOrGetterOf(value: Value, key: Key): unknown {
+  const start = inheritsFrom(value);
+  const found = start && findProperty(start, key);
+  return found?.value ?? found?.get;
+}
+
+export const hasMember = (value: Value, key: Key): boolean => !!methodOrGetterOf(value, key);
+
 const isIndex = (key: Key): boolean => typeof key === "string" && /^-?\d+$/.test(key) && String(Number(key)) === key;
 
 function eachKey(l: Lowering, key: Value, named: (key: Key) => Value | void, numbered: (key: Scalar) => Value | void): Value {
@@ -75,7 +84,10 @@ function eachNumberedKey(
   found: (key: string) => Value | void,
   missing: () => Value,
 ): Value {
-  const keys = (object.kind === "temporary" ? ownKeys(l, object) : isLiveObject(object) ? keysOf(l, object) : []).filter(isIndex);
+  const own = object.kind === "temporary" ? ownKeys(l, object) : isLiveObject(object) ? keysOf(l, object) : [];
+  const start = inheritsFrom(object);
+  const levels = (start ? prototypesOf(start) : []).filter((level) => level !== Object.prototype);
+  const keys = [...new Set([...own, ...levels.flatMap(listIndices)])].filter(isIndex);
   const { graph } = l;
   const position = keys.reduce(
     (rest, name, i) => graph.mux(graph.is(key.node, BigInt(name)), graph.constant(i + 1), rest),
@@ -92,6 +104,8 @@ export function getProperty(l: Lowering, holder: Value, key: Value, hasFallback:
       l.fail(
         `TypeError: Cannot read properties of ${describe(object)}${key.kind === "known" ? ` (reading '${String(key.value)}')` : ""}`,
       );
+    if (object.kind === "host" && key.kind === "known" && object.references?.has(key.value))
+      return object.references.get(key.value);
     if (object.kind === "host" && !(key.kind === "known" && typeof methodOf(object, key.value as Key) === "function")) {
       return onHost(
         l,
@@ -225,6 +239,9 @@ function setNamed(l: Lowering, object: Temporary | (Known & { value: object }), 
   if (access && key === "length" && value.kind === "known") return setLength(l, object, value.value as number);
   if (access?.setCount && key === "length" && value.kind === "scalar" && value.type === "number")
     return setVaryingLength(l, object, value.node);
+  if (object.kind === "temporary" && key.startsWith("#") && !object.properties.has(key))
+    return callPrivateSetter(l, object, key, value);
+  if (object.kind === "temporary" && isFieldOfSubclass(object, key)) return setOwn(l, object, key, value);
   if (access) return l.refuse(`Setting ${key} would change the size or kind of ${access.name}`, GROWTH_HINT);
   const isOwn = object.kind === "temporary" && object.properties.has(key);
   const found =
@@ -239,6 +256,10 @@ function setNamed(l: Lowering, object: Temporary | (Known & { value: object }), 
   const slot = writableSlot(l, object.value, key, found);
   slot.mayBeSetToUndefined ||= optionsOf(value).some((option) => option.kind === "known" && option.value === undefined);
   return l.slots.write(slot, value);
+}
+
+function isFieldOfSubclass({ isArray, element, prototype }: Temporary, key: string): boolean {
+  return isArray && prototype !== (element?.maker ?? Array).prototype && /^[#a-z_$]/i.test(key) && !findProperty(prototype!, key);
 }
 
 function writableSlot(l: Lowering, holder: object, key: string, found: ReturnType<typeof findProperty>): Slot {
@@ -273,8 +294,9 @@ export function hasProperty(l: Lowering, object: Value, key: Value, ownOnly: boo
       }
       return known(ownOnly ? isOwn : isPresent);
     }
+    if (name === "stack" && isError(object)) return known(true);
     if (!ownOnly && object.prototype !== null && findProperty(object.prototype, name)) return known(true);
-    const own = object.properties.get(name as string);
+    const own = object.element && name === "length" ? undefined : object.properties.get(name as string);
     return own
       ? scalar(
           "boolean",

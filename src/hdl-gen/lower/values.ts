@@ -97,6 +97,8 @@ export interface Choice {
 export interface Recipe {
   readonly nodes: readonly Node[];
   build(read: (node: Node) => bigint): unknown;
+  /** Whether it is built from a `bigint`. */
+  readonly usesBigint?: boolean;
 }
 
 /** Text, a fraction or an error. It can be printed or thrown, since the host does that; any other use is refused. */
@@ -105,8 +107,12 @@ export interface HostValue {
   readonly recipe: Recipe;
   readonly refusal: Diagnostic;
   readonly type: "string" | "number" | "object" | undefined;
+  /** Set on the text from `JSON.stringify`, if that may give none. */
+  readonly mayBeUndefined?: boolean;
   /** For an error, so that `instanceof` works. */
   readonly prototype?: object;
+  /** For an error, what it only refers to, such as its `cause`. That may change after the error is made. */
+  readonly references?: ReadonlyMap<unknown, Value>;
   /** For a quotient, which becomes an integer if it is rounded. */
   readonly quotient?: { readonly dividend: Node; readonly divisor: Node };
 }

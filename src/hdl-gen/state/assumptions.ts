@@ -1,7 +1,7 @@
 // Every answer that lowering has had about the form of the live heap. Hardware has these built in, so the run must keep them true.
 import type { SourcePosition } from "../../reflect/diagnostics.js";
 import { recordingLookups } from "../../reflect/lookup.js";
-import type { LookupRecorder } from "../../reflect/lookup.js";
+import type { KeyLister, LookupRecorder } from "../../reflect/lookup.js";
 
 export interface Assumed<T> {
   readonly value: T;
@@ -14,7 +14,7 @@ export interface Form {
   /** Undefined for a property that it does not have. */
   readonly properties: Map<PropertyKey, Assumed<PropertyDescriptor | undefined>>;
   prototype?: Assumed<unknown>;
-  keys?: Assumed<readonly string[]>;
+  readonly keys: Map<KeyLister, Assumed<readonly PropertyKey[]>>;
 }
 
 export class Assumptions implements LookupRecorder {
@@ -30,7 +30,7 @@ export class Assumptions implements LookupRecorder {
 
   private formOf(holder: object): Form {
     let form = this.forms.get(holder);
-    if (!form) this.forms.set(holder, (form = { properties: new Map() }));
+    if (!form) this.forms.set(holder, (form = { properties: new Map(), keys: new Map() }));
     return form;
   }
 
@@ -47,8 +47,9 @@ export class Assumptions implements LookupRecorder {
     this.formOf(holder).prototype ??= this.assumed(Object.getPrototypeOf(holder));
   }
 
-  keys(holder: object): void {
-    this.formOf(holder).keys ??= this.assumed(Object.keys(holder));
+  keys(holder: object, list: KeyLister): void {
+    const { keys } = this.formOf(holder);
+    if (!keys.has(list)) keys.set(list, this.assumed(list(holder)));
   }
 
   readExport(namespace: object, key: PropertyKey): unknown {

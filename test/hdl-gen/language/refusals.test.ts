@@ -32,3 +32,23 @@ describe("the refused models", () => {
     expect(error.message).toContain(/^\/\/ expect: (.*)/.exec(readFileSync(path, "utf8"))[1]);
   });
 });
+
+describe("what hardware could not tell from something else", () => {
+  const bytes = new Uint8Array(4);
+  const pattern = () => /x/;
+  const sloppyType = new Function("return function () { return typeof this; }")();
+  const counted = Object.assign(() => {}, { calls: 0 });
+  class Several extends AggregateError {}
+
+  test.each([
+    ["two equal views", () => bytes.subarray(0, 2) === bytes.subarray(0, 2)],
+    ["or regular expressions", () => pattern() === pattern()],
+    ["Outside strict mode", (a) => sloppyType.call(a)],
+    ["can only be printed", (a) => typeof JSON.stringify(a & 1 ? undefined : { a })],
+    ["extends AggregateError", () => new Several([], "both").message],
+    ["cannot copy the object", () => console.log(counted, counted.calls++)],
+  ])("%s", async (phrase, snippet) => {
+    const { error } = await outcome(() => new Bench({ snippet }), HARDWARE);
+    expect(error.diagnostics).toMatchObject([{ message: expect.stringContaining(phrase), position: { line: expect.any(Number) } }]);
+  });
+});

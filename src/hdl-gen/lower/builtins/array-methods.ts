@@ -5,6 +5,7 @@ import { requireLength } from "../array-kinds.js";
 import { accessTo } from "../arrays.js";
 import { callFunction } from "../calls.js";
 import { construct } from "../classes.js";
+import { guardFixedLength } from "../fixed-elements.js";
 import type { Lowering } from "../lowering.js";
 import { newArray } from "../temporaries.js";
 import { UNDEFINED, isLiveObject, known, optionsOf } from "../values.js";
@@ -17,12 +18,14 @@ import { TYPED_ARRAY, methodsOf } from "./table.js";
 import type { Builtin, Builtins } from "./table.js";
 
 const MAKE_SPECIES = ["map", "filter", "slice", "splice", "concat", "flat", "flatMap"];
+const SET_LENGTH = ["push", "pop", "shift", "unshift", "splice"];
 
 const call = (l: Lowering, fn: unknown, args: readonly Value[], self: Value = UNDEFINED): Value =>
   callFunction(l, fn as AnyFunction, self, args);
 
 function method(name: string, body: unknown, isTyped: boolean): Builtin {
   return (l, self, args) => {
+    if (SET_LENGTH.includes(name)) guardFixedLength(l, self);
     // A method of plain arrays that is borrowed for a typed array makes a plain array.
     const speciesFor = (array: Value): AnyFunction | undefined =>
       MAKE_SPECIES.includes(name) && isTyped === !!accessTo(l, array)?.element ? speciesOf(l, array) : undefined;

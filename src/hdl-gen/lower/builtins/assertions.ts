@@ -55,7 +55,9 @@ function assertion(fn: unknown, holds: (l: Lowering, first: Value, second: Value
             "object",
             () => l.diagnose("An error can only be thrown, caught or printed in hardware"),
           );
-          throwValue(l, { ...error, prototype: AssertionError.prototype });
+          const compared = fn === assert.fail || holds === truthy || args.length < 2 ? [] : ["actual", "expected"];
+          const references = new Map(compared.map((key, i) => [key, args[i]!]));
+          throwValue(l, { ...error, prototype: AssertionError.prototype, references });
           throw DEAD;
         },
       ),

@@ -68,7 +68,7 @@ const isKind =
     );
 
 export const COLLECTION_BUILTINS: Builtins = [
-  [structuredClone, (l, _, [value = UNDEFINED]) => clone(l, value, new Map())],
+  [structuredClone, (l, _, [value]) => clone(l, value ?? l.fail("TypeError: structuredClone() needs an argument"), new Map())],
   [Array.isArray, isKind((value) => isPlainArray(value))],
   [
     ArrayBuffer.isView,

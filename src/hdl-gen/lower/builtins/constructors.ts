@@ -6,10 +6,12 @@ import { argumentsFrom, hasIterator, iteratesByIndex } from "../array-kinds.js";
 import { accessTo, possibleElements } from "../arrays.js";
 import { callFunction } from "../calls.js";
 import { nodeOf } from "../choose.js";
-import { onHost } from "../host-values.js";
+import { test } from "../comparisons.js";
+import { onHost, printable } from "../host-values.js";
 import { spread, spreadInto } from "../iteration.js";
 import type { Lowering } from "../lowering.js";
 import { GROWTH_HINT } from "../packing.js";
+import { getProperty } from "../properties.js";
 import { VARYING_LENGTH, capacityFor, countOf, newArray, newObject } from "../temporaries.js";
 import { HOLE, UNDEFINED, isKnownPrimitive, known, optionsOf, scalarTypeOf } from "../values.js";
 import type { Known, Value } from "../values.js";
@@ -28,6 +30,8 @@ function plainArray(l: Lowering, args: readonly Value[]): Value {
 
 function typedArray(l: Lowering, given: Value, element: ElementType): Value {
   const isObject = (value: Value): boolean => value.kind !== "scalar" && value.kind !== "host" && !isKnownPrimitive(value);
+  const isOtherKind = (source: Value): boolean => (accessTo(l, source)?.element ?? element).type !== element.type;
+  l.guard(test(l, given, isOtherKind), "TypeError: Cannot mix BigInt and other types, use explicit conversions");
   const counts = new Set(optionsOf(given).map((option) => iteratesByIndex(l, option) && accessTo(l, option)!.count));
   const [count] = counts;
   if (counts.size === 1 && count && count.op === "constant") return newArray(l, spread(l, given), element);
@@ -62,6 +66,9 @@ function blankArray(l: Lowering, length: Value, element: ElementType | undefined
   );
 }
 
+/** Those that take a message and options. */
+export const PLAIN_ERRORS: readonly unknown[] = [Error, EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError];
+
 export function isBuiltInError(l: Lowering, maker: AnyFunction): boolean {
   const prototype: unknown = maker.prototype;
   const code = (prototype === Error.prototype || prototype instanceof Error) && l.block.model.reflector.codeOf(maker);
@@ -74,7 +81,15 @@ export function constructBuiltin(l: Lowering, maker: AnyFunction, args: readonly
   if (isBuiltInError(l, maker)) {
     const refusal = (): ReturnType<Lowering["diagnose"]> =>
       l.diagnose("An error can only be thrown, caught or printed in hardware");
-    return { ...onHost(l, args, (values) => Reflect.construct(maker, values) as Error, "object", refusal), prototype };
+    const [message, options] = PLAIN_ERRORS.includes(maker) ? args : [];
+    const hasCause = options?.kind === "temporary" && options.properties.has("cause");
+    const references = new Map(hasCause ? [["cause", getProperty(l, options, known("cause"))]] : []);
+    const given = message ? args.with(0, printable(l, message)) : args;
+    return {
+      ...onHost(l, given, (values) => Reflect.construct(maker, values) as Error, "object", refusal),
+      prototype,
+      references,
+    };
   }
   const [first = known(0)] = args;
   if (prototype === Array.prototype) return plainArray(l, args);

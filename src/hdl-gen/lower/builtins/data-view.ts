@@ -4,7 +4,7 @@ import { BYTE, ELEMENT_TYPES } from "../../state/elements.js";
 import type { ElementType } from "../../state/elements.js";
 import { callFunction } from "../calls.js";
 import { nodeOf } from "../choose.js";
-import { truthy } from "../comparisons.js";
+import { test, truthy } from "../comparisons.js";
 import type { Lowering } from "../lowering.js";
 import { loadElement, storeElement } from "../memories.js";
 import { binary } from "../operators.js";
@@ -111,7 +111,18 @@ function bufferAccessors(element: ElementType, get: Builtin, set: Builtin): Buil
   ]);
 }
 
+function onlyOn(kind: typeof DataView | typeof Uint8Array, methods: Builtins): Builtins {
+  return methods.map(([fn, method]) => [
+    fn,
+    (l, self, args) => {
+      const isOtherKind = test(l, self, (view) => isLiveObject(view) && !(view.value instanceof kind));
+      l.guard(isOtherKind, `TypeError: This method needs a ${kind.name}`);
+      return method(l, self, args);
+    },
+  ]);
+}
+
 export const DATA_VIEW_BUILTINS: Builtins = ELEMENT_TYPES.filter(({ clamped }) => !clamped).flatMap((element) => {
   const accessors = accessorsFor(element);
-  return [...accessors, ...bufferAccessors(element, accessors[0]![1], accessors[1]![1])];
+  return [...onlyOn(DataView, accessors), ...onlyOn(Uint8Array, bufferAccessors(element, accessors[0]![1], accessors[1]![1]))];
 });

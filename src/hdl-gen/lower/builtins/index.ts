@@ -3,8 +3,9 @@ import type { AnyFunction } from "../../../reflect/inspector.js";
 import { namedKeysOf } from "../array-kinds.js";
 import { callMethod } from "../calls.js";
 import { truthy } from "../comparisons.js";
-import { requireSelfContained, toPrimitive } from "../conversions.js";
+import { forJson, requireSelfContained, toPrimitive } from "../conversions.js";
 import {
+  computeAnyway,
   fractionRefusal,
   jsonCopy,
   onHost,
@@ -17,7 +18,7 @@ import type { Lowering } from "../lowering.js";
 import { isMinusZero } from "../negative-zero.js";
 import { fold } from "../operators.js";
 import { define, newArray } from "../temporaries.js";
-import { UNDEFINED, isKnownPrimitive, isLiveObject, known, optionsOf, scalar } from "../values.js";
+import { UNDEFINED, isKnownPrimitive, isLiveObject, known, optionsOf, scalar, scalarTypeOf } from "../values.js";
 import type { HostValue, Known, Value } from "../values.js";
 import { guardArgument } from "./argument-ranges.js";
 import { arrayBuiltins } from "./array-methods.js";
@@ -100,7 +101,19 @@ export function callBuiltin(l: Lowering, fn: AnyFunction, self: Value, args: rea
     const open = combinations <= MOST_COMBINATIONS ? chosen.findIndex((operand) => operand.kind === "choice") : -1;
     return open < 0 ? callPure(l, fn, chosen) : l.each(chosen[open]!, (option) => callWith(chosen.with(open, option)));
   };
-  return callWith(operands);
+  const result = callWith(operands);
+  return fn === JSON.stringify ? l.each(result, (text) => checkedJson(l, text, args)) : result;
+}
+
+/** `JSON.stringify` throws for a `bigint`, and gives no text for what JSON lacks. A replacer may change either. */
+function checkedJson(l: Lowering, text: Value, [value = UNDEFINED, replacer = UNDEFINED]: readonly Value[]): Value {
+  if (text.kind !== "host") return text;
+  if (text.recipe.usesBigint) computeAnyway(l, text);
+  const hasType = (types: string[]) => (option: Value) => option.kind === "known" && types.includes(typeof option.value);
+  const mayBeUndefined =
+    optionsOf(replacer).some(hasType(["function"])) ||
+    optionsOf(forJson(l, value, "")).some(hasType(["undefined", "function", "symbol"]));
+  return { ...text, mayBeUndefined };
 }
 
 /** In `list.map(Math.abs)`, the index and the list are neither converted nor sent to the host. */
@@ -141,15 +154,20 @@ function callPure(l: Lowering, fn: AnyFunction, operands: readonly Value[]): Val
     : numeric.get(fn)?.(l, operands[0]!, operands.slice(1));
   if (compiled) return compiled;
   const isMath = Reflect.get(Math, fn.name) === fn;
+  if (isMath && operands.some((operand) => scalarTypeOf(operand) === "bigint"))
+    l.fail("TypeError: Cannot convert a BigInt value to a number");
   guardArgument(l, fn, operands[1]);
   const signs = isMath ? operands.map((operand) => scalar("boolean", isMinusZero(l.graph, operand))) : [];
   const applySigned = (values: unknown[]): unknown =>
     apply(operands.map((_, i) => (values[operands.length + i] ? -0 : values[i])));
-  return onHost(l, [...operands, ...signs], applySigned, type, () =>
+  const result = onHost(l, [...operands, ...signs], applySigned, type, () =>
     isMath
       ? fractionRefusal(l, `Math.${fn.name}`)
       : type === "string"
         ? textRefusal(l)
         : l.diagnose(`${fn.name}() does not compile for run-time values`),
   );
+  // It throws for a fraction.
+  if (fn === BigInt) computeAnyway(l, result);
+  return result;
 }

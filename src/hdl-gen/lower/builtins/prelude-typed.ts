@@ -11,7 +11,17 @@ function copyOf(model: List, source: List, start: number, count: number): List {
   return copy;
 }
 
+/** What the list would keep of the value. A `bigint` in the place of a number fails here, even if nothing is to be written. */
+function converted(list: List, value: unknown): unknown {
+  const one = blankLike(list, 1);
+  one[0] = value;
+  return one[0];
+}
+
 export const TYPED_ARRAY_METHODS = {
+  fill(this: List, value: unknown, start?: unknown, end?: unknown): List {
+    return ARRAY_METHODS.fill.call(this, converted(this, value), start, end);
+  },
   map(this: List, visit: Visitor, self?: unknown): List {
     const { length } = this;
     requireFunction(visit);
@@ -27,6 +37,7 @@ export const TYPED_ARRAY_METHODS = {
     const offset = toInteger(position);
     const count = toLength(source.length);
     if (offset < 0 || offset + count > this.length) throw new RangeError("offset is out of bounds");
+    if (ArrayBuffer.isView(source as unknown)) converted(this, blankLike(source, 1)[0]);
     // The source may overlap the target.
     const values: List = ArrayBuffer.isView(source as unknown) ? copyOf(source, source, 0, count) : source;
     for (let i = 0; i < count; i++) this[offset + i] = values[i];

@@ -1,8 +1,9 @@
+import { standIn } from "../identity.js";
 import { fold } from "../operators.js";
 import type { Lowering } from "../lowering.js";
-import type { Value } from "../values.js";
+import type { Known, Value } from "../values.js";
 
-const made = new WeakMap<ArrayBufferLike, Map<object, Map<string, Value>>>();
+const made = new WeakMap<ArrayBufferLike, Map<object, Map<string, Known>>>();
 
 /** A view of one of the model's buffers. It is the same object each time, or every lowering would meet a new one. */
 export function liveView(
@@ -23,7 +24,7 @@ export function liveView(
       key,
       fold(l, [], () => Object.setPrototypeOf(Reflect.construct(maker as ArrayConstructor, [buffer, ...bounds]), prototype)),
     );
-  const view = views.get(key)!;
-  if (view.kind === "known") l.block.model.nickname(view.value, name);
-  return view;
+  const view = views.get(key)!.value as object;
+  l.block.model.nickname(view, name);
+  return standIn(l, view);
 }

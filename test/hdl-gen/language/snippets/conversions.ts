@@ -19,13 +19,63 @@ class Money {
   toJSON(key) { return { key, cents: this.#cents }; }
 }
 
+class Trap extends Error {}
+
+const asText = (_, value) => (typeof value === "bigint" ? `${value}` : value);
 const worth = (cents) => Object.assign(new Money(), { cents });
 const DEFAULTS = Object.assign(Object.create({ inherited: 1, own: 2 }), { own: 3 });
 const BoundMoney = Money.bind(null);
 const outer = 5;
 const sloppy = new Function("return function (a, b) { a = 7; arguments[1] = 8; return [arguments[0], b, this === undefined]; }")();
 
+const SPARSE = Object.defineProperty(Object.create({ 3: "inherited" }), 2, { value: "hidden" });
+const sloppyBit = new Function("return function (i) { return (this >> i) & 1; }")();
+
+class Accessors {
+  #count = 0;
+  step(a) {
+    this.#count = a & 7;
+    return [Array.from(this), JSON.stringify(this), Number(this), `${this}`, new Error(this).message];
+  }
+  get [Symbol.iterator]() { return this.#counts; }
+  *#counts() { yield this.#count; }
+  get [Symbol.toStringTag]() { return this.#count & 1 ? "Odd" : "Even"; }
+  get toJSON() { return () => this.#count; }
+  get valueOf() { return () => this.#count; }
+}
+
 export const snippets = {
+  *"a thread's loop over functions that it makes"(probe) {
+    for (const phase of [() => probe.say("first"), () => probe.say("second")]) {
+      yield 2;
+      phase();
+    }
+  },
+  "getters in the place of methods": Accessors,
+  "indices that are inherited or not enumerable": (a) => [SPARSE[a & 3], (a & 3) in SPARSE],
+  "a primitive this in sloppy arithmetic": (a) => sloppyBit.call(a, 2),
+  "what new arrays and errors have of their own": () => [Object.hasOwn(new Uint8Array(2), "length"), "stack" in new Trap()],
+  "a default that lengthens its array": (a) => {
+    const list = [];
+    const [first = list.push(a, a), second, ...rest] = list;
+    return [first, second, rest.length];
+  },
+  "objects that change after an error refers to them": (a) => {
+    const request = { id: a };
+    const error = new Error("late", { cause: request });
+    try {
+      return assert.strictEqual(request, null);
+    } catch ({ actual }) {
+      request.id ^= 1;
+      return [error.cause.id, actual.id];
+    }
+  },
+  "JSON with a replacer for bigints": (a) => JSON.stringify([BigInt(a)], asText).padEnd(16),
+  "a jump through finally in a function with no return": (a) => {
+    for (let i = 0; i < 3; i++) {
+      try { if (i > a) break; } finally { a++; }
+    }
+  },
   "Symbol.hasInstance": (a) => [a instanceof Even, worth(a) instanceof BoundMoney],
   "private accessors of a new object": (a) => worth(a).cents,
   "toJSON": class {
