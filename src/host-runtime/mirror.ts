@@ -5,7 +5,7 @@ import type { BlockState } from "../hdl-gen/lower/block-state.js";
 import { fromInteger, scalarTypeOfPrimitive } from "../hdl-gen/lower/values.js";
 import { ArrayRegion } from "../hdl-gen/state/region.js";
 import type { Region } from "../hdl-gen/state/region.js";
-import { Identities, copiedParts, decode, encode } from "../hdl-gen/state/shape.js";
+import { Identities, MISSING, copiedParts, decode, decodeElement, encode } from "../hdl-gen/state/shape.js";
 import type { Slot } from "../hdl-gen/state/slot.js";
 import { GraftError } from "../reflect/diagnostics.js";
 import { ALWAYS } from "../sim/net.js";
@@ -66,7 +66,8 @@ export class Mirror {
     return this.words.get(slot)?.every((word) => this.map.has(word)) ?? true;
   }
 
-  private identitiesOf(slot: Slot): Identities {
+  /** The objects of the slot's block that have been fetched, which a thread's locals may hold too. */
+  identitiesOf(slot: Slot): Identities {
     const owner = this.owners.get(slot)!;
     if (!this.identities.has(owner)) this.identities.set(owner, new Identities());
     return this.identities.get(owner)!;
@@ -102,7 +103,7 @@ export class Mirror {
       const integers = values.slice(next, (next += this.words.get(slot)!.length)).flat();
       fetched.set(slot, integers);
       if (slot.home.kind === "word") slot.home.region.set(slot.home.index, integers[0]!);
-      else this.traps.set(slot, decode(slot.shape, integers, this.identitiesOf(slot)));
+      else this.traps.set(slot, (isElement(slot) ? decodeElement : decode)(slot.shape, integers, this.identitiesOf(slot)));
     }
     for (const region of regions) {
       fetched.set(region, values[next]!);
@@ -128,7 +129,7 @@ export class Mirror {
       const { home } = slot;
       const value = home.kind === "word" ? wordOf(home.region, home.index) : this.traps.get(slot);
       const words = this.words.get(slot)!;
-      const integers = encode(slot.shape, value, this.identitiesOf(slot));
+      const integers = encode(slot.shape, isElement(slot) && !this.traps.has(slot) ? MISSING : value, this.identitiesOf(slot));
       if (!integers) throw misfit(slot.name, value, "hardware was not built to hold that kind of value");
       for (const part of copiedParts(slot.shape, value)) {
         if (copied.has(part)) throw keptTwice(copied.get(part)!, slot);
@@ -172,6 +173,9 @@ export class Mirror {
     };
   }
 }
+
+/** Hardware keeps whether each element of an array exists. */
+const isElement = ({ home }: Slot): boolean => home.kind === "field" && Array.isArray(home.holder);
 
 function wordOf(region: Region, index: number): unknown {
   return region instanceof ArrayRegion ? region.array[index] : fromInteger(region.type, region.get(index));

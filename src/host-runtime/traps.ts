@@ -1,5 +1,6 @@
 // Keeps software from using a field whose true value is in hardware.
 import { inspect } from "node:util";
+import { MISSING } from "../hdl-gen/state/shape.js";
 import type { Slot } from "../hdl-gen/state/slot.js";
 import type { Ownership } from "../partitioner/ownership.js";
 import { GraftError } from "../reflect/diagnostics.js";
@@ -14,6 +15,8 @@ class Trap {
   value: unknown;
   /** Whether the object has the key. One that hardware adds shows once it has a value. */
   isPresent: boolean;
+  /** For an array's element, whether hardware has said that it exists. */
+  exists: boolean | undefined;
   /** While set, the accessor works as a field would. */
   isOpen = false;
   private isArmed = false;
@@ -48,8 +51,9 @@ class Trap {
     const { holder, key, value, isArmed } = this;
     this.isArmed = false;
     // Its place among the keys is where it first has a value.
-    if (isArmed && !this.isPresent) Reflect.deleteProperty(holder, key);
-    this.isPresent ||= value !== undefined;
+    if ((isArmed && !this.isPresent) || this.exists === false) Reflect.deleteProperty(holder, key);
+    this.isPresent = this.exists ?? (this.isPresent || value !== undefined);
+    this.exists = undefined;
     if (this.isPresent) Reflect.defineProperty(holder, key, { ...this.attributes, value });
   }
 
@@ -154,9 +158,18 @@ export class Traps {
     return trap || slot.home.kind !== "field" ? trap?.value : Reflect.get(slot.home.holder, slot.home.key);
   }
 
+  /** Whether the host's copy of an element exists. */
+  has(slot: Slot): boolean {
+    const trap = this.traps.get(slot);
+    return trap ? (trap.exists ?? trap.isPresent) : slot.home.kind === "field" && Object.hasOwn(slot.home.holder, slot.home.key);
+  }
+
+  /** An element's value may be `MISSING`. */
   set(slot: Slot, value: unknown): void {
     const trap = this.traps.get(slot);
-    if (trap) trap.value = value;
+    if (trap && Array.isArray(trap.holder)) trap.exists = value !== MISSING;
+    if (trap) trap.value = value === MISSING ? undefined : value;
+    else if (slot.home.kind === "field" && value === MISSING) Reflect.deleteProperty(slot.home.holder, slot.home.key);
     else if (slot.home.kind === "field") Reflect.set(slot.home.holder, slot.home.key, value);
     else this.ownership.accesses.get(slot)?.set(value);
   }

@@ -10,7 +10,7 @@ import type { Cache } from "../state/cache.js";
 import type { TransplantFootprint } from "../state/footprint.js";
 import type { ModelState } from "../state/model-state.js";
 import type { Region } from "../state/region.js";
-import { encode, layoutOf } from "../state/shape.js";
+import { MISSING, encode, layoutOf } from "../state/shape.js";
 import { rangeOfType } from "../state/slot.js";
 import type { Slot } from "../state/slot.js";
 import type { Group, Tracked } from "../state/tracked.js";
@@ -92,7 +92,8 @@ export class BlockState {
 
   wordsOf(slot: Slot): Word[] {
     if (!this.words.has(slot)) {
-      const initial = slot.initial && !slot.dynamic ? encode(slot.shape, slot.initial.value) : undefined;
+      const initial =
+        slot.initial && !slot.dynamic ? encode(slot.shape, slot.startsAsHole ? MISSING : slot.initial.value) : undefined;
       const layout = layoutOf(slot.shape, this.localName(slot.name));
       const isPolled = slot.home.kind === "local" && slot.home.isPolled;
       this.words.set(

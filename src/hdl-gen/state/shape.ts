@@ -95,7 +95,13 @@ export class Identities {
 }
 
 /** The JavaScript value that these integers stand for. */
-export function decode(shape: Shape, words: readonly bigint[], identities: Identities = new Identities()): unknown {
+export function decode(shape: Shape, words: readonly bigint[], identities?: Identities): unknown {
+  const value = decodeElement(shape, words, identities);
+  return value === MISSING ? undefined : value;
+}
+
+/** Likewise, but it gives `MISSING` for a hole. */
+export function decodeElement(shape: Shape, words: readonly bigint[], identities: Identities = new Identities()): unknown {
   let next = 0;
   const decodeShape = (options: Shape): unknown => {
     const tag = options.length > 1 ? Number(words[next++]) : 0;
@@ -116,8 +122,7 @@ export function decode(shape: Shape, words: readonly bigint[], identities: Ident
     identities.serials.set(object, serial);
     return identities.objects.get(serial);
   };
-  const value = decodeShape(shape);
-  return value === MISSING ? undefined : value;
+  return decodeShape(shape);
 }
 
 export function materialise(
@@ -145,7 +150,7 @@ export function encode(shape: Shape, value: unknown, identities?: Identities): b
     (option) =>
       option.kind === "exact" &&
       option.value.kind === "known" &&
-      Object.is(option.value.value, value === MISSING && option.value === HOLE ? undefined : value),
+      Object.is(option.value === HOLE ? MISSING : option.value.value, value),
   );
   const encodings = shape.map((option, i) =>
     exact < 0 ? encodeOption(option, value, identities) : i === exact ? [] : undefined,

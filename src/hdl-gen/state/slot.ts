@@ -28,6 +28,8 @@ export class Slot extends Tracked {
   namedIn: AnyFunction | undefined;
   /** For a key that hardware adds: whether it may be there with `undefined` as its value. */
   mayBeSetToUndefined = false;
+  /** Whether it is an element that its array lacks at first. */
+  readonly startsAsHole: boolean = false;
   /** What it starts as in the instances that it is multiplexed with, if they differ. */
   siblingValues: readonly unknown[] | undefined;
 
@@ -41,12 +43,12 @@ export class Slot extends Tracked {
     super(name);
     if (!initial) return;
     const type = scalarTypeOfPrimitive(initial.value);
-    const isHole = home.kind === "field" && Array.isArray(home.holder) && !(home.key in home.holder);
+    this.startsAsHole = home.kind === "field" && Array.isArray(home.holder) && !(home.key in home.holder);
     const option = type && scalarOption(type, point(BigInt(initial.value as number)));
     this.shape.push(
       option
         ? { ...option, ...(bound && { limit: bound, raises: 0 }) }
-        : { kind: "exact", value: isHole ? HOLE : known(initial.value) },
+        : { kind: "exact", value: this.startsAsHole ? HOLE : known(initial.value) },
     );
   }
 
@@ -54,7 +56,11 @@ export class Slot extends Tracked {
   alignWith(values: readonly unknown[], keepsConstants: boolean = false): void {
     this.siblingValues = values;
     const { bound } = this;
-    const options = shapeHolding(values, keepsConstants);
+    const options = shapeHolding(values, keepsConstants).map((option) =>
+      this.startsAsHole && option.kind === "exact" && option.value.kind === "known" && option.value.value === undefined
+        ? { ...option, value: HOLE }
+        : option,
+    );
     this.shape.splice(
       0,
       Infinity,

@@ -132,7 +132,7 @@ export class Checkpointer {
   *captureHybrid(kernel: Kernel, lanes: readonly Lane[]): Waiting<Checkpoint> {
     const [threads, inFlight] = [new Map<ProcessPart, ThreadState>(), new Map<Net, unknown[]>()];
     for (const { hardware, session } of lanes) {
-      for (const [process, state] of yield* readThreads(hardware, session.map)) threads.set(process, state);
+      for (const [process, state] of yield* readThreads(hardware, session.map, session.mirror)) threads.set(process, state);
       for (const [net, values] of yield* readDelays(hardware, session.map)) inFlight.set(net, values);
     }
     return this.capture(

@@ -14,6 +14,7 @@ import type { ProcessPart } from "../../sim/processes.js";
 import type { FrameState, ThreadState } from "../../sim/resumption.js";
 import { valueFromLeaves } from "../../sim/types.js";
 import type { Hardware, Waiting } from "../hardware.js";
+import type { Mirror } from "../mirror.js";
 import type { StateMap } from "../state-map.js";
 import { cannotHold, refuseAll } from "./inventory.js";
 import type { Inventory } from "./inventory.js";
@@ -81,7 +82,7 @@ export function requireReadable(hardware: Hardware, inventory: Inventory): void 
 }
 
 /** Threads that have not started are left out. */
-export function* readThreads(hardware: Hardware, map: StateMap): Waiting<Map<ProcessPart, ThreadState>> {
+export function* readThreads(hardware: Hardware, map: StateMap, mirror: Mirror): Waiting<Map<ProcessPart, ThreadState>> {
   const threads = threadsIn(hardware);
   const words = [...new Set(threads.map(([, , state]) => state))].flatMap((state) =>
     [...state.words].flatMap(([{ home }, own]) => (home.kind === "local" ? own : [])),
@@ -94,6 +95,7 @@ export function* readThreads(hardware: Hardware, map: StateMap): Waiting<Map<Pro
         ? decode(
             slot.shape,
             state.words.get(slot)!.map((word) => integers.get(word)!),
+            mirror.identitiesOf(slot),
           )
         : slot.initial?.value;
     const number = read(plan.state);
