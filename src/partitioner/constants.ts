@@ -159,7 +159,7 @@ class ConstantFinder {
 
   /** `fields` have been dealt with. */
   private addForms(fields: ReadonlyMap<object, ReadonlySet<PropertyKey>>): void {
-    for (const [holder, { properties, prototype, keys }] of this.model.assumptions.forms) {
+    for (const [holder, { properties, prototype, keys, size }] of this.model.assumptions.forms) {
       const name = (): string => this.nameOf(holder);
       for (const [key, { value, position }] of properties)
         if (!fields.get(holder)?.has(key))
@@ -173,6 +173,13 @@ class ConstantFinder {
           changers,
         );
       }
+      if (size)
+        this.addCopy(
+          () => `the size of ${name()}`,
+          size.position,
+          () => (holder as ArrayBuffer).byteLength === size.value,
+          this.changersOf(holder),
+        );
       for (const [list, { value, position }] of keys)
         this.addCopy(
           () => `the keys of ${name()}`,

@@ -7,6 +7,7 @@ export interface LookupRecorder {
   /** `found` is undefined if the holder has no such property of its own. */
   property(holder: object, key: PropertyKey, found: PropertyDescriptor | undefined): void;
   prototype(holder: object): void;
+  size(buffer: ArrayBufferLike): void;
   /** `list` gives the kind of keys that was asked for. */
   keys(holder: object, list: KeyLister): void;
 }
@@ -32,6 +33,12 @@ export function ownProperty(object: object, key: PropertyKey): PropertyDescripto
 export function prototypeOf(object: object): object | null {
   recorder?.prototype(object);
   return Object.getPrototypeOf(object) as object | null;
+}
+
+/** For code that relies on the bounds of a view, which may follow those of a resizable buffer. */
+export function noteSize(view: ArrayBufferView | ArrayBufferLike): void {
+  const buffer = ArrayBuffer.isView(view) ? view.buffer : view;
+  if (Reflect.get(buffer, "resizable") || Reflect.get(buffer, "growable")) recorder?.size(buffer);
 }
 
 function recorded<Key extends PropertyKey>(list: (object: object) => Key[]): (object: object) => Key[] {

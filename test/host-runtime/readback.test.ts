@@ -66,3 +66,14 @@ test.each(Object.entries({ prints: (config) => console.log(config), copies: (con
     expect(error).toMatchObject({ cycle: 2, message: expect.stringContaining("the keys of config") });
   },
 );
+
+test("software may not resize a buffer whose view hardware has measured", async () => {
+  const build = () => {
+    const buffer = new ArrayBuffer(4, { maxByteLength: 8 });
+    const bytes = new Uint8Array(buffer);
+    const grow = clocked(() => { if (cycle() === 2) buffer.resize(8); });
+    return Object.assign(new Module(), { dut: clocked(() => log(bytes.length)), grow });
+  };
+  const { error } = await outcome(build, { ...HARDWARE, cycles: 4 });
+  expect(error).toMatchObject({ cycle: 2, message: expect.stringContaining("the size of") });
+});

@@ -1,4 +1,5 @@
 // Elements of every kind of array: the model's own, plain or typed, and those that a process makes.
+import { noteSize } from "../../reflect/lookup.js";
 import { interval } from "../ir/interval.js";
 import { constantOf } from "../ir/program.js";
 import type { Node } from "../ir/program.js";
@@ -71,6 +72,7 @@ export function accessTo(l: Lowering, value: Value): ArrayAccess | undefined {
   const object = value.value;
   if (Array.isArray(object)) return plainAccess(l, object);
   if (!ArrayBuffer.isView(object) || object instanceof DataView) return undefined;
+  noteSize(object);
   const name = l.block.model.nameOf(object);
   const element = elementTypeOf(object) ?? l.refuse(`${name} holds floating-point numbers, and hardware has only integers`);
   return {

@@ -169,19 +169,19 @@ export function callSuper(l: Lowering, args: readonly Value[]): Value {
 /** Where `super.name` starts to look: above the prototype that the running code belongs to. */
 export function superOf(l: Lowering, self: Value): object | null {
   const { origin } = l.frame!;
-  const text = Function.prototype.toString.call(origin);
   const holdsOrigin = (level: object): boolean =>
     Object.values(Object.getOwnPropertyDescriptors(level)).some(({ value, get, set }) => [value, get, set].includes(origin));
   // An arrow function in a field or a constructor is on no prototype, but its text is in its class's.
   const definesOrigin = (level: object): boolean =>
-    Object.hasOwn(level, "constructor") && Function.prototype.toString.call(level.constructor).includes(text);
+    Object.hasOwn(level, "constructor") && !!classOf(l, level.constructor)?.code.encloses(l.frame!.code);
   const levels = optionsOf(self).flatMap((option) => {
     return option.kind === "temporary" ? prototypesOf(option.prototype!) : isLiveObject(option) ? prototypesOf(option.value) : [];
   });
   const isArrow = l.frame!.code.definition.type === "ArrowFunctionExpression";
-  const home =
-    (isArrow ? undefined : levels.find(holdsOrigin)) ??
-    levels.find(definesOrigin) ??
-    l.refuse("The class that this super belongs to cannot be found");
+  const holder = isArrow ? undefined : levels.find(holdsOrigin);
+  // A mixin that is applied twice gives two classes with one text.
+  const [home, other] = holder ? [holder] : new Set(levels.filter(definesOrigin));
+  const isTwice = other && prototypesOf(home!).includes(other);
+  if (!home || isTwice) l.refuse("The class that this super belongs to cannot be found");
   return prototypeOf(home);
 }

@@ -22,7 +22,8 @@ const isObject = (value: Value): boolean => value.kind === "temporary" || isLive
 /** Whether the model's own code stands behind one of an object's methods. */
 function defines(l: Lowering, value: Value, key: string | symbol): boolean {
   if (!isObject(value)) return false;
-  if (value.kind === "temporary" && value.properties.has(key as string)) return true;
+  const own = value.kind === "temporary" ? value.properties.get(key as string) : undefined;
+  if (own) return optionsOf(l.read(own)).some((option) => option.kind === "closure" || isLiveObject(option));
   const method = methodOrGetterOf(value, key);
   if (typeof method !== "function") return false;
   const { reflector } = l.block.model;

@@ -190,11 +190,12 @@ function hostOperation(l: Lowering, operator: string, left: Value, right: Value)
     operand.kind === "scalar" ||
     isKnownPrimitive(operand) ||
     (operand.kind === "host" && operand.type === "number");
+  const mayBeBig = (operand: Value): boolean => (operand.kind === "host" ? !operand.type : scalarTypeOf(operand) === "bigint");
   return onHost(
     l,
     [...[left, right].map((operand) => toPrimitive(l, operand, "number")), scalar("boolean", dividesByMinusZero)],
     ([x, y, isMinus]) => NATIVE[operator]!(x as number, isMinus ? -0 : (y as number)),
-    isOrdering(operator) || ![left, right].every(isNumeric) ? undefined : "number",
+    isOrdering(operator) || ![left, right].every(isNumeric) || [left, right].every(mayBeBig) ? undefined : "number",
     refusal,
   );
 }

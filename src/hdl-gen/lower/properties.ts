@@ -1,12 +1,12 @@
 import { types } from "node:util";
-import { findProperty, listIndices, listKeys, ownProperty, prototypesOf } from "../../reflect/lookup.js";
+import { findProperty, listIndices, listKeys, noteSize, ownProperty, prototypesOf } from "../../reflect/lookup.js";
 import { Port } from "../../sim/ports.js";
 import type { Slot } from "../state/slot.js";
 import { accessTo, hasElement, readElement, setLength, setVaryingLength, writeElement } from "./arrays.js";
 import { callValue } from "./calls.js";
 import { fillHole } from "./choose.js";
 import { test } from "./comparisons.js";
-import { onHost, textRefusal } from "./host-values.js";
+import { computeAnyway, onHost, textRefusal } from "./host-values.js";
 import type { Lowering } from "./lowering.js";
 import { describe } from "./operators.js";
 import { GROWTH_HINT } from "./packing.js";
@@ -107,13 +107,16 @@ export function getProperty(l: Lowering, holder: Value, key: Value, hasFallback:
     if (object.kind === "host" && key.kind === "known" && object.references?.has(key.value))
       return object.references.get(key.value);
     if (object.kind === "host" && !(key.kind === "known" && typeof methodOf(object, key.value as Key) === "function")) {
-      return onHost(
+      const member = onHost(
         l,
         [object, key],
         ([target, name]) => (target as Record<string, unknown>)[name as string],
         undefined,
         () => textRefusal(l),
       );
+      // What has no known type may be undefined.
+      if (!object.type) computeAnyway(l, member);
+      return member;
     }
     return eachKey(
       l,
@@ -183,6 +186,7 @@ function getLive(l: Lowering, live: Known & { value: object }, key: Key): Value 
   if (types.isProxy(object)) l.refuse(`${model.nameOf(object)} is a Proxy, which hardware cannot follow`);
   if (isKeyedCollection(object) && typeof methodOf(live, key) !== "function") refuseCollection(l, object);
   if (object instanceof Port || ((ArrayBuffer.isView(object) || types.isAnyArrayBuffer(object)) && VIEW_FACTS.has(key))) {
+    if (!(object instanceof Port)) noteSize(object as ArrayBufferView);
     const fact: unknown = Reflect.get(object, key);
     model.nickname(fact, model.nameOf(object));
     return known(fact);

@@ -14,6 +14,8 @@ export interface Form {
   /** Undefined for a property that it does not have. */
   readonly properties: Map<PropertyKey, Assumed<PropertyDescriptor | undefined>>;
   prototype?: Assumed<unknown>;
+  /** Of a buffer, in bytes. */
+  size?: Assumed<number>;
   readonly keys: Map<KeyLister, Assumed<readonly PropertyKey[]>>;
 }
 
@@ -45,6 +47,10 @@ export class Assumptions implements LookupRecorder {
 
   prototype(holder: object): void {
     this.formOf(holder).prototype ??= this.assumed(Object.getPrototypeOf(holder));
+  }
+
+  size(buffer: ArrayBufferLike): void {
+    this.formOf(buffer).size ??= this.assumed(buffer.byteLength);
   }
 
   keys(holder: object, list: KeyLister): void {

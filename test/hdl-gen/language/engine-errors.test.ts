@@ -1,5 +1,6 @@
 // Code for which Node itself throws. Hardware must stop in the same cycle, even if it has no use for the result.
-/* eslint-disable no-func-assign, no-this-before-super, constructor-super, no-unused-private-class-members */
+/* eslint-disable no-unused-private-class-members, @typescript-eslint/no-unused-vars */
+import assert from "node:assert";
 import { Fault, cycle } from "graftsim";
 import { expect, test } from "vitest";
 import { Bench } from "./snippets/bench.js";
@@ -64,6 +65,11 @@ test.each(Object.entries({
   "a symbol in a joined array": (x) => [x, Symbol.iterator].join(),
   "an object with no prototype in text": (x) => `${x}${BARE}`,
   "a bigint in JSON": (x) => JSON.stringify({ x: BigInt(x) }),
+  "a later code point that is negative": (x) => String.fromCodePoint(97, -x),
+  "an endless repeat": (x) => `${x}`.repeat(Infinity),
+  "a bad locale": (x) => x.toLocaleString("not a locale"),
+  "a property of what text lacks": (x) => `${x}`.at(5).length,
+  "an assertion with one operand": () => assert.equal(undefined),
   "another class's private name": () => TAG.idOf(TWIN),
   "another class's private name, on a new object": () => TAG.idOf(new Twin()),
   "replacing a private method": () => TAG.patch(),

@@ -38,6 +38,8 @@ describe("what hardware could not tell from something else", () => {
   const pattern = () => /x/;
   const sloppyType = new Function("return function () { return typeof this; }")();
   const counted = Object.assign(() => {}, { calls: 0 });
+  const mixin = (Base) => class extends Base { up = () => super.constructor.name; };
+  const twice = new (mixin(mixin(class {})))();
   class Several extends AggregateError {}
 
   test.each([
@@ -45,6 +47,9 @@ describe("what hardware could not tell from something else", () => {
     ["or regular expressions", () => pattern() === pattern()],
     ["Outside strict mode", (a) => sloppyType.call(a)],
     ["can only be printed", (a) => typeof JSON.stringify(a & 1 ? undefined : { a })],
+    ["two views of one buffer", (a) => [Uint8Array.of(a, 2)].map((whole) => structuredClone([whole, whole.subarray(1)]))],
+    ["this super belongs to", () => twice.up()],
+    ["can only be printed or thrown", (a) => typeof (BigInt(`${a}`) * 2n)],
     ["extends AggregateError", () => new Several([], "both").message],
     ["cannot copy the object", () => console.log(counted, counted.calls++)],
   ])("%s", async (phrase, snippet) => {

@@ -16,9 +16,16 @@ const RANGES = new Map<unknown, [number, number]>([
   [String.fromCodePoint, [0, 0x10ffff]],
 ]);
 
-export function guardArgument(l: Lowering, fn: AnyFunction, argument: Value | undefined): void {
+/** These take a locale, a pattern or the like, which hardware cannot check. */
+const TAKES_TEXT = /locale|^(normalize|match|matchAll|search|replaceAll|BigInt|asU?intN)$/i;
+
+/** Says whether the call may still throw. */
+export function guardArguments(l: Lowering, fn: AnyFunction, args: readonly Value[]): boolean {
   const [least, most] = RANGES.get(fn) ?? [];
-  if (least === undefined || !argument || !scalarTypeOf(argument)) return;
-  const isOutside = l.graph.outside(nodeOf(l.graph, argument), interval(BigInt(least), BigInt(most!)));
-  l.guard(isOutside, `RangeError: The argument of ${fn.name}() is out of range`);
+  if (least === undefined) return args.length > 0 && TAKES_TEXT.test(fn.name);
+  for (const argument of (fn === String.fromCodePoint ? args : args.slice(0, 1)).filter(scalarTypeOf)) {
+    const isOutside = l.graph.outside(nodeOf(l.graph, argument), interval(BigInt(least), BigInt(most!)));
+    l.guard(isOutside, `RangeError: The argument of ${fn.name}() is out of range`);
+  }
+  return !args.every(scalarTypeOf);
 }

@@ -38,7 +38,7 @@ function assertion(fn: unknown, holds: (l: Lowering, first: Value, second: Value
     fn,
     (l, _, args) =>
       l.branch(
-        holds(l, args[0] ?? UNDEFINED, args[1] ?? UNDEFINED),
+        holds !== truthy && args.length < 2 ? l.graph.false : holds(l, args[0] ?? UNDEFINED, args[1] ?? UNDEFINED),
         () => UNDEFINED,
         () => {
           // An error in the place of the message is thrown as it is.

@@ -16,6 +16,12 @@ import type { Value } from "../values.js";
 import { bind } from "./prelude.js";
 import type { Builtin, Builtins } from "./table.js";
 
+/** The same for all views of the same bytes. Undefined for other values. */
+function bufferOf(value: Value): unknown {
+  if (value.kind === "temporary") return value.window ? bufferOf(value.window.target) : value.element && value.properties;
+  return value.kind === "known" && ArrayBuffer.isView(value.value) ? value.value.buffer : undefined;
+}
+
 /** Objects that the original reaches twice are copied once, as `structuredClone` does. */
 function clone(l: Lowering, value: Value, copies: Map<unknown, Value>): Value {
   if (value.kind === "choice")
@@ -32,10 +38,11 @@ function clone(l: Lowering, value: Value, copies: Map<unknown, Value>): Value {
     (isLiveObject(value) && (accessTo(l, value) || Object.prototype.toString.call(value.value) === "[object Object]"));
   if (!isData) return l.refuseValue(value, `structuredClone() cannot copy ${describe(value)} in hardware`);
   if (copies.has(identityOf(value))) return copies.get(identityOf(value))!;
-  if (value.kind === "known" && ArrayBuffer.isView(value.value)) {
-    if (copies.has(value.value.buffer))
+  const buffer = bufferOf(value);
+  if (buffer) {
+    if (copies.has(buffer))
       l.refuse("structuredClone() cannot copy two views of one buffer in hardware", "Copy each with slice().");
-    copies.set(value.value.buffer, value);
+    copies.set(buffer, value);
   }
   const access = accessTo(l, value);
   const copy = access ? newArray(l, [], access.element, access.count) : newObject();

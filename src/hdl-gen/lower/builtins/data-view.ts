@@ -1,3 +1,4 @@
+import { noteSize } from "../../../reflect/lookup.js";
 import { interval, rangeOfBits } from "../../ir/interval.js";
 import type { Node } from "../../ir/program.js";
 import { BYTE, ELEMENT_TYPES } from "../../state/elements.js";
@@ -26,6 +27,7 @@ function withBytes(
     l.each(offset, (option) => {
       if (!isLiveObject(view) || !ArrayBuffer.isView(view.value))
         return l.refuseValue(view, "A DataView or a Buffer compiles only if it is a field");
+      noteSize(view.value);
       const outside = `RangeError: Offset is outside the bounds of the ${view.value.constructor.name}`;
       const bounds = interval(0n, BigInt(view.value.byteLength - bytes));
       const whole = callFunction(l, toInteger, UNDEFINED, [option]);

@@ -20,7 +20,7 @@ import { fold } from "../operators.js";
 import { define, newArray } from "../temporaries.js";
 import { UNDEFINED, isKnownPrimitive, isLiveObject, known, optionsOf, scalar, scalarTypeOf } from "../values.js";
 import type { HostValue, Known, Value } from "../values.js";
-import { guardArgument } from "./argument-ranges.js";
+import { guardArguments } from "./argument-ranges.js";
 import { arrayBuiltins } from "./array-methods.js";
 import { ARRAY_PRIMITIVES } from "./array-primitives.js";
 import { ASSERTION_BUILTINS } from "./assertions.js";
@@ -156,7 +156,7 @@ function callPure(l: Lowering, fn: AnyFunction, operands: readonly Value[]): Val
   const isMath = Reflect.get(Math, fn.name) === fn;
   if (isMath && operands.some((operand) => scalarTypeOf(operand) === "bigint"))
     l.fail("TypeError: Cannot convert a BigInt value to a number");
-  guardArgument(l, fn, operands[1]);
+  const mayThrow = guardArguments(l, fn, operands.slice(1));
   const signs = isMath ? operands.map((operand) => scalar("boolean", isMinusZero(l.graph, operand))) : [];
   const applySigned = (values: unknown[]): unknown =>
     apply(operands.map((_, i) => (values[operands.length + i] ? -0 : values[i])));
@@ -167,7 +167,6 @@ function callPure(l: Lowering, fn: AnyFunction, operands: readonly Value[]): Val
         ? textRefusal(l)
         : l.diagnose(`${fn.name}() does not compile for run-time values`),
   );
-  // It throws for a fraction.
-  if (fn === BigInt) computeAnyway(l, result);
+  if (mayThrow) computeAnyway(l, result);
   return result;
 }

@@ -70,6 +70,7 @@ export const snippets = {
       return [error.cause.id, actual.id];
     }
   },
+  "a toJSON that is no function": (a) => JSON.stringify({ toJSON: a }),
   "JSON with a replacer for bigints": (a) => JSON.stringify([BigInt(a)], asText).padEnd(16),
   "a jump through finally in a function with no return": (a) => {
     for (let i = 0; i < 3; i++) {
