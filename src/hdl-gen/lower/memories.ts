@@ -3,10 +3,12 @@ import { constantOf } from "../ir/program.js";
 import type { Node } from "../ir/program.js";
 import { selectable } from "../ir/transfer.js";
 import type { ElementType } from "../state/elements.js";
+import { ArrayRegion } from "../state/region.js";
 import type { BufferRegion, Region } from "../state/region.js";
 import { nodeOf, selectPresent } from "./choose.js";
 import { loadFromHost, storeToHost } from "./host-memory.js";
 import type { Lowering } from "./lowering.js";
+import { requireStartWithin } from "./slots.js";
 import { scalar } from "./values.js";
 
 /** A constant table this short is logic rather than a ROM. */
@@ -16,7 +18,11 @@ const MOST_MEMORY_WORDS = 2 ** 22;
 
 export function useRegion<T extends Region>(l: Lowering, region: T): T {
   l.block.regions.add(l.block.use(region));
-  if (!l.block.positions.has(region)) l.block.positions.set(region, l.position);
+  if (!l.block.positions.has(region)) {
+    l.block.positions.set(region, l.position);
+    if (region instanceof ArrayRegion && region.stray !== undefined)
+      requireStartWithin(l, `An element of ${region.name}`, region.stray, region.limit);
+  }
   // Nothing about the contents of an array on the host is built in.
   if (region.onHost) region.makeOpen();
   return region;

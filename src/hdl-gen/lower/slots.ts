@@ -1,5 +1,6 @@
 // Reads and writes of the model's fields, as seen by one task.
 import { interval, point, union } from "../ir/interval.js";
+import type { Interval } from "../ir/interval.js";
 import type { Node, Word } from "../ir/program.js";
 import type { Slot } from "../state/slot.js";
 import { choose, nodeOf } from "./choose.js";
@@ -10,7 +11,7 @@ import type { Destination } from "./packing.js";
 import { spoilSlot } from "./recovery/operations.js";
 import { Cell } from "./store.js";
 import { countOf } from "./temporaries.js";
-import { known, optionsOf, scalar, scalarTypeOf } from "./values.js";
+import { known, optionsOf, scalar, scalarTypeOf, scalarTypeOfPrimitive } from "./values.js";
 import type { Temporary, Value } from "./values.js";
 
 /** A thread's own closures are made once, before everything else, and only its locals may keep them. */
@@ -19,6 +20,12 @@ const destinationOf = ({ name, home }: Slot): Destination => ({
   lastsFrom: home.kind === "local" ? 0 : -Infinity,
   isStored: true,
 });
+
+/** Software does not check `bounded()`, so a constructor or a checkpoint may have left any value there. */
+export function requireStartWithin(l: Lowering, name: string, value: unknown, { lo, hi }: Interval): void {
+  if (scalarTypeOfPrimitive(value) && ((value as number) < lo || (value as number) > hi))
+    l.refuse(`${name} starts as ${String(value)}, outside the range that bounded() gives it, ${lo} to ${hi}`, "Widen the range.");
+}
 
 export class SlotCells {
   /** The stored objects that have serial numbers. */
@@ -34,7 +41,10 @@ export class SlotCells {
   cellOf(slot: Slot): Cell {
     const { l } = this;
     this.touch(slot);
-    if (!this.cells.has(slot)) this.cells.set(slot, new Cell(`${l.block.localName(slot.name)}_next`, this.firstValue(slot), 0));
+    if (!this.cells.has(slot)) {
+      if (slot.bound) requireStartWithin(l, slot.name, slot.initial?.value, slot.bound);
+      this.cells.set(slot, new Cell(`${l.block.localName(slot.name)}_next`, this.firstValue(slot), 0));
+    }
     return this.cells.get(slot)!;
   }
 

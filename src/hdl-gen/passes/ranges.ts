@@ -61,8 +61,8 @@ class RangeAnalysis implements Ranges {
       grew = false;
       for (const [unknown, range] of this.inflows()) {
         const before = this.unknowns.get(unknown) ?? ("op" in unknown ? EMPTY : this.stored(unknown));
-        if (contains(before, range)) continue;
         const limit = "op" in unknown ? unknown.range : unknown.limit;
+        if (contains(before, intersect(range, limit))) continue;
         this.unknowns.set(
           unknown,
           round > MOST_CAREFUL_ROUNDS ? limit : intersect(limit, this.widen(unknown, before, union(before, range))),

@@ -146,6 +146,8 @@ export class BufferRegion extends Region {
 export class ArrayRegion extends Region {
   readonly depth: number;
   readonly limit: Interval;
+  /** An element that is outside the stated range from the start, if there is one. */
+  readonly stray: unknown;
 
   constructor(
     name: string,
@@ -158,6 +160,7 @@ export class ArrayRegion extends Region {
     this.views.add(array);
     this.depth = array.length;
     this.limit = bound ?? (type === "boolean" ? BOOLEAN : SAFE);
+    this.stray = bound && (array as number[]).find((element) => element < bound.lo || element > bound.hi);
     this.indexedAtRunTime = true;
   }
 
