@@ -14,12 +14,14 @@ import { bind } from "./patterns.js";
 import { getProperty } from "./properties.js";
 import { iterableOrPoison } from "./recovery/operations.js";
 import { repeat } from "./repeat.js";
+import type { Turn } from "./repeat.js";
 import { createsClosures, declarationsOf } from "./scope.js";
 import type { Scope } from "./scope.js";
 import { breakable, declareVariables, execute, inScope } from "./statements.js";
 import { containsYield } from "./suspension.js";
 import { newArray } from "./temporaries.js";
-import { isLiveObject, known, optionsOf } from "./values.js";
+import { countingTestOf, turnsLeft } from "./trip-count.js";
+import { identityOf, isLiveObject, known, optionsOf } from "./values.js";
 import type { Iteration, Known, Value } from "./values.js";
 import { declare, initialise, openScope, scopeForNextTurn } from "./variables.js";
 
@@ -53,13 +55,24 @@ function exitUnless(l: Lowering, exit: Target, test: Value): boolean {
 
 function countedLoop(l: Lowering, node: CountedLoop, exit: Target, runBody: RunBody): void {
   const { init, update } = node.type === "ForStatement" ? node : { init: undefined, update: undefined };
-  const test = (): boolean => !!node.test && exitUnless(l, exit, evaluate(l, node.test));
-  const turn = (scope: Scope, isRolled: boolean): { scope: Scope; isOpenEnded: boolean } => {
+  const counting = node.type === "ForStatement" && !l.recovery ? countingTestOf(node) : undefined;
+  let lastBound: unknown;
+  let left = 0;
+  const test = (): boolean => {
+    if (!counting) return !!node.test && exitUnless(l, exit, evaluate(l, node.test));
+    const counter = evaluate(l, counting.left);
+    const bound = evaluate(l, counting.right);
+    left = identityOf(bound) === lastBound ? turnsLeft(counter, bound) : 0;
+    lastBound = identityOf(bound);
+    l.at(counting);
+    return exitUnless(l, exit, binary(l, "<", counter, bound));
+  };
+  const turn: Turn = (scope, isRolled) => {
     l.within(scope, () => runBody(() => execute(l, node.body)));
     const next = isRolled || !l.state ? scope : scopeForNextTurn(l, scope);
     return l.within(next, () => {
       if (update && l.state && (!l.sought || resumesIn(l, update))) evaluate(l, update);
-      return { scope: next, isOpenEnded: !!l.state && test() };
+      return { scope: next, isOpenEnded: !!l.state && test(), turnsLeft: left };
     });
   };
   declare(
@@ -104,7 +117,7 @@ function elementLoop(l: Lowering, node: ElementLoop, exit: Target, runBody: RunB
         ? binary(l, "in", element(), object)
         : known(true),
     );
-  const turn = (scope: Scope): { scope: Scope; isOpenEnded: boolean } => {
+  const turn = (scope: Scope): ReturnType<Turn> => {
     const next = (): Value =>
       l.each(l.read(form), (option) => {
         const { value: method } = option as Known;

@@ -18,8 +18,17 @@ import { VARYING_LENGTH } from "./temporaries.js";
 import { known, nextBirth } from "./values.js";
 import type { Value } from "./values.js";
 
-/** The body, the update and the next test. `isOpenEnded` says that the test depended on run-time values. */
-export type Turn = (scope: Scope, isRolled: boolean) => { readonly scope: Scope; readonly isOpenEnded: boolean };
+/** The body, the update and the next test. */
+export type Turn = (
+  scope: Scope,
+  isRolled: boolean,
+) => {
+  readonly scope: Scope;
+  /** Whether the test depended on run-time values. */
+  readonly isOpenEnded: boolean;
+  /** How many more turns unrolling would take, if that is plain. */
+  readonly turnsLeft?: number;
+};
 
 interface Budget {
   readonly cost: number;
@@ -66,15 +75,18 @@ function unroll(l: Lowering, turn: Turn, budget: Budget): boolean {
   const [startCost, refusals] = [l.cost, l.refusals.length];
   const [entry, start] = [l.state, nextBirth()];
   let scope = l.scope!;
-  for (let turns = 0, openEnded = 0; l.state; turns++) {
+  for (let turns = 0, openEnded = 0, left = 0, openEndedLeft = 0; l.state; turns++) {
     const mayGoOn = l.recovery && openEnded === 0 && turns < MOST_REFUSED_TURNS && l.cost - startCost < SHORT.cost;
     if (l.refusals.length > refusals && !mayGoOn) break;
-    if ((turns > 1 && l.cost - startCost > budget.cost) || openEnded > budget.openEndedTurns) return false;
+    const isOverBudget = l.cost - startCost > budget.cost && (turns > 1 || left > 1);
+    if (isOverBudget || openEnded + openEndedLeft > budget.openEndedTurns) return false;
     l.spend();
     l.runFrom(l.state, () => {
       const result = turn(scope, false);
       scope = result.scope;
       openEnded += Number(result.isOpenEnded);
+      left = result.turnsLeft ?? 0;
+      openEndedLeft = result.isOpenEnded ? Math.max(0, left - 1) : 0;
     });
   }
   if (l.state && l.recovery) skipTurns(l, entry!, start, () => turn(scope, false));
