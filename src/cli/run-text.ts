@@ -1,5 +1,5 @@
 import type { CheckResult, RunResult } from "../index.js";
-import { counted, roughly } from "../reflect/format.js";
+import { counted, grouped, roughly } from "../reflect/format.js";
 
 const ENDINGS: Record<RunResult["endedBy"], (exitCode: number) => string> = {
   stop: (exitCode) => `Stopped with code ${exitCode}`,
@@ -35,7 +35,7 @@ export function hostWorkLines({ devices }: RunResult): string[] {
   const { cyclesPerSecond, clock, linkLatency, linkBandwidth } = slowest.projection;
   const pace = devices.length > 1 ? ` Device ${slowest.id} sets the pace.` : "";
   const siteLines = sites.slice(0, MOST_SITES).map(({ kind, name, position, count }) => {
-    return `  ${kind === "miss" ? `${count.toLocaleString("en")} ${count === 1 ? "miss" : "misses"} on` : `${counted(count, "transplant")} to`} ${name} at ${position}`;
+    return `  ${kind === "miss" ? `${grouped(count)} ${count === 1 ? "miss" : "misses"} on` : `${counted(count, "transplant")} to`} ${name} at ${position}`;
   });
   return [
     ...siteLines,

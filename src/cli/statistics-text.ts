@@ -1,6 +1,7 @@
 import type { HistogramCounts, Statistics } from "../index.js";
 import { groupBy } from "../reflect/collections.js";
 import { foldNames } from "../reflect/fold-names.js";
+import { grouped } from "../reflect/format.js";
 
 const MOST_LINES = 60;
 const MOST_BUCKETS = 12;
@@ -26,8 +27,6 @@ export function statisticsLines(statistics: Statistics): string[] {
     ...(rows.length > MOST_LINES ? [`  … and ${rows.length - MOST_LINES} more; --json lists them all`] : []),
   ];
 }
-
-const grouped = (count: number): string => count.toLocaleString("en");
 
 function valueText(group: readonly Entry[]): string {
   const values = group.map(([, value]) => value);

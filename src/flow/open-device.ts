@@ -2,11 +2,6 @@
 import { availableParallelism } from "node:os";
 import type { Device } from "../host-runtime/device.js";
 import type { Hardware } from "../host-runtime/hardware.js";
-import { printVerilog } from "../hdl-gen/verilog/print.js";
-import { openBuildCache } from "../platforms/build-cache.js";
-import { buildLibrary } from "../platforms/verilator/build.js";
-import { openVerilator } from "../platforms/verilator/device.js";
-import { findVerilator } from "../platforms/verilator/toolchain.js";
 import { compileWasm } from "../platforms/wasm/compile.js";
 import { openWasm } from "../platforms/wasm/device.js";
 import { openOnWorker } from "../platforms/worker/device.js";
@@ -49,6 +44,7 @@ export async function chooseBerths(targets: readonly Target[], options: RunOptio
 }
 
 async function usualPlatform({ report }: RunOptions): Promise<PlatformChoice> {
+  const { findVerilator } = await import("./open-verilator.js");
   if (await findVerilator()) return { name: "verilator" };
   report?.("Verilator or a C++ compiler is missing, so the hardware runs on the wasm platform.");
   return { name: "wasm" };
@@ -69,11 +65,12 @@ function checkPorts(berths: readonly Berth[], options: RunOptions): void {
 }
 
 export async function openDevice(berth: Berth, { top, hash, layout }: Hardware, options: RunOptions): Promise<Device> {
-  const { report, signal } = options;
+  const { report } = options;
   const { target, platform, onWorker, port, baud } = berth;
   const widths = { downWords: layout.downWords, upWords: layout.upWords };
   if (platform.external) {
     const { openExternal } = await import("../platforms/external/device.js");
+    const { printVerilog } = await import("../hdl-gen/verilog/print.js");
     const open = typeof platform.external === "string" ? await loadPlatform(platform.external, report) : platform.external;
     const files = printVerilog(top).map(({ name, text }) => ({ name, text }));
     const attributes = { clock: target.megahertz, board: target.settings.board?.value, port, baud };
@@ -83,14 +80,5 @@ export async function openDevice(berth: Berth, { top, hash, layout }: Hardware, 
     return (await import("../platforms/serial/device.js")).openSerial({ port: port!, baud, widths, hash });
   if (platform.name === "wasm")
     return onWorker ? openOnWorker({ platform: "wasm", ...compileWasm(top, widths) }) : openWasm(top, widths);
-  const files = printVerilog(top, { alwaysBlocks: true });
-  const building = { cache: openBuildCache(), onProgress: report, signal };
-  try {
-    if (!onWorker) return await openVerilator(files, widths, building);
-    return await openOnWorker({ platform: "verilator", library: await buildLibrary(files, building), widths });
-  } catch (error) {
-    if (!signal?.aborted) throw error;
-    // An interrupted run still ends cleanly, before its first cycle. That needs a device, and this one needs no tools.
-    return openWasm(top, widths);
-  }
+  return (await import("./open-verilator.js")).openOnVerilator(top, widths, onWorker, options);
 }

@@ -47,7 +47,8 @@ export async function startSoftware(design: Design, options: RunOptions): Promis
 
 /** Call it before loading the model. From then on, every import makes a round trip to the thread that reads TypeScript. */
 export async function preloadFor(options: RunOptions): Promise<void> {
-  if (hasCut(options)) await import("./hybrid-tools.js");
+  if (!hasCut(options)) return;
+  await Promise.all([import("./hybrid-tools.js"), options.platform !== "wasm" && import("./open-verilator.js")]);
 }
 
 export async function startHybrid(

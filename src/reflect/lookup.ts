@@ -72,7 +72,11 @@ export function prototypesOf(object: object): object[] {
 export function findProperty(object: object, key: PropertyKey): (PropertyDescriptor & { owner: object }) | undefined {
   for (let owner: object | null = object; owner; owner = prototypeOf(owner)) {
     const found = ownProperty(owner, key);
-    if (found) return { ...found, owner };
+    if (!found) continue;
+    // Each descriptor is a fresh object, and spreading one is slow.
+    const described = found as PropertyDescriptor & { owner: object };
+    described.owner = owner;
+    return described;
   }
   return undefined;
 }

@@ -14,7 +14,8 @@ export class Graph {
   /** Recorded on each node made while it is set. */
   position: SourcePosition | undefined;
   size = 0;
-  private readonly shared = new Map<string, Node>();
+  /** What each application has given, by its operation and then its operands and bounds. */
+  private readonly applied = new Map<Operation, Map<number | string, Node>>();
   private readonly constants = new Map<bigint, Node>();
   private readonly subjects = new Map<object | string, Node>();
   readonly false: Node = this.constant(0);
@@ -44,23 +45,24 @@ export class Graph {
   }
 
   apply(op: Operation, given: readonly Node[], bounds?: Interval): Node {
-    const operands = COMMUTATIVE.has(op) && given[0]!.op === "constant" ? given.toReversed() : given;
-    const range = transfer(
-      op,
-      operands.map((operand) => operand.range),
-      bounds,
-    );
-    if (range.lo === range.hi) return this.constant(range.lo);
-    const simpler = this.simplify(op, operands, bounds);
-    if (simpler) return simpler;
-    const key = `${op} ${operands.map((operand) => operand.id).join()}${bounds ? ` ${bounds.lo} ${bounds.hi}` : ""}`;
-    let node = this.shared.get(key);
-    if (!node) this.shared.set(key, (node = this.node(op, operands, range, bounds)));
+    const operands = given[0]!.op === "constant" && COMMUTATIVE.has(op) ? [given[1]!, given[0]!] : given;
+    let applied = this.applied.get(op);
+    if (!applied) this.applied.set(op, (applied = new Map()));
+    const key = keyOf(operands, bounds);
+    let node = applied.get(key);
+    if (!node) applied.set(key, (node = this.compute(op, operands, bounds)));
     return node;
   }
 
+  private compute(op: Operation, operands: readonly Node[], bounds: Interval | undefined): Node {
+    const range = transfer(op, operands.map(rangeOf), bounds);
+    if (range.lo === range.hi) return this.constant(range.lo);
+    return this.simplify(op, operands, bounds) ?? this.node(op, operands, range, bounds);
+  }
+
   private simplify(op: Operation, operands: readonly Node[], bounds: Interval | undefined): Node | undefined {
-    const [a, b] = operands as [Node, Node];
+    const a = operands[0]!;
+    const b = operands[1]!;
     const right = b && constantOf(b);
     switch (op) {
       case "add":
@@ -207,6 +209,23 @@ export class Graph {
   outside(a: Node, { lo, hi }: Interval): Node {
     return this.or(this.lt(a, this.constant(lo)), this.lt(this.constant(hi), a));
   }
+}
+
+const rangeOf = (node: Node): Interval => node.range;
+
+/** Two ids below this make a small integer, which is the cheapest key. */
+const SMALL_IDS = 1 << 15;
+
+function keyOf(operands: readonly Node[], bounds: Interval | undefined): number | string {
+  if (operands.length <= 2 && !bounds) {
+    const first = operands[0]!.id;
+    const last = operands[operands.length - 1]!.id;
+    if (first < SMALL_IDS && last < SMALL_IDS && operands.length === 2) return first * SMALL_IDS + last;
+    if (operands.length === 1) return ~first;
+  }
+  let key = bounds ? `${bounds.lo} ${bounds.hi}` : "";
+  for (const { id } of operands) key += `,${id}`;
+  return key;
 }
 
 const LARGEST_CHOICE = 128;

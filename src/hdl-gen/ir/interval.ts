@@ -17,7 +17,8 @@ export const max = (a: bigint, b: bigint): bigint => (a > b ? a : b);
 export const isEmpty = ({ lo, hi }: Interval): boolean => lo > hi;
 export const contains = (outer: Interval, inner: Interval): boolean =>
   isEmpty(inner) || (outer.lo <= inner.lo && inner.hi <= outer.hi);
-export const intersect = (a: Interval, b: Interval): Interval => interval(max(a.lo, b.lo), min(a.hi, b.hi));
+export const intersect = (a: Interval, b: Interval): Interval =>
+  a === b ? a : { lo: a.lo > b.lo ? a.lo : b.lo, hi: a.hi < b.hi ? a.hi : b.hi };
 
 export function union(a: Interval, b: Interval): Interval {
   return contains(a, b) ? a : isEmpty(a) ? b : interval(min(a.lo, b.lo), max(a.hi, b.hi));

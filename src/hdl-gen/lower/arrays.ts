@@ -155,7 +155,9 @@ function plainAccess(l: Lowering, array: unknown[]): ArrayAccess {
     return region && useRegion(l, region);
   };
   return {
-    ...separate,
+    length: separate.length,
+    count: separate.count,
+    element: undefined,
     name: model.nameOf(array),
     setCount: (count) => l.resized.setCount(array, count),
     load(index) {

@@ -135,7 +135,7 @@ export function runFunction(l: Lowering, callee: Closure, self: Value, args: rea
 /** Runs `body` as a call. Its result counts on the paths that do not `return`. */
 export function inFrame(
   l: Lowering,
-  what: Pick<Frame, "name" | "code" | "origin" | "onYield" | "activation">,
+  { name, code, origin, onYield, activation }: Pick<Frame, "name" | "code" | "origin" | "onYield" | "activation">,
   scope: Scope,
   body: () => Value,
 ): Value {
@@ -161,7 +161,7 @@ export function inFrame(
         // A `finally` block may have written the cell, even if nothing returns.
         if (exit.arrivals.length > 0 || (l.state && l.read(result) !== value)) l.write(result, value);
       },
-      { ...what, caller, calledFrom, depth, exit, result, breakables: [] },
+      { name, code, origin, onYield, activation, caller, calledFrom, depth, exit, result, breakables: [] },
     ),
   );
   l.graph.position = calledFrom;

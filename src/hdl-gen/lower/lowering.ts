@@ -2,6 +2,7 @@ import type * as ast from "acorn";
 import { isOwnFile } from "../../reflect/call-site.js";
 import type { Diagnostic, Note, SourcePosition } from "../../reflect/diagnostics.js";
 import { GraftError } from "../../reflect/diagnostics.js";
+import { grouped } from "../../reflect/format.js";
 import { requireHeap } from "../../reflect/heap.js";
 import type { AnyFunction } from "../../reflect/inspector.js";
 import type { Code } from "../../reflect/reflector.js";
@@ -137,10 +138,7 @@ export class Lowering extends Flow {
     if (++this.work + this.graph.size < MOST_WORK && !this.cells.full) return;
     this.isExhausted = true;
     const hint = "Shorten the loop or the recursion, or move the work into a constructor or a transplant.";
-    throw new Refusal(
-      this.diagnose(`This process expands to more than ${MOST_WORK.toLocaleString("en")} operations`, hint),
-      "fatal",
-    );
+    throw new Refusal(this.diagnose(`This process expands to more than ${grouped(MOST_WORK)} operations`, hint), "fatal");
   }
 
   diagnose(message: string, hint: string | undefined = USE_TRANSPLANT): Diagnostic {
@@ -230,13 +228,15 @@ export class Lowering extends Flow {
   }
 
   within<T>(scope: Scope | undefined, action: () => T, frame: Frame | undefined = this.frame): T {
-    const [outerScope, outerFrame] = [this.scope, this.frame];
-    [this.scope, this.frame] = [scope, frame];
+    const { scope: outerScope, frame: outerFrame } = this;
+    this.scope = scope;
+    this.frame = frame;
     this.openScopes.push(scope);
     try {
       return action();
     } finally {
-      [this.scope, this.frame] = [outerScope, outerFrame];
+      this.scope = outerScope;
+      this.frame = outerFrame;
       this.openScopes.pop();
     }
   }

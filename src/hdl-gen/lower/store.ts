@@ -21,6 +21,13 @@ const MASK = (1 << BITS) - 1;
 /** A persistent trie, so that a branch costs nothing and a join costs only what its arms changed. */
 export type Store = readonly (Store | Value | undefined)[] | undefined;
 
+function replace(branch: Store, level: number, number: number, value: Value): Store {
+  const copy = branch ? branch.slice() : [];
+  const position = (number >> (BITS * level)) & MASK;
+  copy[position] = level === 0 ? value : replace(copy[position] as Store, level - 1, number, value);
+  return copy;
+}
+
 /** Numbers the cells of one lowering, and reads and writes stores by those numbers. */
 export class Cells {
   private readonly numbers = new Map<Cell, number>();
@@ -39,15 +46,9 @@ export class Cells {
   }
 
   set(store: Store, cell: Cell, value: Value): Store {
-    if (!this.numbers.has(cell)) this.numbers.set(cell, this.cells.push(cell) - 1);
-    const number = this.numbers.get(cell)!;
-    const replace = (branch: Store, level: number): Store => {
-      const copy = branch ? [...branch] : [];
-      const position = (number >> (BITS * level)) & MASK;
-      copy[position] = level === 0 ? value : replace(copy[position] as Store, level - 1);
-      return copy;
-    };
-    return replace(store, LEVELS - 1);
+    let number = this.numbers.get(cell);
+    if (number === undefined) this.numbers.set(cell, (number = this.cells.push(cell) - 1));
+    return replace(store, LEVELS - 1, number, value);
   }
 
   /** The cells that may hold different values in the two stores. */
@@ -56,8 +57,10 @@ export class Cells {
     const compare = (a: Store | Value, b: Store | Value, level: number, number: number): void => {
       if (a === b) return;
       if (level < 0) return void found.push(this.cells[number]!);
-      const [left = [], right = []] = [a as Store, b as Store];
-      for (let i = 0; i < Math.max(left.length, right.length); i++) compare(left[i], right[i], level - 1, (number << BITS) | i);
+      const left = (a as Store) ?? [];
+      const right = (b as Store) ?? [];
+      for (let i = 0; i < left.length || i < right.length; i++)
+        if (left[i] !== right[i]) compare(left[i], right[i], level - 1, (number << BITS) | i);
     };
     compare(first, second, LEVELS - 1, 0);
     return found;
