@@ -1,16 +1,18 @@
 // The host formats copies of objects, some time after the cycle. So an object's own `valueOf`, `toString` and `toJSON` run
 // here, in hardware, where the state that they read is.
 import { inspect } from "node:util";
+import { GraftError } from "../../reflect/diagnostics.js";
 import type { AnyFunction } from "../../reflect/inspector.js";
 import { ownProperty } from "../../reflect/lookup.js";
-import { mentionsOf } from "../../reflect/mentions.js";
-import { walk } from "../../reflect/syntax.js";
 import { Part } from "../../sim/construction.js";
 import { callMethod } from "./calls.js";
-import { printable } from "./host-values.js";
+import { choose } from "./choose.js";
+import { onHost, printable, textRefusal } from "./host-values.js";
 import type { Lowering } from "./lowering.js";
 import { getProperty, hasMember, keysOf, methodOf, methodOrGetterOf } from "./properties.js";
 import { ifPure } from "./purity.js";
+import { requireSelfContained, usesOnlyCopies } from "./self-contained.js";
+import { NO_STACK, isError } from "./temporaries.js";
 import { isKnownPrimitive, isLiveObject, known, optionsOf } from "./values.js";
 import type { Known, Value } from "./values.js";
 
@@ -31,36 +33,16 @@ function defines(l: Lowering, value: Value, key: string | symbol): boolean {
   return !!code && !code.script.file.startsWith("node:");
 }
 
-/** Whether a function uses only its arguments and the public fields of `this`, and so gives the same on a copy, later. */
-function isSelfContained(l: Lowering, fn: AnyFunction): boolean {
-  const { reflector } = l.block.model;
-  const definition = reflector.codeOf(fn)?.definition;
-  if (!definition) return !reflector.boundCall(fn);
-  const { variables, usesThis, assignedProperties, changedArrays } = mentionsOf(definition);
-  let reachesFurther = usesThis && definition.type === "ArrowFunctionExpression";
-  walk(definition, (node) => {
-    const callsMethod =
-      node.type === "CallExpression" && node.callee.type === "MemberExpression" && node.callee.object.type === "ThisExpression";
-    reachesFurther ||= callsMethod || node.type === "PrivateIdentifier" || node.type === "Super";
-  });
-  return (
-    !reachesFurther &&
-    assignedProperties.size + changedArrays.size === 0 &&
-    ![...variables.keys()].some((name) => reflector.captured(fn, name))
-  );
-}
-
-/** A function that the host is to call, such as a replacer. */
-export function requireSelfContained(l: Lowering, value: Value): void {
-  if (value.kind === "known" && typeof value.value === "function" && !isSelfContained(l, value.value as AnyFunction))
-    l.refuse(`The host would call ${value.value.name || "this function"}() later, when what it uses may have changed`);
-}
-
 /** ToPrimitive, for an operand that the host computes with. Without a `hint`, the two must come to the same. */
 export function toPrimitive(l: Lowering, value: Value, hint?: "number" | "string"): Value {
   if (!optionsOf(value).some(isObject)) return value;
   return l.each(value, (option) => {
     requireSelfContained(l, option);
+    if (option.kind === "known" && option.value instanceof RegExp && option.value.sticky)
+      l.refuse(
+        "A sticky regular expression does not compile, since each use moves its lastIndex",
+        "Start the pattern with ^ instead.",
+      );
     if (hint !== "string" && defines(l, option, "valueOf") && !hasMember(option, Symbol.toPrimitive)) {
       const result = hint && callMethod(l, option, "valueOf", []);
       return result && !optionsOf(result).some(isObject)
@@ -100,21 +82,58 @@ function requireFixedFields(l: Lowering, object: Known & { value: object }): voi
   }
 }
 
+/** Checks the methods that the host may call on a copy of `value`. Gives those that it may call on what the copy holds. */
+export function checkHostCalls(l: Lowering, value: Value, keys: readonly (string | symbol)[]): string[] {
+  return optionsOf(value).flatMap((option) =>
+    keys.flatMap((key) => (defines(l, option, key) ? requireSelfContained(l, known(methodOrGetterOf(option, key)), option) : [])),
+  );
+}
+
+export const CALLED_BY_CONSOLE: readonly symbol[] = [inspect.custom, Symbol.toStringTag];
+
 export const forConsole: Replacer = (l, value) => {
   for (const option of optionsOf(value)) {
     refusePart(l, option);
-    for (const key of [inspect.custom, Symbol.toStringTag])
-      if (defines(l, option, key)) requireSelfContained(l, known(methodOrGetterOf(option, key)));
     if (isLiveObject(option) && isSentAsItIs(option.value)) requireFixedFields(l, option);
   }
-  return value;
+  const showsStack = (option: Value): boolean =>
+    (option.kind === "host" ? !!option.prototype : option.kind === "temporary" && isError(option)) &&
+    !hasMember(option, inspect.custom);
+  if (!optionsOf(value).some(showsStack)) return value;
+  const fail = (): never => {
+    throw new GraftError({ message: `${NO_STACK}, and console.log would print it`, hint: "Print its message, or use log." });
+  };
+  const failure = onHost(l, [], fail, "object", () => textRefusal(l));
+  const options = optionsOf(value).map((option) => (showsStack(option) ? failure : option));
+  return value.kind === "choice" ? choose(l.graph, value.index, options) : failure;
 };
+
+const lettersOf = (format: string): string[] =>
+  Array.from(format.matchAll(/%[sdifjoOc%]/g), ([match]) => match[1]!).filter((letter) => letter !== "%");
+
+/** Only the host will know whether this format has it run an object's methods, so it makes the check. */
+function checkedFormat(l: Lowering, format: Value, values: readonly Value[]): Value {
+  const needsHardware = (option: Value, key: string): boolean =>
+    defines(l, option, key) && !usesOnlyCopies(l, methodOrGetterOf(option, key) as AnyFunction, option);
+  const unsafe = values.map((value) =>
+    optionsOf(value).some((option) => ["toString", "valueOf", "toJSON"].some((key) => needsHardware(option, key))),
+  );
+  const check = ([text]: unknown[]): unknown => {
+    if (typeof text !== "string" || !lettersOf(text).some((letter, i) => unsafe[i] && "sdifj".includes(letter))) return text;
+    throw new GraftError({
+      message: "This format converts an object, so hardware needs to know it when the model is compiled",
+      hint: "Pass the numbers as arguments too, with %d.",
+    });
+  };
+  return unsafe.includes(true) ? onHost(l, [format], check, undefined, () => textRefusal(l)) : format;
+}
 
 /** The arguments of `console.log`, with the conversions that a format such as `"%d of %s"` asks of objects. */
 export function formatted(l: Lowering, args: readonly Value[], toJson: (value: Value) => Value): Value[] {
   const [format, ...values] = args;
+  if (format?.kind === "host" && format.type !== "object") return [checkedFormat(l, format, values), ...values];
   if (!format || !isKnownPrimitive(format) || typeof format.value !== "string") return [...args];
-  const letters = Array.from(format.value.matchAll(/%[sdifjoOc%]/g), ([match]) => match[1]).filter((letter) => letter !== "%");
+  const letters = lettersOf(format.value);
   const convert = (value: Value, letter: string | undefined): Value => {
     if (letter === "s") return l.each(value, (option) => (defines(l, option, "toString") ? printable(l, option) : option));
     if (letter === "j") return toJson(value);

@@ -61,7 +61,8 @@ export function requireSeparateNames(l: Lowering, fn: FunctionNode): void {
       if (!isFunctionNode(node)) return true;
       const { lexical, functions } = declarationsOf(fn.body, () => body);
       const names = [...factsOf(fn).vars, ...lexical.map(({ name }) => name), ...functions.map(({ id }) => id.name)];
-      const clash = names.find((name) => mentionsOf(node).variables.has(name));
+      const own = factsOf(node).parameters;
+      const clash = names.find((name) => mentionsOf(node).variables.has(name) && !own.includes(name));
       if (clash) l.refuse(`A function in a default uses ${clash}, which the body declares again`, "Rename one of them.");
       return false;
     });

@@ -11,12 +11,13 @@ import { callMethod } from "./calls.js";
 import { nodeOf } from "./choose.js";
 import { test } from "./comparisons.js";
 import { FRACTION_HINT } from "./hints.js";
-import { forConsole, forJson, isSentAsItIs } from "./conversions.js";
+import { CALLED_BY_CONSOLE, checkHostCalls, forConsole, forJson, isSentAsItIs } from "./conversions.js";
 import type { Replacer } from "./conversions.js";
 import type { Lowering } from "./lowering.js";
+import { isMinusZero } from "./negative-zero.js";
 import { getProperty, hasMember, keysOf, methodOf } from "./properties.js";
 import { inheritedRefusal } from "./recovery/poison.js";
-import { ERROR_KEYS, isError, listedKeys, newArray, ownKeys } from "./temporaries.js";
+import { ERROR_KEYS, isError, isPrivateName, listedKeys, newArray, ownKeys } from "./temporaries.js";
 import { HOLE, UNDEFINED, fromInteger, isLiveObject, isNullish, known, optionsOf, scalarTypeOf } from "./values.js";
 import type { HostValue, Known, Recipe, Temporary, Value } from "./values.js";
 
@@ -36,15 +37,19 @@ export class Snapshot {
   private readonly nodes = new Set<Node>();
   private captured = 0;
   private usesBigint = false;
+  /** The methods that the host may call on the value that is being copied. */
+  private calls: readonly (string | symbol)[] = [];
 
   /** If `shared` is given, the model's own objects are added to it and passed as they are. */
   constructor(
     private readonly l: Lowering,
     private readonly shared?: object[],
     private readonly replace?: Replacer,
+    private readonly keepsZeroSigns: boolean = false,
   ) {}
 
-  recipe(values: readonly Value[], combine: (values: unknown[]) => unknown): Recipe {
+  recipe(values: readonly Value[], combine: (values: unknown[]) => unknown, calls: readonly string[] = []): Recipe {
+    this.calls = this.replace === forConsole ? CALLED_BY_CONSOLE : calls;
     const builds = values.map((value) => this.captureAt("", value, 0));
     if (this.nodes.size > MOST_SENT)
       this.l.refuse(
@@ -68,7 +73,12 @@ export class Snapshot {
   }
 
   private captureAt(key: string, value: Value, depth: number): Build {
-    return this.capture(this.replace?.(this.l, value, key) ?? value, depth);
+    const [copied, outer] = [this.replace?.(this.l, value, key) ?? value, this.calls];
+    const further = checkHostCalls(this.l, copied, outer);
+    if (further.length > 0) this.calls = [...new Set([...outer, ...further])];
+    const build = this.capture(copied, depth);
+    this.calls = outer;
+    return build;
   }
 
   private capture(value: Value, depth: number): Build {
@@ -81,7 +91,10 @@ export class Snapshot {
     switch (value.kind) {
       case "scalar": {
         const node = this.send(value.node);
-        return (read) => fromInteger(value.type, read(node));
+        const isMinus = this.keepsZeroSigns && value.zeroSign ? isMinusZero(l.graph, value) : l.graph.false;
+        if (isMinus.op === "constant") return (read) => fromInteger(value.type, read(node));
+        this.send(isMinus);
+        return (read) => (read(isMinus) ? -0 : fromInteger(value.type, read(node)));
       }
       case "choice": {
         const index = this.send(value.index);
@@ -94,7 +107,7 @@ export class Snapshot {
         return value.recipe.build;
       case "temporary":
         if (value.isArray) return this.copyArray(value, value.prototype, depth);
-        if (this.shared && ownKeys(l, value).some((key) => key.startsWith("#")))
+        if (this.shared && ownKeys(l, value).some(isPrivateName))
           l.refuse("An object with #private fields that the process made cannot be sent to the host", "Pass plain data.");
         if (isError(value)) return this.copyError(value, depth);
         return this.copy(value, this.entriesOf(value, listedKeys(l, value)), depth);
@@ -196,8 +209,9 @@ export function onHost(
   compute: (values: unknown[]) => unknown,
   type: HostValue["type"],
   refusal: () => Diagnostic,
+  keepsZeroSigns: boolean = false,
 ): HostValue {
-  const recipe = computedOnce(new Snapshot(l).recipe(operands, compute));
+  const recipe = computedOnce(new Snapshot(l, undefined, undefined, keepsZeroSigns).recipe(operands, compute));
   return { kind: "host", type, recipe, refusal: inheritedRefusal(operands) ?? refusal() };
 }
 
@@ -223,10 +237,10 @@ function computedOnce(recipe: Recipe): Recipe {
   };
 }
 
-/** A copy for `JSON.stringify`, in which each object that has a `toJSON` has been replaced already. */
-export function jsonCopy(l: Lowering, value: Value): Value {
+/** A copy for `JSON.stringify`, in which each object that has a `toJSON` has been replaced already. A replacer makes `calls`. */
+export function jsonCopy(l: Lowering, value: Value, calls: readonly string[] = []): Value {
   if (!optionsOf(value).some((option) => option.kind === "temporary" || isLiveObject(option))) return value;
-  const recipe = new Snapshot(l, undefined, forJson).recipe([value], ([copy]) => copy);
+  const recipe = new Snapshot(l, undefined, forJson).recipe([value], ([copy]) => copy, calls);
   return { kind: "host", type: undefined, recipe, refusal: textRefusal(l) };
 }
 

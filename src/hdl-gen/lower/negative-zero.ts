@@ -27,7 +27,7 @@ export function withZeroSign(value: Value, sign: () => Node): Value {
   return { ...value, zeroSign: () => (built ??= sign()) };
 }
 
-const mayHaveSign = (value: Value): boolean =>
+export const mayHaveSign = (value: Value): boolean =>
   mayBeMinusZero(value) ||
   (value.kind === "scalar" ? value.node.range.lo < 0n : value.kind === "known" && (value.value as number) < 0);
 

@@ -10,7 +10,7 @@ import { fractionRefusal, guardSymbols, onHost, printable, textRefusal } from ".
 import { bitwise32, exactQuotient, keepSafe, power, quotient, remainder, requireBuildable, shiftBigint } from "./integers.js";
 import type { Rounding } from "./integers.js";
 import type { Lowering } from "./lowering.js";
-import { isMinusZero, signedResult, withZeroSign } from "./negative-zero.js";
+import { mayHaveSign, signOf, signedResult, withZeroSign } from "./negative-zero.js";
 import { keepOptions } from "./patterns.js";
 import { requirePublicKey } from "./private-names.js";
 import { hasProperty, methodOrGetterOf } from "./properties.js";
@@ -183,7 +183,6 @@ function mergeFractions(l: Lowering, value: Value): Value {
 
 function hostOperation(l: Lowering, operator: string, left: Value, right: Value): HostValue {
   const refusal = (): Diagnostic => fractionRefusal(l, operator === "/" ? "This division" : `This ${operator}`);
-  const dividesByMinusZero = operator === "/" ? isMinusZero(l.graph, right) : l.graph.false;
   // A sum with anything else may be text.
   const isNumeric = (operand: Value): boolean =>
     operator !== "+" ||
@@ -193,10 +192,11 @@ function hostOperation(l: Lowering, operator: string, left: Value, right: Value)
   const mayBeBig = (operand: Value): boolean => (operand.kind === "host" ? !operand.type : scalarTypeOf(operand) === "bigint");
   return onHost(
     l,
-    [...[left, right].map((operand) => toPrimitive(l, operand, "number")), scalar("boolean", dividesByMinusZero)],
-    ([x, y, isMinus]) => NATIVE[operator]!(x as number, isMinus ? -0 : (y as number)),
+    [left, right].map((operand) => toPrimitive(l, operand, "number")),
+    ([x, y]) => NATIVE[operator]!(x as number, y as number),
     isOrdering(operator) || ![left, right].every(isNumeric) || [left, right].every(mayBeBig) ? undefined : "number",
     refusal,
+    true,
   );
 }
 
@@ -251,7 +251,7 @@ export function truncate(l: Lowering, number: Value): Node {
   return graph.mux(graph.is(divisor, 0), graph.false, quotient(l, dividend, divisor, "trunc"));
 }
 
-export function round(l: Lowering, { dividend, divisor }: { dividend: Node; divisor: Node }, rounding: Rounding): Value {
+export function round(l: Lowering, { dividend, divisor, sign }: NonNullable<HostValue["quotient"]>, rounding: Rounding): Value {
   l.guard(
     l.graph.is(divisor, 0),
     "Division by zero gives Infinity or NaN, which hardware cannot hold",
@@ -259,8 +259,7 @@ export function round(l: Lowering, { dividend, divisor }: { dividend: Node; divi
   );
   const { graph } = l;
   const result = scalar("number", quotient(l, dividend, divisor, rounding));
-  if (dividend.range.lo >= 0n && divisor.range.lo >= 0n) return result;
-  return withZeroSign(result, () => graph.xor(graph.isNegative(dividend), graph.isNegative(divisor)));
+  return sign ? withZeroSign(result, sign) : result;
 }
 
 function numberOperation(l: Lowering, operator: string, left: Value, right: Value, truncated: boolean): Value | undefined {
@@ -277,7 +276,9 @@ function numberOperation(l: Lowering, operator: string, left: Value, right: Valu
     case "/": {
       const dividend = keepSafe(l, a, "dividend");
       const exact = exactQuotient(l, dividend, b);
-      return exact ? scalar("number", exact) : { ...hostOperation(l, operator, left, right), quotient: { dividend, divisor: b } };
+      if (exact) return scalar("number", exact);
+      const sign = [left, right].some(mayHaveSign) ? (): Node => graph.xor(signOf(graph, left), signOf(graph, right)) : undefined;
+      return { ...hostOperation(l, operator, left, right), quotient: { dividend, divisor: b, sign } };
     }
     case "%":
       if (truncated) return scalar("number", graph.mux(graph.is(b, 0), graph.false, remainder(l, a, b)));
@@ -335,7 +336,9 @@ export function unary(l: Lowering, operator: string, operand: Value): Value {
     if (operator === "~") return binary(l, "^", value, known(isBig ? -1n : -1));
     if (operator === "+") return binary(l, "*", value, known(1));
     if (value.kind === "host" && value.quotient) {
-      return binary(l, "/", scalar("number", l.graph.negate(value.quotient.dividend)), scalar("number", value.quotient.divisor));
+      const { dividend, divisor, sign: before } = value.quotient;
+      const sign = (): Node => (before ? l.graph.not(before()) : l.graph.true);
+      return { ...hostOperation(l, "*", value, known(-1)), quotient: { dividend: l.graph.negate(dividend), divisor, sign } };
     }
     return isKnownPrimitive(value)
       ? fold(l, [value], () => -(value.value as number))

@@ -10,7 +10,7 @@ import { markShared, newSerial } from "./identity.js";
 import type { Lowering } from "./lowering.js";
 import { builtIn } from "./operators.js";
 import { Cell } from "./store.js";
-import { isError, ownKeys } from "./temporaries.js";
+import { isError, isPrivateName, ownKeys } from "./temporaries.js";
 import { ABSENT, identityOf, optionsOf, scalar, scalarTypeOf } from "./values.js";
 import type { Temporary, Value } from "./values.js";
 
@@ -127,7 +127,7 @@ function addOption(l: Lowering, shape: Shape, value: Value, { name, lastsFrom, i
     );
   const { prototype, isArray, element, hiddenKeys } = value;
   if (isStored && isError(value)) l.refuse(`${name} cannot keep an error that the process made`, "Keep the fields that matter.");
-  if (isStored && ownKeys(l, value).some((key) => key.startsWith("#")))
+  if (isStored && ownKeys(l, value).some(isPrivateName))
     l.refuse(`${name} cannot keep an object with #private fields that the process made`, "Use TypeScript's private instead.");
   if (isArray && shape.filter((option) => option.kind === "record" && option.isArray).length >= MOST_LENGTHS)
     l.refuse(`${name} is an array that grows`, GROWTH_HINT);

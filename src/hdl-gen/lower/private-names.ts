@@ -7,6 +7,7 @@ import { classOf, closureOf, isUnfinished } from "./classes.js";
 import type { LiveClass } from "./classes.js";
 import { test } from "./comparisons.js";
 import type { Lowering } from "./lowering.js";
+import { isPrivateName } from "./temporaries.js";
 import { isLiveObject, optionsOf } from "./values.js";
 import type { Closure, Temporary, Value } from "./values.js";
 
@@ -46,13 +47,8 @@ export function privateMethodOf(l: Lowering, object: Temporary, key: string): Va
   return kind === "get" ? callValue(l, method, object, []) : method;
 }
 
-/** Private members are kept under their names, `#` included. */
 export function requirePublicKey(l: Lowering, key: Value): void {
-  if (
-    optionsOf(key).some(
-      (option) => option.kind === "known" && typeof option.value === "string" && /^#[\p{ID_Start}_$]/u.test(option.value),
-    )
-  )
+  if (optionsOf(key).some((option) => option.kind === "known" && typeof option.value === "string" && isPrivateName(option.value)))
     l.refuse("A key that looks like a #private name does not compile", "Leave the # out of the key.");
 }
 

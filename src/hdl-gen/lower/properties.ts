@@ -1,5 +1,6 @@
 import { types } from "node:util";
 import { findProperty, listIndices, listKeys, noteSize, ownProperty, prototypesOf } from "../../reflect/lookup.js";
+import { consoleLog } from "../../sim/effects.js";
 import { Port } from "../../sim/ports.js";
 import type { Slot } from "../state/slot.js";
 import { accessTo, hasElement, readElement, setLength, setVaryingLength, writeElement } from "./arrays.js";
@@ -11,7 +12,7 @@ import type { Lowering } from "./lowering.js";
 import { describe } from "./operators.js";
 import { GROWTH_HINT } from "./packing.js";
 import { callPrivateSetter, privateMethodOf } from "./private-names.js";
-import { isError, listedKeys, mayLack, ownKeys, setOwn } from "./temporaries.js";
+import { NO_STACK, isError, isPrivateName, listedKeys, mayLack, ownKeys, setOwn } from "./temporaries.js";
 import { HOLE, UNDEFINED, isKnownPrimitive, isLiveObject, isNullish, known, optionsOf, scalar } from "./values.js";
 import type { Known, Scalar, Temporary, Value } from "./values.js";
 import { assignmentsTo } from "./variables.js";
@@ -106,6 +107,8 @@ export function getProperty(l: Lowering, holder: Value, key: Value, hasFallback:
       );
     if (object.kind === "host" && key.kind === "known" && object.references?.has(key.value))
       return object.references.get(key.value);
+    if (object.kind === "host" && object.prototype && key.kind === "known" && key.value === "stack")
+      l.fail(NO_STACK, "Print its message.");
     if (object.kind === "host" && !(key.kind === "known" && typeof methodOf(object, key.value as Key) === "function")) {
       const member = onHost(
         l,
@@ -142,7 +145,11 @@ function getNamed(l: Lowering, object: Value, key: Key): Value {
   const access = isIndex(key) || key === "length" ? accessTo(l, object) : undefined;
   if (access)
     return key === "length" ? scalar("number", access.count) : readElement(l, access, l.graph.constant(BigInt(key as string)));
-  if (isLiveObject(object)) return getLive(l, object, key);
+  if (isLiveObject(object)) {
+    const value = getLive(l, object, key);
+    // During a run, the console has Graft's `log`.
+    return object.value === console && value.kind === "known" && value.value === console.log ? known(consoleLog) : value;
+  }
   if (object.kind === "iteration") l.refuse("A generator can be used in hardware only through yield*, for…of and spread");
   if (object.kind === "closure" && typeof methodOf(object, key) !== "function")
     l.refuse("A function that the process made has no properties in hardware");
@@ -150,8 +157,8 @@ function getNamed(l: Lowering, object: Value, key: Key): Value {
     const own = object.properties.get(key as string);
     if (own && !(object.prototype && findProperty(object.prototype, key))) return fillHole(l.graph, l.read(own));
     if (own) return l.each(l.read(own), (option) => (option === HOLE ? getInherited(l, object.prototype, key, object) : option));
-    if (typeof key === "string" && key.startsWith("#")) return privateMethodOf(l, object, key);
-    if (key === "stack" && isError(object)) l.refuse("An error has no stack in hardware", "Print its message.");
+    if (typeof key === "string" && isPrivateName(key)) return privateMethodOf(l, object, key);
+    if (key === "stack" && isError(object)) l.refuse(NO_STACK, "Print its message.");
     if (object.element && key === "byteLength")
       return scalar("number", l.graph.mul(accessTo(l, object)!.count, l.graph.constant(object.element.bytes)));
     if (object.element && (key === "buffer" || key === "byteOffset"))
@@ -210,6 +217,8 @@ function slotFor(l: Lowering, holder: object, key: string, value: unknown): Slot
 
 function describeLive(l: Lowering, object: object, key: Key): ReturnType<typeof findProperty> {
   if (typeof key === "symbol" || !key.startsWith("#")) return findProperty(object, key);
+  if (!isPrivateName(key))
+    l.refuse(`A key of ${l.block.model.nameOf(object)} cannot start with #`, "Leave the # out of the key.");
   const [member, second] = l.block.model.reflector.privateMembers(object, key);
   if (second) l.refuse(`Two classes of ${l.block.model.nameOf(object)} both declare ${key}`, "Rename one of them.");
   if (!member) l.fail(`TypeError: Cannot read private member ${key} from an object whose class did not declare it`);
@@ -243,7 +252,7 @@ function setNamed(l: Lowering, object: Temporary | (Known & { value: object }), 
   if (access && key === "length" && value.kind === "known") return setLength(l, object, value.value as number);
   if (access?.setCount && key === "length" && value.kind === "scalar" && value.type === "number")
     return setVaryingLength(l, object, value.node);
-  if (object.kind === "temporary" && key.startsWith("#") && !object.properties.has(key))
+  if (object.kind === "temporary" && isPrivateName(key) && !object.properties.has(key))
     return callPrivateSetter(l, object, key, value);
   if (object.kind === "temporary" && isFieldOfSubclass(object, key)) return setOwn(l, object, key, value);
   if (access) return l.refuse(`Setting ${key} would change the size or kind of ${access.name}`, GROWTH_HINT);

@@ -12,6 +12,7 @@ import { ABSENT, HOLE, known, nextBirth, optionsOf, scalar } from "./values.js";
 import type { Temporary, Value } from "./values.js";
 
 export const LONGEST_TEMPORARY = 4096;
+export const NO_STACK = "An error has no stack in hardware";
 export const VARYING_LENGTH = "The length of this array depends on run-time values, and arrays cannot grow in hardware";
 
 export function newObject(
@@ -79,7 +80,7 @@ export const isError = ({ prototype }: Temporary): boolean => prototype instance
 export const ERROR_KEYS: readonly string[] = ["message", "cause"];
 
 export function publicKeys(l: Lowering, object: Temporary): string[] {
-  return ownKeys(l, object).filter((key) => !key.startsWith("#") && !object.hiddenKeys?.has(key));
+  return ownKeys(l, object).filter((key) => !isPrivateName(key) && !object.hiddenKeys?.has(key));
 }
 
 /** The keys, for code that can see their order. */
@@ -134,3 +135,6 @@ export function setCount(l: Lowering, array: Temporary, count: Node): void {
   for (let i = capacityFor(l, count) - 1; i >= 0 && !array.properties.has(String(i)); i--) cellFor(array, String(i));
   setOwn(l, array, "length", scalar("number", count));
 }
+
+/** Private members are kept under their names, `#` included. A key such as `"#"` is an ordinary one. */
+export const isPrivateName = (key: string): boolean => /^#[\p{ID_Start}_$]/u.test(key);

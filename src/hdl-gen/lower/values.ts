@@ -113,8 +113,8 @@ export interface HostValue {
   readonly prototype?: object;
   /** For an error, what it only refers to, such as its `cause`. That may change after the error is made. */
   readonly references?: ReadonlyMap<unknown, Value>;
-  /** For a quotient, which becomes an integer if it is rounded. */
-  readonly quotient?: { readonly dividend: Node; readonly divisor: Node };
+  /** For a quotient, which becomes an integer if it is rounded. `sign` gives its sign bit, if that may be set. */
+  readonly quotient?: { readonly dividend: Node; readonly divisor: Node; readonly sign: (() => Node) | undefined };
 }
 
 /** No value: a variable before it is set, or the result of code that was refused. */

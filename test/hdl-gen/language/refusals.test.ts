@@ -41,6 +41,10 @@ describe("what hardware could not tell from something else", () => {
   const mixin = (Base) => class extends Base { up = () => super.constructor.name; };
   const twice = new (mixin(mixin(class {})))();
   class Several extends AggregateError {}
+  let base = 0;
+  const offset = { toString: () => `${base}` };
+  const shown = { offset, [Symbol.for("nodejs.util.inspect.custom")]() { return `${this.offset}`; } };
+  const asText = (key, value) => (key ? String(value) : value);
 
   test.each([
     ["two equal views", () => bytes.subarray(0, 2) === bytes.subarray(0, 2)],
@@ -50,6 +54,9 @@ describe("what hardware could not tell from something else", () => {
     ["two views of one buffer", (a) => [Uint8Array.of(a, 2)].map((whole) => structuredClone([whole, whole.subarray(1)]))],
     ["this super belongs to", () => twice.up()],
     ["can only be printed or thrown", (a) => typeof (BigInt(`${a}`) * 2n)],
+    ["call toString() later", (a) => ((base = a), console.log(shown))],
+    ["call toString() later", (a) => ((base = a), JSON.stringify({ offset }, asText))],
+    ["sticky", (a) => `${a}`.replace(/1/y, "")],
     ["extends AggregateError", () => new Several([], "both").message],
     ["cannot copy the object", () => console.log(counted, counted.calls++)],
   ])("%s", async (phrase, snippet) => {

@@ -1,4 +1,5 @@
 // Graft's own calls.
+import { format as formatAsNode } from "node:util";
 import { consoleLog, cycle, formatConsoleLine, log, print, stop } from "../../../sim/effects.js";
 import { Port } from "../../../sim/ports.js";
 import type { Graph } from "../../ir/graph.js";
@@ -9,27 +10,46 @@ import { Snapshot, jsonCopy, printable } from "../host-values.js";
 import type { Lowering } from "../lowering.js";
 import { describe } from "../operators.js";
 import { requireEffectsAllowed } from "../transplants.js";
-import { UNDEFINED, known, scalar, scalarTypeOf } from "../values.js";
+import { UNDEFINED, known, optionsOf, scalar, scalarTypeOf } from "../values.js";
 import type { Value } from "../values.js";
 import type { Builtin, Builtins } from "./table.js";
 
 export const cycleNode = (graph: Graph): Node => graph.leaf("cycle", undefined, interval(0n, SAFE.hi));
 
 const printing =
-  (name: string, format: (values: unknown[]) => string, isText: boolean): Builtin =>
+  (name: string, format: (values: unknown[]) => string): Builtin =>
   (l, _, args) => {
     requireEffectsAllowed(l, name);
-    const values = isText ? args.map((arg) => printable(l, arg)) : formatted(l, args, (value) => jsonCopy(l, value));
-    l.report(l.site("print", new Snapshot(l, undefined, isText ? undefined : forConsole).recipe(values, format)));
+    const values = args.map((arg) => printable(l, arg));
+    l.report(l.site("print", new Snapshot(l).recipe(values, format)));
     return UNDEFINED;
   };
 
-export const printToConsole: Builtin = printing("console.log()", formatConsoleLine, false);
+const printingToConsole =
+  (format: (values: unknown[]) => string, keepsZeroSigns: boolean): Builtin =>
+  (l, _, args) => {
+    requireEffectsAllowed(l, "console.log()");
+    const send = (given: readonly Value[]): void => {
+      const values = formatted(l, given, (value) => jsonCopy(l, value));
+      l.report(l.site("print", new Snapshot(l, undefined, forConsole, keepsZeroSigns).recipe(values, format)));
+    };
+    const [first = UNDEFINED] = args;
+    const hasFormat = optionsOf(first).some(
+      (option) =>
+        option.kind === "host" || (option.kind === "known" && typeof option.value === "string" && option.value.includes("%")),
+    );
+    if (hasFormat && args.length > 1) l.each(first, (option) => send(args.with(0, option)));
+    else send(args);
+    return UNDEFINED;
+  };
+
+/** For code that took hold of `console.log` before the run, and so prints -0 as such. */
+export const printToNodesConsole: Builtin = printingToConsole((values) => `${formatAsNode(...values)}\n`, true);
 
 export const EFFECT_BUILTINS: Builtins = [
-  [log, printing("log()", (values) => `${values.map(String).join(" ")}\n`, true)],
-  [print, printing("print()", ([text]) => String(text), true)],
-  [consoleLog, printToConsole],
+  [log, printing("log()", (values) => `${values.map(String).join(" ")}\n`)],
+  [print, printing("print()", ([text]) => String(text))],
+  [consoleLog, printingToConsole(formatConsoleLine, false)],
   [cycle, ({ graph }) => scalar("number", cycleNode(graph))],
   [
     stop,

@@ -1,9 +1,10 @@
 // Calls of functions that have no code to compile.
+import type { Diagnostic } from "../../../reflect/diagnostics.js";
 import type { AnyFunction } from "../../../reflect/inspector.js";
 import { namedKeysOf } from "../array-kinds.js";
 import { callMethod } from "../calls.js";
 import { truthy } from "../comparisons.js";
-import { forJson, requireSelfContained, toPrimitive } from "../conversions.js";
+import { forJson, toPrimitive } from "../conversions.js";
 import {
   computeAnyway,
   fractionRefusal,
@@ -15,8 +16,8 @@ import {
   withPrintableElements,
 } from "../host-values.js";
 import type { Lowering } from "../lowering.js";
-import { isMinusZero } from "../negative-zero.js";
 import { fold } from "../operators.js";
+import { requireSelfContained } from "../self-contained.js";
 import { define, newArray } from "../temporaries.js";
 import { UNDEFINED, isKnownPrimitive, isLiveObject, known, optionsOf, scalar, scalarTypeOf } from "../values.js";
 import type { HostValue, Known, Value } from "../values.js";
@@ -27,7 +28,7 @@ import { ASSERTION_BUILTINS } from "./assertions.js";
 import { COLLECTION_BUILTINS } from "./collections.js";
 import { constructBuiltin } from "./constructors.js";
 import { DATA_VIEW_BUILTINS } from "./data-view.js";
-import { EFFECT_BUILTINS, callPortMethod, printToConsole } from "./effects.js";
+import { EFFECT_BUILTINS, callPortMethod, printToNodesConsole } from "./effects.js";
 import { NUMBER_BUILTINS } from "./numbers.js";
 import { SORT_PRIMITIVES } from "./sort-primitives.js";
 import { TYPED_ARRAY, methodsOf } from "./table.js";
@@ -83,7 +84,7 @@ function buildTables(): Tables {
 /** Undefined if the function is not built in. */
 export function callBuiltin(l: Lowering, fn: AnyFunction, self: Value, args: readonly Value[]): Value | undefined {
   const { special, pure } = (tables ??= buildTables());
-  if (fn === console.log) return printToConsole(l, self, args);
+  if (fn === console.log) return printToNodesConsole(l, self, args);
   if (!pure.has(fn)) return special.get(fn)?.(l, self, args) ?? callPortMethod(l, fn, self, args);
   // `Math` in `Math.abs(x)` is no operand.
   const isNamespace = isLiveObject(self) && !Array.isArray(self.value) && !ArrayBuffer.isView(self.value);
@@ -91,7 +92,7 @@ export function callBuiltin(l: Lowering, fn: AnyFunction, self: Value, args: rea
   const joins = fn === Array.prototype.join || fn === Array.prototype.toString;
   const operands = [
     isNamespace ? UNDEFINED : joins ? l.each(self, (array) => withPrintableElements(l, array)) : self,
-    ...args.slice(0, argumentsTaken(fn)).map((arg, position) => operandFor(l, fn, arg, position)),
+    ...args.slice(0, argumentsTaken(fn)).map((arg, position) => operandFor(l, fn, arg, position, args)),
   ];
   if ((fn === Math.min || fn === Math.max) && args.length > 2 && args.some(({ kind }) => kind === "choice")) {
     return args.reduce((extreme, arg) => callBuiltin(l, fn, self, [extreme, arg])!);
@@ -123,11 +124,14 @@ function argumentsTaken(fn: AnyFunction): number {
 }
 
 /** An argument, with whatever of the model's code the function would run on it already run. */
-function operandFor(l: Lowering, fn: AnyFunction, arg: Value, position: number): Value {
+function operandFor(l: Lowering, fn: AnyFunction, arg: Value, position: number, args: readonly Value[]): Value {
   if (fn === (String as unknown)) return printable(l, arg);
   if (fn === JSON.stringify) {
-    for (const option of position > 0 ? optionsOf(arg) : []) requireSelfContained(l, option);
-    return position === 0 ? jsonCopy(l, arg) : arg;
+    const calls = args
+      .slice(1)
+      .flatMap(optionsOf)
+      .flatMap((option) => requireSelfContained(l, option));
+    return position === 0 ? jsonCopy(l, arg, calls) : arg;
   }
   // These convert nothing.
   if (Reflect.get(Number, fn.name) === fn && fn.name.startsWith("is")) return arg;
@@ -157,16 +161,13 @@ function callPure(l: Lowering, fn: AnyFunction, operands: readonly Value[]): Val
   if (isMath && operands.some((operand) => scalarTypeOf(operand) === "bigint"))
     l.fail("TypeError: Cannot convert a BigInt value to a number");
   const mayThrow = guardArguments(l, fn, operands.slice(1));
-  const signs = isMath ? operands.map((operand) => scalar("boolean", isMinusZero(l.graph, operand))) : [];
-  const applySigned = (values: unknown[]): unknown =>
-    apply(operands.map((_, i) => (values[operands.length + i] ? -0 : values[i])));
-  const result = onHost(l, [...operands, ...signs], applySigned, type, () =>
+  const refusal = (): Diagnostic =>
     isMath
       ? fractionRefusal(l, `Math.${fn.name}`)
       : type === "string"
         ? textRefusal(l)
-        : l.diagnose(`${fn.name}() does not compile for run-time values`),
-  );
+        : l.diagnose(`${fn.name}() does not compile for run-time values`);
+  const result = onHost(l, operands, apply, type, refusal, isMath || fn === Number.prototype.toLocaleString);
   if (mayThrow) computeAnyway(l, result);
   return result;
 }

@@ -44,7 +44,28 @@ class Accessors {
   get valueOf() { return () => this.#count; }
 }
 
+const STATES = ["I", "S", "E", "M"];
+const bracketed = (text) => `<${text}>`;
+
+class Line {
+  constructor(readonly state) {}
+  toString() { return bracketed(STATES[this.state]); }
+  [Symbol.for("nodejs.util.inspect.custom")]() { return this.toString(); }
+}
+
 export const snippets = {
+  "a choice of formats, and a custom inspection": class extends Probe {
+    step = clocked(() => {
+      const a = this.a.read();
+      console.log(a & 4 ? "a choice of formats, and a custom inspection: %s" : "a choice of formats, and a custom inspection: %d", worth(a), [new Line(a & 3)]);
+    });
+  },
+  "-0 in fractions and locales": (a, b) => {
+    const [x, y] = [-(a & 1), (b & 2) - 1];
+    return [x.toLocaleString(), (x / 3).toLocaleString(), 1 / (x * 0.5), 1 / -(0 / y), Object.is(Math.trunc(-(x / 3)), -0)];
+  },
+  "a key that is only a #": (a) => JSON.stringify({ "#": a, "#1": 1 }),
+  "a default whose parameter the body declares too": (a) => ((key = (x) => x + 1) => { const x = a; return key(x); })(),
   *"a thread's loop over functions that it makes"(probe) {
     for (const phase of [() => probe.say("first"), () => probe.say("second")]) {
       yield 2;

@@ -3,6 +3,7 @@ import assert from "node:assert";
 import { bounded, cycle, uint } from "graftsim";
 
 const TABLE = Uint8Array.of(1, 2, 3, 4, 5, 6);
+const CLOCK = { toString: () => `${cycle()}` };
 
 class Trap extends Error {
   override name = "Trap";
@@ -22,6 +23,9 @@ export const snippets = {
   slice: () => TABLE.slice(cycle(), cycle() + 2), // fault slice 5: partly outside TABLE
   missing: () => (cycle() < 4 ? { x: 1 } : null).x, // fault missing 4: Cannot read properties of null
   assertion: () => assert(cycle() < 3, `late by ${cycle()}`), // fault assertion 3: late by 3
+  stack: () => cycle() === 2 && `${new Error("late").stack}`, // fault stack 2: no stack
+  shown: () => console.log(cycle() === 3 ? { error: new Trap(1) } : 0), // fault shown 3: no stack
+  format: () => console.log(`${cycle()} ${cycle() === 2 ? "%s" : ""}`, CLOCK), // fault format 2: This format converts an object
   thrown: () => {
     if (cycle() === 5) throw new RangeError(`bad opcode ${cycle()}`); // fault thrown 5: RangeError: bad opcode 5
   },
