@@ -257,7 +257,6 @@ export function round(l: Lowering, { dividend, divisor, sign }: NonNullable<Host
     "Division by zero gives Infinity or NaN, which hardware cannot hold",
     "Test the divisor first.",
   );
-  const { graph } = l;
   const result = scalar("number", quotient(l, dividend, divisor, rounding));
   return sign ? withZeroSign(result, sign) : result;
 }
