@@ -30,9 +30,15 @@ export class Copies {
   requireNoneKept(): void {
     const inFields = this.inFields();
     for (const [part, { identityMatters }] of inFields) if (identityMatters || this.keeping.isDiscerned) this.stored.add(part);
+    const { name } = this.site.footprint;
+    if (inFields.some(([part]) => this.isOriginal(part) && (this.stored.has(part) || this.keeping.tellsFromCopy(part)))) {
+      throw new GraftError({
+        message: `${name} put one of the model's objects in a field where hardware can hold only a copy of it`,
+        hint: "Store an index, or a copy, as in { ...item }.",
+      });
+    }
     const copies = new Set([...this.passed, ...this.stored]);
     if (copies.size === 0) return;
-    const { name } = this.site.footprint;
     const { hiddenAt } = this.keeping;
     if (!hiddenAt && !inFields.some(([part]) => this.passed.has(part)) && !this.hostHolds(copies)) return;
     throw new GraftError({

@@ -10,6 +10,8 @@ import type { Usage } from "../reflect/points-to/usage.js";
 
 const PLAIN = { writable: true, enumerable: true, configurable: true };
 
+const isIndex = (key: string): boolean => /^\d+$/.test(key);
+
 /** One field. It is plain while its value is up to date, and otherwise has an accessor, if it can have one and needs one. */
 class Trap {
   value: unknown;
@@ -19,6 +21,10 @@ class Trap {
   exists: boolean | undefined;
   /** While set, the accessor works as a field would. */
   isOpen = false;
+  /** Set if it was added at an unknown time among other keys, so that its place may be wrong. */
+  isOutOfOrder = false;
+  /** The keys that the object had when this one was last known to be missing. */
+  private earlierKeys: ReadonlySet<string> | undefined;
   private isArmed = false;
   private readonly attributes: PropertyDescriptor;
   private readonly accessor: PropertyDescriptor | undefined;
@@ -43,6 +49,7 @@ class Trap {
   }
 
   arm(): void {
+    if (!this.isPresent && !isIndex(this.key)) this.earlierKeys = new Set(Object.keys(this.holder));
     if (this.accessor) this.isArmed = Reflect.defineProperty(this.holder, this.key, this.accessor);
   }
 
@@ -52,6 +59,8 @@ class Trap {
     this.isArmed = false;
     // Its place among the keys is where it first has a value.
     if ((isArmed && !this.isPresent) || this.exists === false) Reflect.deleteProperty(holder, key);
+    if (!this.isPresent && value !== undefined && this.earlierKeys)
+      this.isOutOfOrder = Object.keys(holder).some((other) => !isIndex(other) && !this.earlierKeys!.has(other));
     this.isPresent = this.exists ?? (this.isPresent || value !== undefined);
     this.exists = undefined;
     if (this.isPresent) Reflect.defineProperty(holder, key, { ...this.attributes, value });
@@ -209,18 +218,16 @@ export class Traps {
 
   /** Of a key that it adds to one of the model's objects, hardware keeps only the value. */
   private disarm(slots: readonly Slot[], usage: Usage): void {
-    const added = new Map<object, Slot>();
     for (const slot of slots) {
       const trap = this.traps.get(slot)!;
       const { holder, key, value, isPresent } = trap;
       trap.disarm();
-      if (isPresent || !slot.writtenAt) continue;
-      const listing = /^\d+$/.test(key) || !added.has(holder) ? undefined : usage.marks(holder, "listed");
-      const site = value !== undefined ? listing : slot.mayBeSetToUndefined ? usage.testsFor(holder, key) : undefined;
-      if (value !== undefined) added.set(holder, slot);
+      if (!slot.writtenAt) continue;
+      const isInDoubt = !isPresent && value === undefined && slot.mayBeSetToUndefined;
+      const site = isInDoubt ? usage.testsFor(holder, key) : trap.isOutOfOrder && usage.marks(holder, "listed");
       if (!site) continue;
       throw new GraftError({
-        message: `This looks at the keys of an object to which hardware adds ${slot.name}, and hardware does not keep ${value === undefined ? "whether it has" : "their order"}`,
+        message: `This looks at the keys of an object to which hardware adds ${slot.name}, and hardware does not keep ${isInDoubt ? "whether it has" : "their order"}`,
         position: positionOf(site) ?? slot.writtenAt,
         notes: [{ message: "hardware adds it here", position: slot.writtenAt }],
         hint: "Give the field a value in the constructor.",

@@ -66,7 +66,7 @@ export function settleOwnership(model: ModelState, blocks: readonly BlockState[]
     finalNets: new Set(netsUsedBy(finalUsage)),
     keeping: new Map(
       footprints.flatMap((footprint) => {
-        const keeping = surveyKeeping(model.host, footprint);
+        const keeping = surveyKeeping(model, footprint);
         return keeping ? [[footprint, keeping]] : [];
       }),
     ),

@@ -1,5 +1,9 @@
 // The host's code gets at hardware's state by routes that its names do not show. Each run must agree with Node, or fail in time.
+import assert from "node:assert";
+import { AsyncLocalStorage } from "node:async_hooks";
 import { EventEmitter } from "node:events";
+import { createInterface } from "node:readline";
+import { PassThrough } from "node:stream";
 import { inspect } from "node:util";
 import { scaleLinear } from "d3-scale";
 import { expect, test } from "vitest";
@@ -21,7 +25,30 @@ const showing = (value) => ({ step: clocked(() => log(value())) });
 const counting = (dut) => ({ count: 0, step: clocked(() => void (dut.count = (dut.count + 1) & 255)) });
 const filling = (bytes) => ({ bytes, step: clocked(() => void (bytes[cycle() & 31] = cycle())) });
 
+const KEY_ORDER = /adds top\.dut\.state\.late, and hardware does not keep their order/;
+const adding = (dut) => ({ state: { early: 0 }, add: at(1, () => (dut.state.late = cycle())) });
+/** Hardware makes the first object in the field, and a transplant replaces it. */
+const replacing = (dut, make, use = () => log(dut.current.n)) => {
+  const replace = transplant(() => void (dut.current = make()));
+  return { current: null, step: clocked(() => (cycle() === 0 && (dut.current = { n: cycle() }), cycle() === 2 && replace(), use())) };
+};
+
 const FAULTS = {
+  "a transplant stores an object with a getter": [/current was set to .* does not fit/, (dut) => [replacing(dut, () => ({ get n() { return cycle(); } }))]],
+  "a transplant stores an object with a symbol as a key": [/current was set to .* does not fit/, (dut) => [replacing(dut, () => ({ n: 1, [Symbol.for("tag")]: 1 }))]],
+  "a transplant stores one of the model's objects, which software changes": [/can hold only a copy of it.*cycle 2/, (dut) => {
+    const pooled = { n: 1 };
+    return [replacing(dut, () => pooled), { age: clocked(() => pooled.n++) }];
+  }],
+  "a transplant stores one of the model's objects, which final looks for": [/can hold only a copy of it.*cycle 2/, (dut) => {
+    const pool = [{ n: 1 }];
+    return [replacing(dut, () => pool[0]), { end: final(() => log(pool.indexOf(dut.current))) }];
+  }],
+  "a method that is picked by its name changes a table later": [/Software changed table.*cycle 2/, () => {
+    const table = new Uint8Array(32);
+    const view = new DataView(table.buffer);
+    return [showing(() => table[cycle() & 1]), { poke: at(2, () => view[`setUint${8 * cycle()}`].call(view, 0, 0x707)) }];
+  }],
   "a function is swapped": [/config\.policy is read-only.*cycle 3/, () => {
     const config = { policy: (x) => x + 1 };
     return [showing(() => config.policy(cycle())), { swap: at(3, () => (config.policy = (x) => x * 100)) }];
@@ -103,6 +130,73 @@ test.each(Object.entries(FAULTS))("it is a fault, after no wrong output, if %s",
   expect(hybrid.seen.fault).toMatch(message);
   expect(hybrid.seen.line).toBeGreaterThan(0);
   expect(software.seen.text.startsWith(hybrid.seen.text)).toBe(true);
+});
+
+test("a frozen object does not fit a field whose objects hardware changes", async () => {
+  const { seen } = await outcome(model((dut) => [replacing(dut, () => Object.freeze({ n: 1 }), () => dut.current.n++)]), CUT);
+  expect(seen.fault).toMatch(/current was set to .* does not fit/);
+});
+
+test.each([
+  ["software", (dut) => [adding(dut), { note: at(4, () => (dut.state.later = 1)) }]],
+  ["hardware, and shown to a transplant first", (dut) => {
+    const peek = transplant(() => log(dut.state.later));
+    return [{ ...adding(dut), note: at(4, () => ((dut.state.later = cycle()), peek())) }, {}];
+  }],
+])("final cannot list a key that hardware adds beside one added by %s", async (_, make) => {
+  const listing = (dut) => make(dut).map((fields, i) => (i ? { ...fields, end: final(() => log(Object.keys(dut.state))) } : fields));
+  await expect(outcome(model(listing), CUT)).rejects.toThrow(KEY_ORDER);
+});
+
+/** Each gives the code that changes `config`. */
+const CHANGES = {
+  "an AsyncLocalStorage": (config, storage = new AsyncLocalStorage()) => () => storage.run(config, () => storage.getStore().gain++),
+  "a stream of objects": (config, queue = new PassThrough({ objectMode: true })) => () => (queue.write(config), queue.read().gain++),
+  "a reader of lines": (config, input = new PassThrough()) => (createInterface({ input }).on("line", () => config.gain++), () => input.emit("data", "\n")),
+  "onabort": (config, controller = new AbortController()) => ((controller.signal.onabort = () => config.gain++), () => controller.abort()),
+  "assert.throws": (config) => () => assert.throws(() => { throw config; }, (thrown) => thrown.gain++ > 0),
+  "the constructor of an object": (config) => () => new (new (function Node(given) { given.gain++; })({ gain: 0 }).constructor)(config),
+};
+
+test.each(Object.entries(CHANGES))("a change to a constant by way of %s is a fault in its cycle", async (_, route) => {
+  const changing = model(() => ((config) => [showing(() => config.gain), { change: at(2, route(config)) }])({ gain: 1 }));
+  expect((await outcome(changing, CUT)).seen.fault).toMatch(/config\.gain is read-only.*cycle 2, in top\.change/);
+});
+
+const { from } = Array;
+const peeking = (bytes) => ({ get first() { return bytes[1]; } });
+
+/** Each is a transplant's only route to the array. */
+const ROUTES = {
+  "a key that is a long bigint": (bytes) => ({ "18446744073709551615": () => bytes[1] })[2n ** 64n - 1n](),
+  "a method of arrays on a typed array": (bytes) => [].map.call(Uint8Array.of(0), () => bytes)[0][1],
+  "a method of arrays on a string": (bytes) => [].map.call("a", () => bytes[1]).join(),
+  "Array.from without its receiver": (bytes) => from(bytes)[1],
+  "the arguments of a Proxy's trap": (bytes) => new Proxy(() => {}, { apply: (_, __, [given]) => given[1] })(bytes),
+  "the result of a Proxy's trap": (bytes) => new Proxy(() => {}, { apply: () => bytes })()[1],
+  "a setter for an index": (bytes) => (({ set 0(value) { bytes[1] = value; } })[0] = 9),
+  "the message of an error": (bytes) => `${new (class extends Error { get message() { return `${bytes[1]}`; } })()}`,
+  "a toStringTag": (bytes) => String({ get [Symbol.toStringTag]() { return `${bytes[1]}`; } }),
+  "toLocaleString": (bytes) => [{ toLocaleString: () => bytes[1] }].toLocaleString(),
+  "inspect with getters": (bytes) => inspect(peeking(bytes), { getters: true }),
+  "%j": (bytes) => console.log("%j", [peeking(bytes)]),
+  "a loose assertion": (bytes) => assert.notEqual(bytes.subarray(1, 2), "0"),
+  "String.raw": (bytes) => String.raw({ raw: bytes }),
+  "the result of a replacer": (bytes) => "a".replace("a", () => bytes),
+  "a Map's own set": (bytes) => new (class extends Map { set(_, value) { bytes[1] = value; } })([[0, 9]]).size,
+  "a sort whose comparator is missing": (bytes) => ((by) => ["1", bytes.subarray(1, 2)].sort(by).indexOf("1"))(),
+  "a getter for a length": (bytes) => Array.from({ get length() { return bytes[1]; } }).length,
+  "an object that is like an array": (bytes) => new Uint8Array({ length: 1, get 0() { return bytes[1]; } })[0],
+  "an index with a valueOf": (bytes) => [0, 1, 2, 3].at({ valueOf: () => bytes[1] }),
+};
+
+test.each(Object.entries(ROUTES))("a transplant finds hardware's array up to date through %s", async (_, route) => {
+  const routed = model(() => {
+    const bytes = new Uint8Array(32);
+    const visit = transplant(() => log(route(bytes)));
+    return [{ step: clocked(() => ((bytes[cycle() & 1] += 2), cycle() === 1 && visit(), log(bytes[1]))) }];
+  });
+  expect((await agree(routed, CUT)).seen).toMatchObject({ cycles: 8 });
 });
 
 const REFUSALS = {

@@ -7,7 +7,7 @@ import type { Key, Scope, Site } from "../../reflect/points-to/objects.js";
 import { ValueSet } from "../../reflect/points-to/solver.js";
 import type { Values } from "../../reflect/points-to/solver.js";
 import type { TransplantFootprint } from "./footprint.js";
-import type { HostCode } from "./host-code.js";
+import type { ModelState } from "./model-state.js";
 import { recordsIn } from "./shape.js";
 import { Slot } from "./slot.js";
 
@@ -20,10 +20,13 @@ export interface Keeping {
   readonly hiddenAt: Site | undefined;
   /** Whether a closure, an iterator or a `Proxy` that the call makes may hold one. */
   readonly hidesInClosures: boolean;
+  /** Whether some code could tell one of the model's own objects from a copy of it. */
+  tellsFromCopy(original: object): boolean;
 }
 
 /** Undefined if the transplant never gets a copy. */
-export function surveyKeeping(host: HostCode, footprint: TransplantFootprint): Keeping | undefined {
+export function surveyKeeping(model: ModelState, footprint: TransplantFootprint): Keeping | undefined {
+  const { host } = model;
   const { usage, visitor, transplant } = footprint;
   const slots = [...footprint.touched].filter((data): data is Slot => data instanceof Slot && recordsIn(data.shape).length > 0);
   const fields = new Set(
@@ -69,6 +72,8 @@ export function surveyKeeping(host: HostCode, footprint: TransplantFootprint): K
     holders: holders.flatMap(({ members }) => members),
     hiddenAt: hiding[0],
     hidesInClosures: usage.made.some((made) => (made.isCallable || made.hasHooks) && leadsToCopy(made)),
+    tellsFromCopy: (original) =>
+      model.hasMet(original) || host.usages.some((other) => other.changes(original) ?? other.marks(original, "compared")),
   };
 }
 

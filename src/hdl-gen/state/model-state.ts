@@ -54,6 +54,11 @@ export class ModelState {
     return this.design.places.get(object)?.name ?? this.nicknames.get(object) ?? "an object";
   }
 
+  /** Whether hardware has found the object in a field or a variable. */
+  hasMet(object: object): boolean {
+    return this.nicknames.has(object);
+  }
+
   nickname(value: unknown, name: string): void {
     if (Object(value) === value && !this.nicknames.has(value as object)) this.nicknames.set(value as object, name);
   }

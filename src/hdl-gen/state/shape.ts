@@ -166,11 +166,20 @@ function encodeOption(option: Option, value: unknown, identities: Identities | u
   if (option.kind === "exact" || typeof value !== "object" || value === null || Object.getPrototypeOf(value) !== option.prototype)
     return undefined;
   const serial = option.isNumbered ? [identities?.serials.get(value)] : [];
-  if (serial.includes(undefined) || Object.keys(value).some((key) => !option.fields.has(key))) return undefined;
+  if (serial.includes(undefined) || !hasPlainFields(option, value)) return undefined;
   const fields = Array.from(option.fields, ([key, shape]) =>
     encode(shape, key in value ? Reflect.get(value, key) : MISSING, identities),
   );
   return fields.every((words) => words) ? [...(fields as bigint[][]).flat(), ...(serial as bigint[])] : undefined;
+}
+
+/** A record keeps the values of its fields alone: no other key, no accessor, and no ban on the changes that hardware may make. */
+function hasPlainFields({ fields, isArray, signature }: RecordOption, value: object): boolean {
+  return Reflect.ownKeys(value).every((key) => {
+    if (isArray && key === "length") return true;
+    const { enumerable, writable } = Object.getOwnPropertyDescriptor(value, key)!;
+    return fields.has(key as string) && enumerable && writable !== undefined && (writable || !signature.identityMatters);
+  });
 }
 
 /** The parts of a value that the shape would hold as copies, although hardware changes or compares objects like them. */

@@ -14,7 +14,7 @@ const CLASS = " class";
 
 export function makeClass(a: Activation, node: ast.ClassExpression | ast.ClassDeclaration): AbstractObject {
   const { ops } = a;
-  const { heap, solver } = ops;
+  const { solver } = ops;
   return a.inBlock(() => {
     const maker = makeFunction(a, node.type === "ClassExpression" ? node : { ...node, type: "ClassExpression" });
     const prototype = ops.allocate(a.siteOf(node.body), "prototype");
@@ -22,7 +22,6 @@ export function makeClass(a: Activation, node: ast.ClassExpression | ast.ClassDe
     const parent = node.superClass ? evaluate(a, node.superClass) : undefined;
     solver.flow(parent, maker.prototypes);
     ops.load(parent, "prototype", a.siteOf(node), prototype.prototypes);
-    heap.put(prototype, "constructor", maker);
     a.inBlock(() => {
       a.scope.variables.set("this", maker);
       for (const member of node.body.body) {

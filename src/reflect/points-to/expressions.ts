@@ -299,8 +299,10 @@ export function makeFunction(a: Activation, node: Definition): AbstractObject {
   const fn = ops.create(Function.prototype);
   fn.closure = { ...a.closure, node, scope, context };
   ops.heap.put(fn, "name", ANY_STRING);
-  if (node.type !== "ArrowFunctionExpression")
-    ops.heap.put(fn, "prototype", ops.allocate(a.siteOf(node.body), "prototype", Object.prototype));
+  if (node.type === "ArrowFunctionExpression") return fn;
+  const prototype = ops.allocate(a.siteOf(node.body), "prototype", Object.prototype);
+  ops.heap.put(fn, "prototype", prototype);
+  ops.heap.put(prototype, "constructor", fn);
   return fn;
 }
 

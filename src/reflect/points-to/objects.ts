@@ -19,10 +19,11 @@ export const CONTENTS = Symbol("contents");
 /** What `next()` has been given. */
 export const SENT = Symbol("sent");
 
-const WORDS: ReadonlySet<string> = new Set(["true", "false", "null", "undefined"]);
+/** The text of a word, a `bigint` or a port's array. */
+const OTHER_VALUES = /^(true|false|null|undefined|[-\d,])+$/;
 
 export const keyFor = (key: Key): Key =>
-  typeof key === "string" && (String(Number(key)) === key || WORDS.has(key)) ? ELEMENTS : key;
+  typeof key === "string" && (String(Number(key)) === key || OTHER_VALUES.test(key)) ? ELEMENTS : key;
 
 export const isPrivate = (key: Key): key is string => typeof key === "string" && key.startsWith("#");
 

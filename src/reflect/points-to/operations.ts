@@ -108,8 +108,18 @@ export abstract class Operations extends Tracer {
       const holder = this.holderFor(value);
       if (isText(value) && (key === ELEMENTS || isWild(key))) this.solver.flow(ANY_STRING, result);
       else if (holder) this.resolve(this.lookUp(holder, key, site), value, site, result);
+      if (holder && isWild(key) && (holder.isBinary || isList(holder))) this.solver.flow(this.anyMethod(key, site), result);
     });
     return result;
+  }
+
+  /** `view[name]` may be a built-in method, to be called later. One function stands for them all, and otherwise acts as a number. */
+  private anyMethod(key: Key, site: Site): AbstractObject {
+    const method = this.allocate(site, key, Function.prototype);
+    method.foreign ??= { hasText: false };
+    method.builtin ??= (ops, call) =>
+      ops.eachObject(call.self, (self) => (self.isBinary || isList(self)) && ops.callMethod(self, key, call));
+    return method;
   }
 
   /** The keys that a computed access may use. */
@@ -127,14 +137,14 @@ export abstract class Operations extends Tracer {
   store(holders: Values, key: Key, values: Values, site: Site): void {
     this.eachObject(holders, (holder) => {
       this.define(holder, key, values, site);
-      if (key !== ELEMENTS) this.runSetters(holder, holder, widened(key), values, site, new Set());
-      else if (holder.isBinary) this.convert(values, site);
+      if (key === ELEMENTS && holder.isBinary) this.convert(values, site);
+      else if (key !== ELEMENTS || !isList(holder)) this.runSetters(holder, holder, widened(key), values, site, new Set());
     });
   }
 
   /** A store does not read what it replaces, so this goes through the prototypes without `lookUp`. */
   runSetters(level: AbstractObject, self: Abstract, key: Key, values: Values, site: Site, seen: Set<AbstractObject>): void {
-    if (seen.size === seen.add(level).size || (key === ANY_STRING && this.isBuiltIn(level))) return;
+    if (seen.size === seen.add(level).size || ((key === ANY_STRING || key === ELEMENTS) && this.isBuiltIn(level))) return;
     const run = (value: Abstract): void =>
       void (value instanceof Accessor && this.call(value.set, { site, self, args: [values], result: new ValueSet() }));
     const runFor = (own: Key): void => {
@@ -244,14 +254,14 @@ export abstract class Operations extends Tracer {
     return this.load(this.method(iterators, "next", site, sent), "value", site);
   }
 
-  /** Two live objects, or one and a primitive, can be told apart under any cut. */
+  /** Only an object that the run made may be a copy, so a comparison counts only if the other side may be one. */
   compare(left: Values, right: Values, site: Site): void {
     const markIfMade = (marked: Values, other: Values): void => {
       let isMarked = false;
       this.eachObject(other, ({ isLive, foreign }) => {
         if (isMarked || isLive || foreign) return;
         isMarked = true;
-        this.eachObject(marked, (object) => object.isLive || this.mark(object, "compared", site));
+        this.eachObject(marked, (object) => this.mark(object, "compared", site));
       });
     };
     if (left === undefined || right === undefined) return;
@@ -259,6 +269,8 @@ export abstract class Operations extends Tracer {
     markIfMade(right, left);
   }
 }
+
+const isList = ({ members: [first] }: AbstractObject): boolean => !types.isProxy(first) && Array.isArray(first);
 
 function isWhollyFenced(holder: object, fenced: ReadonlySet<string> | undefined): boolean {
   return (

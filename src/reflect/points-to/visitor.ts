@@ -16,7 +16,7 @@ import type { Code } from "../reflector.js";
 import { Activation, UNNAMED } from "./activation.js";
 import { builtinFor } from "./builtins/index.js";
 import { callLibrary } from "./builtins/library.js";
-import { bindTo, makeProxy } from "./builtins/reflection.js";
+import { bindTo, callProxy, makeProxy } from "./builtins/reflection.js";
 import { Exposure } from "./exposure.js";
 import { AbstractObject, CONTENTS, SENT } from "./objects.js";
 import type { Builtin, Call, Closure, Site } from "./objects.js";
@@ -142,7 +142,7 @@ export class Visitor extends Operations {
       return this.solver.flow(this.expose(this.solver.union(call.self, ...call.args, call.rest), site), result);
     if (callee.builtin) return this.runBuiltin(callee, callee.builtin, call);
     if (callee.foreign) return this.runBuiltin(callee, (ops, shared) => callLibrary(ops, shared, callee), call);
-    if (!callee.isCallable || types.isProxy(live)) return void (this.isFirst(call, callee) && this.call(callee.proxied, call));
+    if (!callee.isCallable || types.isProxy(live)) return void (this.isFirst(call, callee) && callProxy(this, callee, call));
     const closure = this.closureOf(callee);
     if (closure && this.heap.isForeignPackage(closure.code)) {
       if (this.skipsPackages)

@@ -1,6 +1,8 @@
 // Arrays, typed arrays, `DataView` and `Buffer`.
-import { ELEMENTS, argument } from "../objects.js";
-import type { AbstractObject, Builtin, Call, Site } from "../objects.js";
+import type * as ast from "acorn";
+import { isFunctionNode } from "../../syntax.js";
+import { AbstractObject, ELEMENTS, argument } from "../objects.js";
+import type { Builtin, Call, Site } from "../objects.js";
 import type { Operations } from "../operations.js";
 import { ANY_STRING, ValueSet } from "../solver.js";
 import type { Values } from "../solver.js";
@@ -15,11 +17,18 @@ const TYPED_MAKERS = Object.getOwnPropertyNames(globalThis)
 
 const elements = (ops: Operations, arrays: Values, site: Site): ValueSet => ops.load(arrays, ELEMENTS, site);
 
-/** A new array of the receiver's class. */
-function like(ops: Operations, self: AbstractObject, { site }: Call, values: Values): AbstractObject {
-  const copy = ops.allocate(site, self.isBinary ? "typed copy" : "copy", self.isBinary ? undefined : Array.prototype);
+/** An object that is only like an array may have a getter for its length. */
+const elementsOfAny = (ops: Operations, lists: Values, site: Site): ValueSet => (
+  ops.load(lists, "length", site),
+  elements(ops, lists, site)
+);
+
+/** A new array of the receiver's class. A method that is borrowed, as in `[].map.call(bytes)`, may make a plain one. */
+function like(ops: Operations, self: AbstractObject, { site, key }: Call, values: Values): AbstractObject {
+  const isTyped = self.isBinary && key !== undefined;
+  const copy = ops.allocate(site, isTyped ? "typed copy" : "copy", isTyped ? undefined : Array.prototype);
   ops.solver.flow(self.prototypes, copy.prototypes);
-  if (self.isBinary) copy.holdsBytes = true;
+  if (isTyped) copy.holdsBytes = true;
   else ops.heap.put(copy, ELEMENTS, values);
   return copy;
 }
@@ -59,7 +68,9 @@ function flattened(ops: Operations, values: Values, site: Site): ValueSet {
 
 function sortedBy(ops: Operations, self: AbstractObject, call: Call): ValueSet {
   const items = elements(ops, self, call.site);
-  if (argument(call, 0) === undefined) ops.convert(items, call.site);
+  const [comparator] = (call.site.node as Partial<ast.CallExpression>).arguments ?? [];
+  // One that is not written in place may be undefined.
+  if (!comparator || !isFunctionNode(comparator)) ops.convert(items, call.site);
   ops.callBack(argument(call, 0), undefined, call.site, items, items);
   return items;
 }
@@ -101,12 +112,13 @@ const ARRAY_METHODS: Readonly<Record<string, Builtin>> = {
   unshift: onObject((ops, self, call) => void rearrange(ops, self, call, allArguments(ops, call))),
   push: onObject(add),
   fill: onObject((ops, self, call) => (add(ops, self, call), self)),
-  set: onObject((ops, self, call) => ops.store(self, ELEMENTS, elements(ops, argument(call, 0), call.site), call.site)),
+  set: onObject((ops, self, call) => ops.store(self, ELEMENTS, elementsOfAny(ops, argument(call, 0), call.site), call.site)),
   subarray,
   "indexOf lastIndexOf includes": onObject((ops, self, call) =>
     ops.compare(elements(ops, self, call.site), argument(call, 0), call.site),
   ),
-  "join toString toLocaleString": onObject((ops, self, { site }) => (ops.convert(elements(ops, self, site), site), ANY_STRING)),
+  "join toString": onObject((ops, self, { site }) => (ops.convert(elements(ops, self, site), site), ANY_STRING)),
+  toLocaleString: onObject((ops, self, { site }) => ops.method(elements(ops, self, site), "toLocaleString", site)),
   keys: onObject((ops, _, { site }) => iterator(ops, site, () => undefined)),
   values: onObject((ops, self, { site }) => iterator(ops, site, (user) => elements(user, self, site))),
   entries: onObject((ops, self, { site }) => iterator(ops, site, (user) => user.array(site, elements(user, self, site), "pair"))),
@@ -137,8 +149,9 @@ function wholeOf(ops: Operations, start: AbstractObject): ValueSet {
 /** `new Uint8Array(source)` shares a buffer, and copies anything else. */
 function viewOrCopy(ops: Operations, made: AbstractObject, call: Call): AbstractObject {
   view(ops, made);
+  ops.convert(allArguments(ops, call, 1), call.site);
   ops.eachObject(argument(call, 0), (source) => {
-    if (!source.isBinary) return readDeeply(ops, ops.iterate(source, call.site), call.site, "convert");
+    if (!source.isBinary) return ops.convert(itemsOf(ops, source, call.site), call.site);
     const isBuffer = (prototype: AbstractObject): boolean =>
       [ArrayBuffer, SharedArrayBuffer].some((maker) => prototype.members[0] === maker.prototype);
     return ops.eachObject(
@@ -149,9 +162,13 @@ function viewOrCopy(ops: Operations, made: AbstractObject, call: Call): Abstract
   return made;
 }
 
+const itemsOf = (ops: Operations, source: Values, site: Site): Values =>
+  ops.solver.union(elementsOfAny(ops, source, site), ops.iterate(source, site));
+
 /** Also for `of`, whose arguments stand in place of the items. */
 function collect(items: (ops: Operations, call: Call) => Values): Builtin {
-  return onObject((ops, maker, call) => {
+  return (ops, call) => {
+    const maker = call.self instanceof AbstractObject && call.self.isCallable ? call.self : ops.heap.of(Array);
     const isTyped = TYPED_MAKERS.includes(maker.members[0]);
     const made = ops.allocate(call.site, isTyped ? "typed copy" : "copy");
     ops.load(maker, "prototype", call.site, made.prototypes);
@@ -159,14 +176,40 @@ function collect(items: (ops: Operations, call: Call) => Values): Builtin {
     if (isTyped) return view(ops, made);
     ops.heap.put(made, ELEMENTS, values);
     return made;
-  });
+  };
 }
 
 function mappedItems(ops: Operations, call: Call): Values {
   const [source, mapper] = [argument(call, 0), argument(call, 1)];
-  const items = ops.load(source, ELEMENTS, call.site, ops.iterate(source, call.site));
+  const items = itemsOf(ops, source, call.site);
   return ops.solver.union(items, ops.callBack(mapper, argument(call, 2), call.site, items));
 }
+
+/** Which of a method's arguments are places, and so are turned into numbers. */
+const PLACES = new Map<string, readonly number[]>(
+  Object.entries({
+    at: [0],
+    with: [0],
+    slice: [0, 1],
+    subarray: [0, 1],
+    splice: [0, 1],
+    toSpliced: [0, 1],
+    copyWithin: [0, 1, 2],
+    fill: [1, 2],
+    set: [1],
+    indexOf: [1],
+    lastIndexOf: [1],
+    includes: [1],
+  }),
+);
+
+const convertingPlaces = ([method, model]: Table[number]): Table[number] => [
+  method,
+  (ops, call) => {
+    for (const i of PLACES.get((method as () => void).name) ?? []) ops.convert(argument(call, i), call.site);
+    return model(ops, call);
+  },
+];
 
 /** The methods of `Buffer`, `DataView` and `ArrayBuffer`, which hold only numbers. */
 function bytesMethod(name: string): Builtin {
@@ -192,7 +235,7 @@ export const ARRAY_BUILTINS: Table = [
   ...every([Buffer.prototype as object, DataView.prototype, ArrayBuffer.prototype, SharedArrayBuffer.prototype], bytesMethod),
   ...named([Buffer.prototype as object], { "slice subarray": subarray, parent: bufferOf, offset: inert }),
   ...named([DataView.prototype, ArrayBuffer.prototype, SharedArrayBuffer.prototype], { "byteLength byteOffset": inert }),
-  ...named([Array.prototype, TYPED_ARRAY.prototype], ARRAY_METHODS),
+  ...named([Array.prototype, TYPED_ARRAY.prototype], ARRAY_METHODS).map(convertingPlaces),
   ...named([TYPED_ARRAY.prototype, DataView.prototype], { buffer: bufferOf }),
   ...named([Array, TYPED_ARRAY], { from: collect(mappedItems), of: collect(allArguments), isArray: inert }),
   ...named([ArrayBuffer], { isView: inert }),

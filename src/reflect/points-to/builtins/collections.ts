@@ -62,14 +62,17 @@ const combine = onObject((ops, self, call) => {
   return ops.solver.union(insert(ops, made, items, items, site), items);
 });
 
+/** These two add through the method, which a subclass may replace. */
 const makeMap = onObject((ops, self, call) => {
   const parts = ops.load(ops.iterate(argument(call, 0), call.site), ELEMENTS, call.site);
-  return insert(ops, self, parts, parts, call.site);
+  ops.method(self, "set", call.site, parts, parts);
+  return self;
 });
 
 const makeSet = onObject((ops, self, call) => {
   const items = ops.iterate(argument(call, 0), call.site);
-  return insert(ops, self, items, items, call.site);
+  ops.method(self, "add", call.site, items);
+  return self;
 });
 
 const groupBy: Builtin = (ops, call) => {

@@ -38,6 +38,11 @@ export function readDeeply(ops: Operations, values: Values, site: Site, manner: 
     for (const mark of ["listed", MARKS[manner] ?? "listed"] as const) ops.mark(object, mark, site);
     const found = ops.own(object, ANY_STRING, site);
     deeper(found);
+    // A clone of a view has all of its buffer, and so has the text for a `DataView`.
+    ops.eachObject(object.isBinary ? object.prototypes : undefined, ({ members: [prototype] }) => {
+      if (manner === "clone" || (manner === "inspect" && prototype === DataView.prototype))
+        deeper(ops.load(object, "buffer", site));
+    });
     if (manner !== "inspect" && manner !== "reflect")
       ops.each(found, (value) => value instanceof Accessor && deeper(ops.callBack(value.get, object, site)));
     if (manner !== "json") for (const key of [ENTRY_KEYS, CONTENTS]) deeper(ops.own(object, key, site));
@@ -59,19 +64,28 @@ export const converting: Builtin = (ops, call) => ops.convert(allArguments(ops, 
 
 /** `console.log`, whose `%s` and `%j` convert. */
 export const formatting: Builtin = reading("inspect", (ops, call) => {
-  if (call.args.length > 1 || call.rest) ops.each(argument(call, 0), (first) => isFormat(first) && formatWith(ops, call));
+  if (call.args.length > 1 || call.rest) ops.each(argument(call, 0), (first) => isFormat(first) && formatWith(ops, first, call));
   return ANY_STRING;
 });
 
 const isFormat = (first: unknown): boolean =>
   first === ANY_STRING || (typeof first === "string" && (first.includes("%") || isWild(first)));
 
-function formatWith(ops: Operations, call: Call): void {
+function formatWith(ops: Operations, first: unknown, call: Call): void {
+  if (typeof first === "string" && first.includes("%j")) readDeeply(ops, allArguments(ops, call, 1), call.site, "json");
   ops.convert(allArguments(ops, call, 1), call.site);
   ops.method(allArguments(ops, call, 1), "toJSON", call.site);
 }
 
 const text: Builtin = (ops, call) => (converting(ops, call), ANY_STRING);
+
+/** Makes text of its arguments, and of these properties. */
+const textOf =
+  (holder: (call: Call) => Values, ...keys: string[]): Builtin =>
+  (ops, call) => {
+    for (const key of keys) ops.convert(ops.load(holder(call), key, call.site), call.site);
+    return text(ops, call);
+  };
 
 /** Methods of strings and patterns, which may call a function with pieces of text. */
 const textMethod = (name: string): Builtin =>
@@ -82,13 +96,16 @@ const textMethod = (name: string): Builtin =>
     : (ops, call) => {
         const pieces = /^(split|match|matchAll|exec)$/.test(name) ? ops.foreign(call.site) : ANY_STRING;
         if (name.startsWith("replace"))
-          ops.call(argument(call, 1), {
-            site: call.site,
-            self: undefined,
-            args: [],
-            rest: ops.foreign(call.site),
-            result: new ValueSet(),
-          });
+          ops.convert(
+            ops.call(argument(call, 1), {
+              site: call.site,
+              self: undefined,
+              args: [],
+              rest: ops.foreign(call.site),
+              result: new ValueSet(),
+            }),
+            call.site,
+          );
         converting(ops, call);
         return pieces;
       };
@@ -112,7 +129,7 @@ const inspecting: Builtin = (ops, call) => {
   const read = (manner: Manner): void => readDeeply(ops, argument(call, 0), site, manner);
   read("inspect");
   ops.eachObject(argument(call, 1), (options) =>
-    ops.eachOwnKey(options, site, (key) => key === "customInspect" && read("reflect")),
+    ops.eachOwnKey(options, site, (key) => (key === "customInspect" ? read("reflect") : key === "getters" && read("convert"))),
   );
   return ANY_STRING;
 };
@@ -155,16 +172,23 @@ export function dataBuiltins(): Table {
     [RegExp, (ops, { site }) => ops.allocate(site, "pattern", RegExp.prototype)],
     ...[Error, TypeError, RangeError, SyntaxError, ReferenceError, EvalError, URIError].map((fn) => [fn, makeError] as const),
     ...named([Error], { captureStackTrace: inert }),
+    ...named([Error.prototype], { toString: textOf(({ self }) => self, "name", "message") }),
+    ...named([String], { raw: textOf((call) => argument(call, 0), "raw") }),
     ...named([JSON], { stringify, parse }),
     [structuredClone, reading("clone", (ops, { site }) => ops.foreign(site))],
-    ...named([console], { "log info debug warn error trace assert group table": formatting, dir: reading("reflect") }),
+    ...named([console], {
+      "log info debug warn error trace assert group": formatting,
+      table: reading("library"),
+      dir: reading("reflect"),
+    }),
     ...[format, formatWithOptions].map((fn) => [fn, formatting] as const),
     [inspect, inspecting],
     [AggregateError, makeAggregateError],
     [isDeepStrictEqual, reading("convert")],
     ...[assert, assert.strict].map((fn) => [fn, asserting] as const),
     ...named([assert], {
-      "ok fail equal notEqual strictEqual notStrictEqual": asserting,
+      "ok fail strictEqual notStrictEqual": asserting,
+      "equal notEqual": (ops, call) => (converting(ops, call), asserting(ops, call)),
       "deepEqual notDeepEqual deepStrictEqual notDeepStrictEqual": reading("convert"),
     }),
   ];

@@ -1,4 +1,5 @@
 // What Node's own objects and wrappers were handed before the run: the listeners of an `EventTarget`, the function in `promisify`.
+import { EventEmitter } from "node:events";
 import { types } from "node:util";
 import type { AnyFunction } from "../../inspector.js";
 import { isObject } from "../heap.js";
@@ -37,6 +38,8 @@ function isShared(object: object): boolean {
   return Object.getOwnPropertyDescriptor(object, "_isStdio")?.value === true;
 }
 
+const isEmitter = (value: unknown): boolean => !types.isProxy(value) && value instanceof EventEmitter;
+
 function partsOf(heap: Heap, holder: object, depth: number): unknown[] {
   const { reflector } = heap;
   if (typeof holder === "function") {
@@ -45,7 +48,10 @@ function partsOf(heap: Heap, holder: object, depth: number): unknown[] {
     if (bound) return [bound.target, bound.self, ...bound.args];
     const inner =
       depth === 0 && reflector.codeOf(fn) ? reflector.capturedNames(fn).filter((name) => !reflector.isTopLevel(fn, name)) : [];
-    return inner.map((name) => reflector.captured(fn, name)!.value).filter((value) => typeof value === "function");
+    const captured = inner.map((name) => reflector.captured(fn, name)!.value);
+    // The wrapper for a property such as `onabort` has the function as its `handler`.
+    const handler: unknown = Object.getOwnPropertyDescriptor(fn, "handler")?.value;
+    return [handler, ...captured.filter((value) => typeof value === "function" || isEmitter(value))];
   }
   if (types.isMap(holder)) return [...Map.prototype.values.call(holder)];
   if (types.isSet(holder)) return [...Set.prototype.values.call(holder)];

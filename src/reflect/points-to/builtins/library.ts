@@ -19,7 +19,8 @@ const READERS = /^(update|write\w*|append\w*|end|decode|hash|serialize|crc32|(de
 
 /**
  * Any function of Node's that has no model of its own. It may read all that it is given, change the bytes among that, and call or
- * keep the functions among its arguments and in their options. It keeps no view of bytes.
+ * keep the functions among its arguments and in their options. It may give back what it or its object has been handed, alone or as a
+ * property. It keeps no view of bytes.
  */
 export function callLibrary(ops: Operations, call: Call, callee: AbstractObject): Values {
   const { site, self, key } = call;
@@ -53,10 +54,13 @@ export function callLibrary(ops: Operations, call: Call, callee: AbstractObject)
     ...[live, ...(owner?.members ?? [])].flatMap((holder) => (holder ? callbacksIn(heap, holder) : [])),
   );
   const returned = new ValueSet();
-  const rest = solver.union(result, given, held, owner);
+  const rest = solver.union(result, given, held, owner, ops.thrown);
   ops.eachObject(held, (fn) => fn.isCallable && ops.invoke(fn, { site, self: owner, args: [], rest, result: returned }));
-  ops.eachObject(result, (data) => heap.put(data, CONTENTS, solver.union(held, returned)));
-  return solver.union(result, owner, returned, live && required(ops, live, call));
+  ops.eachObject(result, (data) => {
+    heap.put(data, CONTENTS, solver.union(held, returned));
+    heap.put(data, ANY_STRING, held);
+  });
+  return solver.union(result, owner, held, returned, live && required(ops, live, call));
 }
 
 function useInstance(ops: Operations, owner: AbstractObject, { site, isNew }: Call, kept: ValueSet, result: Values): void {

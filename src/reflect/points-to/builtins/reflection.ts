@@ -99,6 +99,17 @@ export function makeProxy(ops: Operations, proxy: AbstractObject, targets: Value
   });
 }
 
+/** Calling a `Proxy` calls its target, or a trap that gets the arguments in an array. */
+export function callProxy(ops: Operations, proxy: AbstractObject, call: Call): void {
+  const { site, self, isNew } = call;
+  ops.call(proxy.proxied, call);
+  ops.eachObject(proxy.proxied, (target) => {
+    const list = ops.array(site, allArguments(ops, call), "arguments");
+    const args = isNew ? [target, list, proxy] : [target, self, list];
+    ops.callMethod(proxy.closesOver, isNew ? "construct" : "apply", { site, args, result: call.result });
+  });
+}
+
 const withArguments =
   (model: (ops: Operations, site: Site, ...args: Values[]) => Values | void): Builtin =>
   (ops, call) =>
@@ -187,7 +198,8 @@ export const REFLECTION_BUILTINS: Table = [
   ...named([Object, Reflect], OF_OBJECTS),
   ...named([Object.prototype], {
     "hasOwnProperty propertyIsEnumerable": (ops, call) => ops.probe(call.self, argument(call, 0), call.site),
-    "toString toLocaleString": () => ANY_STRING,
+    toString: (ops, { self, site }) => (ops.load(self, Symbol.toStringTag, site), ANY_STRING),
+    toLocaleString: (ops, { self, site }) => ops.method(self, "toString", site),
     valueOf: (_: Operations, { self }: Call) => self,
     isPrototypeOf: inert,
     "__defineGetter__ __defineSetter__ __lookupGetter__ __lookupSetter__": (ops, call) =>

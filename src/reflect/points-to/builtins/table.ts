@@ -1,7 +1,8 @@
 // What the models of the built-in functions have in common.
-import { AbstractObject } from "../objects.js";
+import { AbstractObject, isText } from "../objects.js";
 import type { Builtin, Call } from "../objects.js";
 import type { Operations } from "../operations.js";
+import { ANY_STRING } from "../solver.js";
 import type { Values } from "../solver.js";
 
 export type Table = readonly (readonly [unknown, Builtin])[];
@@ -30,11 +31,13 @@ export function every(holders: readonly (object | undefined)[], modelFor: (name:
   );
 }
 
-/** For a method that does nothing without an object to act on. */
+/** For a method that does nothing without an object to act on. A string serves as an array of its characters. */
 export const onObject =
   (model: (ops: Operations, self: AbstractObject, call: Call) => Values | void): Builtin =>
-  (ops, call) =>
-    call.self instanceof AbstractObject ? model(ops, call.self, call) : undefined;
+  (ops, call) => {
+    const self = call.self !== undefined && isText(call.self) ? ops.array(call.site, ANY_STRING, "characters") : call.self;
+    return self instanceof AbstractObject ? model(ops, self, call) : undefined;
+  };
 
 export function allArguments({ solver }: Operations, { args, rest }: Call, from: number = 0): Values {
   return solver.union(...args.slice(from), rest);
