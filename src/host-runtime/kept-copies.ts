@@ -31,7 +31,7 @@ export class Copies {
     const inFields = this.inFields();
     for (const [part, { identityMatters }] of inFields) if (identityMatters || this.keeping.isDiscerned) this.stored.add(part);
     const { name } = this.site.footprint;
-    if (inFields.some(([part]) => this.isOriginal(part) && (this.stored.has(part) || this.keeping.tellsFromCopy(part)))) {
+    if (inFields.some(([part]) => this.isMissed(part))) {
       throw new GraftError({
         message: `${name} put one of the model's objects in a field where hardware can hold only a copy of it`,
         hint: "Store an index, or a copy, as in { ...item }.",
@@ -61,6 +61,14 @@ export class Copies {
   /** Whether the model had the object before the run. */
   private isOriginal(value: object): boolean {
     return this.site.footprint.visitor.heap.find(value) !== undefined;
+  }
+
+  /** Whether it is one of the model's objects, or a view of one, and a copy will not do. */
+  private isMissed(part: object): boolean {
+    const shown = ArrayBuffer.isView(part) ? this.site.footprint.visitor.heap.over(part.buffer) : [];
+    return [part, ...shown].some(
+      (object) => this.isOriginal(object) && (this.stored.has(part) || this.keeping.tellsFromCopy(object)),
+    );
   }
 
   /** Searches what the run has added to the objects that may hold a copy, apart from hardware's own fields. */

@@ -1,9 +1,11 @@
 import { isDeepStrictEqual } from "node:util";
 import type { MemorySite } from "../hdl-gen/lower/host-memory.js";
+import type { Loan } from "../hdl-gen/lower/loans.js";
 import type { TransplantSite } from "../hdl-gen/lower/transplants.js";
 import type { Slot } from "../hdl-gen/state/slot.js";
 import { GraftError } from "../reflect/diagnostics.js";
 import { blameModel } from "../reflect/internal-error.js";
+import { isObject } from "../reflect/points-to/heap.js";
 import { describeThrown } from "../sim/faults.js";
 import { wrapFor } from "../sim/ports.js";
 import { leafValue, leavesOf } from "../sim/types.js";
@@ -36,7 +38,9 @@ export function* runTransplant(
   const result = traps.lend([...site.slots, ...arrayFields], usage, () => call(site, args));
   const change = watches.audits.get(site.footprint)?.();
   if (change) throw new GraftError(change);
-  if (!isDeepStrictEqual(args, event.value())) {
+  const given = event.value() as unknown[];
+  const keepsForm = (arg: unknown, i: number): boolean => hasSameForm(arg, given[i], site.loans[i]!);
+  if (!isDeepStrictEqual(args, given) || !args.every(keepsForm)) {
     throw new GraftError({
       message: "A transplant changed an object that hardware made and passed to it, and hardware keeps its own copy",
       hint: "Return the new values.",
@@ -49,6 +53,19 @@ export function* runTransplant(
     for (const [i, { path }] of leavesOf(resultType).entries())
       yield* map.write(site.resultWords[i]!, BigInt(leafValue(wrapped, path)));
   }
+}
+
+/** What a deep comparison passes over: the order of keys, hidden ones, accessors, and a ban on changes that hardware goes on to make. */
+function hasSameForm(now: unknown, given: unknown, loans: readonly Loan[]): boolean {
+  if (now === given || !isObject(now) || !isObject(given) || ArrayBuffer.isView(now)) return true;
+  const keys = Reflect.ownKeys(given);
+  const mayBeLocked = !loans.some(({ goesStale }) => goesStale);
+  if (!isDeepStrictEqual(Reflect.ownKeys(now), keys) || !(mayBeLocked || Object.isExtensible(now))) return false;
+  return keys.every((key) => {
+    const [after, before] = [Object.getOwnPropertyDescriptor(now, key)!, Object.getOwnPropertyDescriptor(given, key)!];
+    const isAlike = "value" in after === "value" in before && (mayBeLocked || after.writable === before.writable);
+    return isAlike && hasSameForm(after.value, before.value, loans);
+  });
 }
 
 function call({ footprint, isInsideTry }: TransplantSite, args: unknown[]): unknown {

@@ -76,10 +76,9 @@ class Trap {
 
   get isIntact(): boolean {
     const now = Object.getOwnPropertyDescriptor(this.holder, this.key);
+    if (!this.isPresent && !Object.isExtensible(this.holder)) return false;
     if (this.isArmed) return now?.get === this.accessor!.get && now!.configurable!;
-    return now
-      ? this.isPresent && now.writable === this.attributes.writable
-      : !this.isPresent && Object.isExtensible(this.holder);
+    return now ? this.isPresent && now.writable === this.attributes.writable : !this.isPresent;
   }
 }
 

@@ -44,6 +44,20 @@ const FAULTS = {
     const pool = [{ n: 1 }];
     return [replacing(dut, () => pool[0]), { end: final(() => log(pool.indexOf(dut.current))) }];
   }],
+  "a transplant stores a Proxy": [/current was set to .* does not fit/, (dut) => [replacing(dut, () => new Proxy({ n: 1 }, { get: () => cycle() }))]],
+  "a transplant stores a view of hardware's array": [/can hold only a copy of it.*cycle 2/, (dut) => {
+    const point = transplant(() => void (dut.window = dut.bytes.subarray(3, 4)));
+    const show = clocked(() => (cycle() === 0 && (dut.window = new Uint8Array([cycle()])), cycle() === 2 && point(), log(dut.window[0])));
+    return [{ ...filling(new Uint8Array(32)), window: null, show }];
+  }],
+  "a transplant gives its argument a hidden key": [/changed an object that hardware made/, () => {
+    const mark = transplant((request) => void Object.defineProperty(request, "seen", { value: 1 }));
+    return [showing(() => ((request) => (mark(request), request.seen ?? 0))({ at: cycle() }))];
+  }],
+  "a transplant transfers the buffer of hardware's array": [/changed the length of top\.dut\.bytes.*cycle 2/, (dut) => {
+    const send = transplant(() => void structuredClone(dut.bytes.buffer, { transfer: [dut.bytes.buffer] }));
+    return [{ ...filling(new Uint8Array(32)), send: at(2, send) }];
+  }],
   "a method that is picked by its name changes a table later": [/Software changed table.*cycle 2/, () => {
     const table = new Uint8Array(32);
     const view = new DataView(table.buffer);
@@ -135,6 +149,14 @@ test.each(Object.entries(FAULTS))("it is a fault, after no wrong output, if %s",
 test("a frozen object does not fit a field whose objects hardware changes", async () => {
   const { seen } = await outcome(model((dut) => [replacing(dut, () => Object.freeze({ n: 1 }), () => dut.current.n++)]), CUT);
   expect(seen.fault).toMatch(/current was set to .* does not fit/);
+});
+
+test("a transplant cannot freeze an argument that hardware goes on to change, nor close an object to which it adds a key", async () => {
+  const freeze = transplant((request) => void Object.freeze(request));
+  const changing = model(() => [showing(() => ((request) => (freeze(request), request.at++))({ at: cycle() }))]);
+  expect((await outcome(changing, CUT)).seen.fault).toMatch(/changed an object that hardware made/);
+  const closing = model((dut) => [{ close: at(0, transplant(() => void Object.preventExtensions(dut.state))), ...adding(dut) }, { end: final(() => log(dut.state.late)) }]);
+  expect((await outcome(closing, CUT)).seen.fault).toMatch(/state\.late is owned by hardware/);
 });
 
 test.each([
@@ -293,12 +315,12 @@ const AGREEING = {
     const bytes = new Uint8Array(32);
     const bus = new EventEmitter().on("tick", () => log("tick")).on("report", () => log(bytes[1]));
     const commands = { op_0: () => 1, op_1: () => 2, dump: () => bytes[1] };
-    return [filling(bytes), { tick: clocked(() => (bus.emit("tick"), log(commands[`op_${cycle() & 1}`]()))) }];
+    return [filling(bytes), { tick: clocked(() => (bus.emit("tick"), log(bus.listenerCount("report"), commands[`op_${cycle() & 1}`]()))) }];
   },
   "software makes a view of its own half of a buffer": () => {
     const buffer = new ArrayBuffer(64);
     const own = new Uint8Array(buffer, 32);
-    return [filling(new Uint8Array(buffer, 0, 32)), { peek: clocked(() => log(own[0]++, new DataView(own.buffer, own.byteOffset, 4).getUint32(0))) }];
+    return [filling(new Uint8Array(buffer, 0, 32)), { peek: clocked(() => log(own[0]++, new DataView(own.buffer, own.byteOffset, 4).getUint32(0), structuredClone(own)[0])) }];
   },
   "software and a transplant both read a table": (dut) => {
     const peek = transplant(() => log(dut.table[3]));

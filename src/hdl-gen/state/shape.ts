@@ -1,4 +1,5 @@
 // Which values a field or variable can hold, and how they are laid out as integers.
+import { types } from "node:util";
 import { BOOLEAN, SAFE, contains, interval, rangeOfBits, union, widthOf } from "../ir/interval.js";
 import type { Interval } from "../ir/interval.js";
 import { HOLE, fromInteger, scalarTypeOfPrimitive } from "../lower/values.js";
@@ -175,11 +176,14 @@ function encodeOption(option: Option, value: unknown, identities: Identities | u
 
 /** A record keeps the values of its fields alone: no other key, no accessor, and no ban on the changes that hardware may make. */
 function hasPlainFields({ fields, isArray, signature }: RecordOption, value: object): boolean {
-  return Reflect.ownKeys(value).every((key) => {
-    if (isArray && key === "length") return true;
-    const { enumerable, writable } = Object.getOwnPropertyDescriptor(value, key)!;
-    return fields.has(key as string) && enumerable && writable !== undefined && (writable || !signature.identityMatters);
-  });
+  return (
+    !types.isProxy(value) &&
+    Reflect.ownKeys(value).every((key) => {
+      if (isArray && key === "length") return true;
+      const { enumerable, writable } = Object.getOwnPropertyDescriptor(value, key)!;
+      return fields.has(key as string) && enumerable && writable !== undefined && (writable || !signature.identityMatters);
+    })
+  );
 }
 
 /** The parts of a value that the shape would hold as copies, although hardware changes or compares objects like them. */

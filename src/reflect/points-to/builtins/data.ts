@@ -2,7 +2,7 @@
 import { createRequire } from "node:module";
 import { format, formatWithOptions, inspect, isDeepStrictEqual, types } from "node:util";
 import { findProperty } from "../../lookup.js";
-import { AbstractObject, Accessor, CONTENTS, ENTRY_KEYS, argument, isWild } from "../objects.js";
+import { AbstractObject, Accessor, CONTENTS, ELEMENTS, ENTRY_KEYS, argument, isWild } from "../objects.js";
 import type { Builtin, Call, Site } from "../objects.js";
 import type { Operations } from "../operations.js";
 import { ANY_STRING, ValueSet } from "../solver.js";
@@ -38,10 +38,9 @@ export function readDeeply(ops: Operations, values: Values, site: Site, manner: 
     for (const mark of ["listed", MARKS[manner] ?? "listed"] as const) ops.mark(object, mark, site);
     const found = ops.own(object, ANY_STRING, site);
     deeper(found);
-    // A clone of a view has all of its buffer, and so has the text for a `DataView`.
-    ops.eachObject(object.isBinary ? object.prototypes : undefined, ({ members: [prototype] }) => {
-      if (manner === "clone" || (manner === "inspect" && prototype === DataView.prototype))
-        deeper(ops.load(object, "buffer", site));
+    // The text for a `DataView` has all of its buffer.
+    ops.eachObject(object.isBinary && manner === "inspect" ? object.prototypes : undefined, ({ members: [prototype] }) => {
+      if (prototype === DataView.prototype) deeper(ops.load(object, "buffer", site));
     });
     if (manner !== "inspect" && manner !== "reflect")
       ops.each(found, (value) => value instanceof Accessor && deeper(ops.callBack(value.get, object, site)));
@@ -154,6 +153,18 @@ const parse: Builtin = (ops, call) => {
   return ops.solver.union(data, revived);
 };
 
+/** A clone of a view has a copy of all its buffer, and a buffer that is transferred becomes empty. */
+const cloning: Builtin = (ops, call) => {
+  const { site } = call;
+  const copy = ops.foreign(site);
+  readDeeply(ops, argument(call, 0), site, "clone");
+  ops.eachObject(argument(call, 0), (view) => {
+    if (view.isBinary) ops.eachObject(copy, (data) => ops.heap.put(data, "buffer", ops.load(view, "buffer", site)));
+  });
+  ops.store(ops.iterate(ops.load(argument(call, 1), "transfer", site), site), ELEMENTS, undefined, site);
+  return copy;
+};
+
 /** A passing assertion compares. A failing one prints both sides, in a message that is the same but for guarded fields. */
 const asserting: Builtin = (ops, call) => {
   const [actual, expected] = [argument(call, 0), argument(call, 1)];
@@ -162,7 +173,9 @@ const asserting: Builtin = (ops, call) => {
 };
 
 export function dataBuiltins(): Table {
-  const assert = createRequire(import.meta.url)("node:assert") as typeof import("node:assert");
+  const load = createRequire(import.meta.url);
+  const assert = load("node:assert") as typeof import("node:assert");
+  const { serialize } = load("node:v8") as typeof import("node:v8");
   return [
     ...every([Math, Number, BigInt, Boolean.prototype, Date, types], () => converting),
     ...every([String, String.prototype, RegExp.prototype, Date.prototype, Symbol.prototype, Error.prototype], textMethod),
@@ -175,7 +188,8 @@ export function dataBuiltins(): Table {
     ...named([Error.prototype], { toString: textOf(({ self }) => self, "name", "message") }),
     ...named([String], { raw: textOf((call) => argument(call, 0), "raw") }),
     ...named([JSON], { stringify, parse }),
-    [structuredClone, reading("clone", (ops, { site }) => ops.foreign(site))],
+    [structuredClone, cloning],
+    [serialize, cloning],
     ...named([console], {
       "log info debug warn error trace assert group": formatting,
       table: reading("library"),

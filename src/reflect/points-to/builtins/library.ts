@@ -9,7 +9,7 @@ import { ANY_STRING, ValueSet } from "../solver.js";
 import type { Values } from "../solver.js";
 import { readDeeply } from "./data.js";
 import { LATER_EVENTS, callbacksIn } from "./held.js";
-import { allArguments, named, onObject } from "./table.js";
+import { allArguments, inert, named, onObject } from "./table.js";
 import type { Table } from "./table.js";
 
 const COLLECTION_METHODS = new Set([Array, Map, Set, Object].flatMap(({ prototype }) => Reflect.ownKeys(prototype as object)));
@@ -150,6 +150,8 @@ export const EVENT_BUILTINS: Table = [
   ...named([EventEmitter.prototype], {
     "on once prependListener prependOnceListener": listen,
     "off removeAllListeners setMaxListeners": (_, { self }) => self,
+    "listenerCount getMaxListeners": inert,
+    eventNames: (ops, { site }) => ops.foreign(site),
     emit,
   }),
 ];
