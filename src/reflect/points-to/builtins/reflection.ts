@@ -198,8 +198,8 @@ export const REFLECTION_BUILTINS: Table = [
   ...named([Object, Reflect], OF_OBJECTS),
   ...named([Object.prototype], {
     "hasOwnProperty propertyIsEnumerable": (ops, call) => ops.probe(call.self, argument(call, 0), call.site),
-    toString: (ops, { self, site }) => (ops.load(self, Symbol.toStringTag, site), ANY_STRING),
-    toLocaleString: (ops, { self, site }) => ops.method(self, "toString", site),
+    toString: (ops: Operations, { self, site }: Call) => (ops.load(self, Symbol.toStringTag, site), ANY_STRING),
+    toLocaleString: (ops: Operations, { self, site }: Call) => ops.method(self, "toString", site),
     valueOf: (_: Operations, { self }: Call) => self,
     isPrototypeOf: inert,
     "__defineGetter__ __defineSetter__ __lookupGetter__ __lookupSetter__": (ops, call) =>
