@@ -43,14 +43,13 @@ class Trap {
     const set = (): void => spring();
     // An accessor in place of a missing key would show to `in`, so there is one only for software that reads the key and never tests for it.
     const isPossible = this.isPresent ? this.attributes.configurable : isUsed && Object.isExtensible(holder);
-    this.accessor = isPossible
-      ? { get, set, configurable: true, enumerable: this.isPresent && this.attributes.enumerable! }
-      : undefined;
+    this.accessor = isPossible ? { get, set, configurable: true } : undefined;
   }
 
   arm(): void {
     if (!this.isPresent && !isIndex(this.key)) this.earlierKeys = new Set(Object.keys(this.holder));
-    if (this.accessor) this.isArmed = Reflect.defineProperty(this.holder, this.key, this.accessor);
+    const enumerable = this.isPresent && this.attributes.enumerable!;
+    if (this.accessor) this.isArmed = Reflect.defineProperty(this.holder, this.key, { ...this.accessor, enumerable });
   }
 
   /** Makes it a plain field, with the latest value. */

@@ -166,7 +166,7 @@ test.each([
     return [{ ...adding(dut), note: at(4, () => ((dut.state.later = cycle()), peek())) }, {}];
   }],
 ])("final cannot list a key that hardware adds beside one added by %s", async (_, make) => {
-  const listing = (dut) => make(dut).map((fields, i) => (i ? { ...fields, end: final(() => log(Object.keys(dut.state))) } : fields));
+  const listing = (dut) => make(dut).map((fields, i) => (i ? { ...fields, end: final(() => log(Object.entries(dut.state))) } : fields));
   await expect(outcome(model(listing), CUT)).rejects.toThrow(KEY_ORDER);
 });
 
