@@ -1,7 +1,6 @@
 // Variables that code can reach before they are declared, or that it must not reach at all.
 import type * as ast from "acorn";
-import { mentionsOf } from "../../reflect/mentions.js";
-import { boundNames, isFunctionNode, walk } from "../../reflect/syntax.js";
+import { boundNames, isFunctionNode, isVariable, walk } from "../../reflect/syntax.js";
 import type { FunctionNode } from "../../reflect/syntax.js";
 import { test } from "./comparisons.js";
 import { evaluate } from "./expressions.js";
@@ -52,17 +51,31 @@ export function requireAssignable(l: Lowering, name: string): void {
   if (value.kind === "absent" && !scope.lasting) l.refuseValue(value, "");
 }
 
+/** Whether code may use a variable of this name from outside it. Only what its functions declare at their top is set aside. */
+function usesOuter(root: ast.AnyNode, name: string): boolean {
+  let found = false;
+  walk(root, (node, parent) => {
+    found ||= node.type === "Identifier" && node.name === name && isVariable(node, parent);
+    if (!isFunctionNode(node)) return true;
+    const hasSimpleParameters = node.params.every(({ type }) => type === "Identifier");
+    return !factsOf(node).parameters.includes(name) && !(hasSimpleParameters && namesInBody(node).includes(name));
+  });
+  return found;
+}
+
+function namesInBody(fn: FunctionNode): string[] {
+  const { body } = fn;
+  if (body.type !== "BlockStatement") return [];
+  const { lexical, functions } = declarationsOf(body, () => body.body);
+  return [...factsOf(fn).vars, ...lexical.map(({ name }) => name), ...functions.map(({ id }) => id.name)];
+}
+
 /** Parameters and the body share one scope here, so a closure in a default would see the body's variable. */
 export function requireSeparateNames(l: Lowering, fn: FunctionNode): void {
-  if (fn.body.type !== "BlockStatement") return;
-  const { body } = fn.body;
   for (const parameter of fn.params.filter(({ type }) => type !== "Identifier")) {
     walk(parameter, (node) => {
       if (!isFunctionNode(node)) return true;
-      const { lexical, functions } = declarationsOf(fn.body, () => body);
-      const names = [...factsOf(fn).vars, ...lexical.map(({ name }) => name), ...functions.map(({ id }) => id.name)];
-      const own = factsOf(node).parameters;
-      const clash = names.find((name) => mentionsOf(node).variables.has(name) && !own.includes(name));
+      const clash = namesInBody(fn).find((name) => usesOuter(node, name));
       if (clash) l.refuse(`A function in a default uses ${clash}, which the body declares again`, "Rename one of them.");
       return false;
     });

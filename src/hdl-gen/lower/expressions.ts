@@ -14,6 +14,7 @@ import type { Lowering } from "./lowering.js";
 import { binary, isBitwise, join, toNumeric, unary } from "./operators.js";
 import { bind, holderOf, keepOptions, keyOf, memberOf, readsWithFallback, referenceTo } from "./patterns.js";
 import type { Reference } from "./patterns.js";
+import { remembered } from "./pending-operands.js";
 import { getProperty } from "./properties.js";
 import { callOrPoison } from "./recovery/operations.js";
 import { evaluateOrPoison, isInBuiltin, orPoison } from "./recovery/recovery.js";
@@ -21,7 +22,7 @@ import { encloses } from "./scope.js";
 import { Cell } from "./store.js";
 import { containsYield } from "./suspension.js";
 import { define, mayLack, newArray, newObject } from "./temporaries.js";
-import { evaluateYield, remembered } from "./threads.js";
+import { evaluateYield } from "./threads.js";
 import { HOLE, UNDEFINED, isKnownPrimitive, isLiveObject, isNullish, known, scalar, scalarTypeOf } from "./values.js";
 import type { Value } from "./values.js";
 import { lookUp, makeClosure } from "./variables.js";
@@ -167,15 +168,13 @@ function chain(l: Lowering, node: ast.Expression, rest: (link: Link) => Value): 
   if (node.type === "MemberExpression") {
     if (node.optional) readsWithFallback.add(node.object);
     const proceed = (holder: Value): Value => unlessNullish(holder, node.optional, (present) => rest(memberOf(l, node, present)));
-    return isOptionalChain(node.object)
-      ? chain(l, node.object as ast.Expression, ({ get }) => proceed(get()))
-      : proceed(holderOf(l, node));
+    return isOptionalChain(node.object) ? earlierLinks(l, node.object as ast.Expression, proceed) : proceed(holderOf(l, node));
   }
   if (node.type !== "CallExpression") return rest(plainLink(evaluate(l, node)));
   const { callee } = node;
   if (callee.type === "Super") return rest(plainLink(callSuper(l, evaluateList(l, node.arguments))));
   const call = (link: Link): Value =>
-    unlessNullish(link.get(), node.optional, (target) => {
+    unlessNullish(callee.type === "MemberExpression" ? remembered(l, callee, link.get) : link.get(), node.optional, (target) => {
       if (target.kind === "known" && target.value === Array.prototype.push && node.arguments.some(isSpread))
         return rest(plainLink(pushAll(l, link.holder, node)));
       const args = evaluateList(l, node.arguments, target.kind === "known" ? NEUTRAL_ARGUMENTS.get(target.value) : undefined);
@@ -191,9 +190,17 @@ function chain(l: Lowering, node: ast.Expression, rest: (link: Link) => Value): 
     const target = chain(l, callee.expression, (link) => (l.write(holder, link.holder), link.get()));
     return call({ ...plainLink(target), holder: l.read(holder) });
   }
-  return callee.type === "MemberExpression" || isOptionalChain(callee)
-    ? chain(l, callee, call)
+  if (callee.type === "MemberExpression") return chain(l, callee, call);
+  return isOptionalChain(callee)
+    ? earlierLinks(l, callee, (target) => call(plainLink(target)))
     : call(plainLink(evaluate(l, callee)));
+}
+
+/** The start of an optional chain. A thread that resumes further along it has its value already. */
+function earlierLinks(l: Lowering, node: ast.Expression, rest: (value: Value) => Value): Value {
+  return l.sought && node.end <= l.sought.start
+    ? rest(evaluate(l, node))
+    : chain(l, node, ({ get }) => rest(remembered(l, node, get)));
 }
 
 function isOptionalChain(node: ast.Expression | ast.Super): boolean {
@@ -311,10 +318,16 @@ function objectLiteral(
     if (entry.type === "SpreadElement") {
       const source = evaluate(l, entry.argument);
       // The options may have different keys, and splitting the paths drops those that an earlier test has ruled out.
-      if (source.kind === "choice" && source.options.some((option) => !isLiveObject(option)))
-        return l.each(source, (option) =>
-          objectLiteral(l, { properties: properties.slice(position + 1) }, [...entries, ...copiedEntries(l, option)]),
+      if (source.kind === "choice" && source.options.some((option) => !isLiveObject(option))) {
+        const later = { properties: properties.slice(position + 1) };
+        const upTo = (option: Value): [string, Value][] => [...entries, ...copiedEntries(l, option)];
+        if (!l.frame!.activation || !later.properties.some(containsYield))
+          return l.each(source, (option) => objectLiteral(l, later, upTo(option)));
+        // A thread resumes at a yield on one path only.
+        return l.each(objectLiteral(l, later), (rest) =>
+          l.each(source, (option) => objectLiteral(l, { properties: [] }, [...upTo(option), ...copiedEntries(l, rest)])),
         );
+      }
       entries.push(...copiedEntries(l, source));
       continue;
     }

@@ -1,7 +1,7 @@
 // Values that only the host can compute. The hardware sends the integers in them, and the host does the rest.
 import type { Diagnostic } from "../../reflect/diagnostics.js";
 import { blameModel } from "../../reflect/internal-error.js";
-import { findProperty, listSymbols, prototypeOf } from "../../reflect/lookup.js";
+import { findProperty, listSymbols, ownProperty, prototypeOf } from "../../reflect/lookup.js";
 import { Part } from "../../sim/construction.js";
 import type { Node } from "../ir/program.js";
 import { MISSING, materialise } from "../state/shape.js";
@@ -138,6 +138,12 @@ export class Snapshot {
       this.replace === forConsole && (typeof key === "symbol" || !("value" in findProperty(object, key)!));
     const symbols = this.replace === forConsole ? listSymbols(object) : [];
     const keys = keysOf(l, live);
+    const hidden = this.calls.find((key) => typeof key === "string" && !keys.includes(key) && ownProperty(object, key));
+    if (hidden)
+      l.refuse(
+        `${l.block.model.nameOf(object)} is sent to the host without ${String(hidden)}, which is not enumerable`,
+        "Pass the fields that matter.",
+      );
     const build = this.copy(
       { prototype, isArray: false, element: undefined },
       keys.map((key) => [key, isShownAsItIs(key) ? UNDEFINED : getProperty(l, live, known(key))]),

@@ -29,6 +29,10 @@ const destructures = (node: ast.AnyNode): boolean =>
 export class GeneratorFacts {
   /** Parts of expressions that are evaluated before a `yield` and used after it, each with the yields that it waits out. */
   readonly pendingOperands = new Map<ast.Node, ast.Node[]>();
+  /** Those that are spread or made into text. That happens before the yield, so what waits is a copy, even of a constant. */
+  readonly copiedOperands = new Map<ast.Node, ast.Node[]>();
+  /** The methods that are looked up before a yield in their arguments. */
+  readonly pendingMethods = new Map<ast.Node, ast.Node[]>();
   private readonly parents = new Map<ast.AnyNode, ast.AnyNode | undefined>();
   private readonly lastUses = new Map<string, number[]>();
   private readonly capturedNames = new Set<string>();
@@ -49,7 +53,10 @@ export class GeneratorFacts {
         outer && !/Statement$|Declarat/.test(outer.type);
         outer = this.parents.get(outer)
       ) {
+        if (outer.type === "CallExpression" && outer.callee.type === "MemberExpression" && outer.callee.end <= point.start)
+          addTo(this.pendingMethods, outer.callee, point);
         for (const operand of operandsOf(outer).filter(({ end }) => end <= point.start)) {
+          if (this.conversionOf(operand)) addTo(this.copiedOperands, operand, point);
           // A constant is read again after the yield. Saving it too would keep its object in two places.
           const constant = this.constantName(operand as ast.AnyNode, fn);
           if (constant) this.lastUses.get(constant)!.push(point.start);
@@ -57,6 +64,12 @@ export class GeneratorFacts {
         }
       }
     }
+  }
+
+  conversionOf(operand: ast.Node): "elements" | "entries" | "text" | undefined {
+    const parent = this.parents.get(operand as ast.AnyNode);
+    if (parent?.type !== "SpreadElement") return parent?.type === "TemplateLiteral" ? "text" : undefined;
+    return this.parents.get(parent)!.type === "ObjectExpression" ? "entries" : "elements";
   }
 
   private constantName(operand: ast.AnyNode, fn: FunctionNode): string | undefined {

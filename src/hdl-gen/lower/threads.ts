@@ -17,10 +17,11 @@ import { DEAD } from "./flow.js";
 import { markUsed, yieldEach } from "./iteration.js";
 import type { Lowering } from "./lowering.js";
 import { describe } from "./operators.js";
+import { extrasAt } from "./pending-operands.js";
 import { addRestoredPoints, startsOf } from "./restored-thread.js";
 import { Scope } from "./scope.js";
 import type { Cell } from "./store.js";
-import { generatorFacts, pendingName } from "./suspension.js";
+import { generatorFacts } from "./suspension.js";
 import { ABSENT, UNDEFINED, known, scalar, scalarTypeOf } from "./values.js";
 import type { Closure, Iteration, Value } from "./values.js";
 import { makeLasting, reenter } from "./variables.js";
@@ -169,6 +170,7 @@ function resume(l: Lowering, { chain, saved, position }: ResumePoint): void {
     l.write(cell, l.slots.read(slot));
     l.write(l.slots.cellOf(slot), ABSENT);
   }
+  for (const cell of extrasAt(chain)) l.write(cell, l.slots.read(plan.slotFor(cell, UNDEFINED)));
   l.seeking = chain;
   continueIn(l, chain[0]!.activation);
 }
@@ -230,6 +232,7 @@ function suspend(l: Lowering, here: Suspension, wait: Value): never {
   l.each(wait, (option) => recordWait(l, plan, option));
   const point = here.activation.points.get(here.node) ?? addPoint(l, plan, here);
   for (const cell of point.saved) l.slots.write(plan.slotFor(cell), l.read(cell));
+  for (const cell of extrasAt(point.chain)) l.slots.write(plan.slotFor(cell, UNDEFINED), l.read(cell));
   l.slots.write(plan.state, known(point.number));
   // A yield leaves no `try`, so this is not a jump that runs `finally` blocks.
   suspended.arrivals.push(l.alive);
@@ -271,15 +274,4 @@ function addPoint(l: Lowering, plan: ThreadPlan, here: Suspension): ResumePoint 
   plan.points.push(point);
   here.activation.points.set(here.node, point);
   return point;
-}
-
-/** Evaluates an operand that may have to wait out a `yield`; on resuming, gives the value that it had. */
-export function remembered(l: Lowering, node: ast.Node, compute: () => Value): Value {
-  const activation = l.frame!.activation;
-  if (!activation || !generatorFacts(activation.callee.node).pendingOperands.has(node)) return compute();
-  const cell = activation.scope.declare(pendingName(node));
-  if (l.sought && node.end <= l.sought.start) return l.read(cell);
-  const value = compute();
-  l.write(cell, value);
-  return value;
 }

@@ -44,6 +44,8 @@ describe("what hardware could not tell from something else", () => {
   let base = 0;
   const offset = { toString: () => `${base}` };
   const shown = { offset, [Symbol.for("nodejs.util.inspect.custom")]() { return `${this.offset}`; } };
+  const partlyHidden = Object.defineProperty({}, "id", { value: 1 });
+  const totals = Object.create({ get total() { return base; } });
   const asText = (key, value) => (key ? String(value) : value);
 
   test.each([
@@ -56,6 +58,8 @@ describe("what hardware could not tell from something else", () => {
     ["can only be printed or thrown", (a) => typeof (BigInt(`${a}`) * 2n)],
     ["call toString() later", (a) => ((base = a), console.log(shown))],
     ["call toString() later", (a) => ((base = a), JSON.stringify({ offset }, asText))],
+    ["not enumerable", () => JSON.stringify(partlyHidden, ["id"])],
+    ["call get total() later", (a) => ((base = a), JSON.stringify(totals, ["total"]))],
     ["sticky", (a) => `${a}`.replace(/1/y, "")],
     ["extends AggregateError", () => new Several([], "both").message],
     ["cannot copy the object", () => console.log(counted, counted.calls++)],

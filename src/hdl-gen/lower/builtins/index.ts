@@ -1,7 +1,8 @@
 // Calls of functions that have no code to compile.
 import type { Diagnostic } from "../../../reflect/diagnostics.js";
 import type { AnyFunction } from "../../../reflect/inspector.js";
-import { namedKeysOf } from "../array-kinds.js";
+import { isPlainArray, namedKeysOf } from "../array-kinds.js";
+import { accessTo, possibleElements } from "../arrays.js";
 import { callMethod } from "../calls.js";
 import { truthy } from "../comparisons.js";
 import { forJson, toPrimitive } from "../conversions.js";
@@ -123,6 +124,14 @@ function argumentsTaken(fn: AnyFunction): number {
   return isFree && !["min", "max", "hypot"].includes(fn.name) ? fn.length : Infinity;
 }
 
+/** A list in the place of a replacer is looked up in each object, getters included. */
+function keysAskedFor(l: Lowering, replacer: Value): string[] {
+  return optionsOf(replacer)
+    .flatMap((option) => (isPlainArray(option) ? possibleElements(l, accessTo(l, option)!) : []))
+    .flatMap(optionsOf)
+    .flatMap((key) => (isKnownPrimitive(key) ? String(key.value) : []));
+}
+
 /** An argument, with whatever of the model's code the function would run on it already run. */
 function operandFor(l: Lowering, fn: AnyFunction, arg: Value, position: number, args: readonly Value[]): Value {
   if (fn === (String as unknown)) return printable(l, arg);
@@ -131,7 +140,7 @@ function operandFor(l: Lowering, fn: AnyFunction, arg: Value, position: number, 
       .slice(1)
       .flatMap(optionsOf)
       .flatMap((option) => requireSelfContained(l, option));
-    return position === 0 ? jsonCopy(l, arg, calls) : arg;
+    return position === 0 ? jsonCopy(l, arg, [...calls, ...keysAskedFor(l, args[1] ?? UNDEFINED)]) : arg;
   }
   // These convert nothing.
   if (Reflect.get(Number, fn.name) === fn && fn.name.startsWith("is")) return arg;

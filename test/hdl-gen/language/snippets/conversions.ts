@@ -53,7 +53,28 @@ class Line {
   [Symbol.for("nodejs.util.inspect.custom")]() { return this.toString(); }
 }
 
+const SCALES = [(x) => x, (x) => x * 3];
+const PHASE = { isOdd: false, scale: SCALES[0], toString() { return this.isOdd ? "odd" : "even"; } };
+
+function* advance(state) {
+  yield;
+  state.list[0] = state.count = (state.count + 1) & 15;
+  PHASE.isOdd = state.count % 3 === 1;
+  PHASE.scale = SCALES[state.count & 1];
+  return 2;
+}
+
 export const snippets = {
+  *"what is spread or made into text before a yield"(probe) {
+    const list = [0, 1];
+    const state = { list, count: 0 };
+    for (;;) {
+      const id = probe.a.read();
+      probe.say([...list, yield* advance(state)], Math.max(...state.list, yield* advance(state)), { ...state, ...(id & 1 ? { count: -1 } : null), late: yield* advance(state) }.count);
+      probe.say(SCALES?.[state.count & 1].call(null, yield* advance(state)));
+      probe.say(PHASE.scale(yield* advance(state)), `${id} ${PHASE} ${yield* advance(state)}`);
+    }
+  },
   "a choice of formats, and a custom inspection": class extends Probe {
     step = clocked(() => {
       const a = this.a.read();
@@ -65,7 +86,7 @@ export const snippets = {
     return [x.toLocaleString(), (x / 3).toLocaleString(), 1 / (x * 0.5), 1 / -(0 / y), Object.is(Math.trunc(-(x / 3)), -0)];
   },
   "a key that is only a #": (a) => JSON.stringify({ "#": a, "#1": 1 }),
-  "a default whose parameter the body declares too": (a) => ((key = (x) => x + 1) => { const x = a; return key(x); })(),
+  "a default whose parameter the body declares too": (a) => ((key = (x) => { const y = x + 1; return y; }) => { const x = a, y = key(x); return y; })(),
   *"a thread's loop over functions that it makes"(probe) {
     for (const phase of [() => probe.say("first"), () => probe.say("second")]) {
       yield 2;
