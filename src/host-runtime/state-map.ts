@@ -5,9 +5,9 @@ import { contains, point } from "../hdl-gen/ir/interval.js";
 import type { Interval } from "../hdl-gen/ir/interval.js";
 import { flattenSteps } from "../hdl-gen/ir/program.js";
 import type { Table, Word } from "../hdl-gen/ir/program.js";
-import { stateRouting } from "../interface/container.js";
 import { Down, HEADER_WORDS, Up } from "../interface/frames.js";
 import type { Unit } from "../interface/hierarchy.js";
+import { stateBases } from "../interface/state-routing.js";
 import { readWide, writeWide } from "./bits.js";
 import type { Hardware, Waiting } from "./hardware.js";
 import type { Link } from "./link.js";
@@ -42,8 +42,8 @@ export class StateMap {
   }
 
   private addUnit({ leaf, children }: Unit, base: number): void {
-    const { holders, innerBits } = stateRouting(children);
-    for (const child of children) this.addUnit(child, base + Math.max(holders.indexOf(child), 0) * 2 ** innerBits);
+    const bases = stateBases(children);
+    for (const child of children) this.addUnit(child, base + (bases.get(child) ?? 0));
     if (!leaf) return;
     const { block, emitted } = leaf;
     const { members, optimised } = block.family;

@@ -1,23 +1,16 @@
 // A circuit that only holds other circuits: it wires their signals together, and merges their service ports.
-import { serviceInput, serviceLabel } from "../hdl-gen/emit/services.js";
+import { serviceInput, serviceLabel, serviceWidth } from "../hdl-gen/emit/services.js";
 import type { ServiceInput, ServiceOutput } from "../hdl-gen/emit/services.js";
 import type { CircuitBuilder } from "../hdl-gen/netlist/circuit-builder.js";
 import { reduceTree } from "../hdl-gen/netlist/logic.js";
 import { addressWidth } from "../hdl-gen/netlist/netlist.js";
 import type { Circuit, Instance, Wire } from "../hdl-gen/netlist/netlist.js";
+import { mergeState } from "./state-routing.js";
 
 const has = (circuit: Circuit, name: ServiceOutput): boolean => circuit.outputs.has(serviceLabel(name));
-export const serviceWidth = ({ inputs, outputs }: Circuit, name: ServiceInput | ServiceOutput): number =>
-  (inputs.get(serviceLabel(name)) ?? outputs.get(serviceLabel(name)))?.width ?? 0;
 
 const widest = (children: readonly { circuit: Circuit }[], name: ServiceInput | ServiceOutput): number =>
   children.reduce((most, { circuit }) => Math.max(most, serviceWidth(circuit, name)), 0);
-
-/** A container's state address is a child's position, above `innerBits` of the child's own address. */
-export function stateRouting<C extends { circuit: Circuit }>(children: readonly C[]): { holders: C[]; innerBits: number } {
-  const holders = children.filter(({ circuit }) => has(circuit, "state_data"));
-  return { holders, innerBits: widest(holders, "state_address") };
-}
 
 /** A container's event is a child's position, below the child's own data. */
 export function eventRouting<C extends { circuit: Circuit }>(children: readonly C[]): { senders: C[]; indexBits: number } {
@@ -47,29 +40,6 @@ export function mergeServices(b: CircuitBuilder, children: readonly Instance[]):
     if (outputs(name).length > 0) b.output(serviceLabel(name), b.anyOf(outputs(name)));
   mergeState(b, children);
   mergeEvents(b, children);
-}
-
-function mergeState(b: CircuitBuilder, children: readonly Instance[]): void {
-  const { holders, innerBits } = stateRouting(children);
-  if (holders.length === 0) return;
-  const indexBits = holders.length > 1 ? addressWidth(holders.length) : 0;
-  const address = serviceInput(b, "state_address", innerBits + indexBits);
-  const index = indexBits > 0 ? b.slice(address, innerBits, indexBits) : b.constant(0);
-  holders.forEach((child, position) => {
-    child.inputs.set(serviceLabel("state_address"), b.resize(address, serviceWidth(child.circuit, "state_address")));
-    // A read takes a block RAM's port, which other blocks may be using while this one waits for a transplant.
-    for (const name of ["state_read", "state_write"] as const) {
-      if (serviceWidth(child.circuit, name) > 0)
-        child.inputs.set(serviceLabel(name), b.and(serviceInput(b, name), b.is(index, position)));
-    }
-  });
-  b.output(
-    serviceLabel("state_data"),
-    b.select(
-      index,
-      holders.map((child) => b.outputOf(child, serviceLabel("state_data"))),
-    ),
-  );
 }
 
 interface Offer {

@@ -1,11 +1,10 @@
 // The channel controller: the hardware's end of the link. Every channel holds one token, and a target cycle ends
 // for all units at once, when each has its inputs and has finished. So the device always stops on a whole cycle.
-import { CYCLE_BITS, STALL_BITS, Staller, serviceLabel } from "../hdl-gen/emit/services.js";
+import { CYCLE_BITS, STALL_BITS, Staller, serviceLabel, serviceWidth } from "../hdl-gen/emit/services.js";
 import type { ServiceInput, ServiceOutput } from "../hdl-gen/emit/services.js";
 import { CircuitBuilder } from "../hdl-gen/netlist/circuit-builder.js";
 import type { Circuit, Wire } from "../hdl-gen/netlist/netlist.js";
 import type { ChannelPlan } from "./channels.js";
-import { serviceWidth } from "./container.js";
 import { BEGIN, COMMIT, Down, HALT, HASH_BITS, HEADER_WORDS, KIND_SHIFT, QUIET, REPLY, Up } from "./frames.js";
 import type { FrameLayout, TokenField } from "./frames.js";
 import { compositionOf, isBlocking } from "./interfaces.js";

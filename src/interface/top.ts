@@ -1,6 +1,6 @@
 // The top circuit: the model behind its controller, or the model alone.
-import type { Compiled } from "../hdl-gen/compile.js";
-import { CYCLE_BITS, serviceLabel } from "../hdl-gen/emit/services.js";
+import type { Compiled, CompiledBlock } from "../hdl-gen/compile.js";
+import { CYCLE_BITS, serviceLabel, serviceWidth } from "../hdl-gen/emit/services.js";
 import { widthOf } from "../hdl-gen/ir/interval.js";
 import { CircuitBuilder } from "../hdl-gen/netlist/circuit-builder.js";
 import { hashCircuit } from "../hdl-gen/netlist/hash.js";
@@ -11,7 +11,6 @@ import type { Design } from "../sim/elaborate.js";
 import type { Net } from "../sim/net.js";
 import { leavesOf } from "../sim/types.js";
 import type { ChannelPlan } from "./channels.js";
-import { serviceWidth } from "./container.js";
 import { HASH_PARAMETER, buildController } from "./controller.js";
 import { HASH_BITS, layOutFrames } from "./frames.js";
 import type { FrameLayout } from "./frames.js";
@@ -54,9 +53,12 @@ export function wrap(
   const exported = plan.up.map(({ net }) => units.export(net));
   const root = units.root(design);
   if (serviceWidth(root.circuit, "state_address") > WIDEST_STATE_ADDRESS) {
+    const sizeOf = ({ block }: CompiledBlock): number => block.tables.reduce((sum, { depth }) => sum + depth, block.words.length);
+    const largest = compiled.blocks.reduce((most, block) => (sizeOf(block) > sizeOf(most) ? block : most));
     throw new GraftError({
       message: `The hardware's state needs more than ${WIDEST_STATE_ADDRESS} address bits`,
-      hint: "Set readback = 0 for the largest memories.",
+      position: largest.block.processes[0]?.site.position,
+      hint: `Set readback = 0 for ${largest.block.name}, or keep its arrays on the host with the memory attribute.`,
     });
   }
   const layout = layOutFrames(plan, serviceWidth(root.circuit, "event_data"), compositionOf(interfaceName) === "mc");

@@ -1,5 +1,5 @@
 import type { CircuitBuilder } from "../netlist/circuit-builder.js";
-import type { Wire } from "../netlist/netlist.js";
+import type { Circuit, Wire } from "../netlist/netlist.js";
 
 /**
  * The ports through which the controller runs a block. A circuit has only those that it needs.
@@ -45,6 +45,10 @@ export const STALL_BITS = 16;
 
 /** No name from a model starts with a dot, and the Verilog printer drops it. */
 export const serviceLabel = (name: ServiceInput | ServiceOutput): string => `.${name}`;
+
+/** Zero if the circuit has no such port. */
+export const serviceWidth = ({ inputs, outputs }: Circuit, name: ServiceInput | ServiceOutput): number =>
+  (inputs.get(serviceLabel(name)) ?? outputs.get(serviceLabel(name)))?.width ?? 0;
 
 /** Declares a service input the first time that it is used. */
 export function serviceInput(b: CircuitBuilder, name: ServiceInput, width: number = 1): Wire {

@@ -3,12 +3,11 @@
 //   settling     Passes over the instances, up and then down, note each combinational output whose inputs have arrived, until
 //                all are known. They change no state, and are left out if no such output leaves an instance.
 //   committing   One pass upwards runs each instance's clocked processes to their end, and stores its next state.
-import { serviceInput, serviceLabel } from "../../hdl-gen/emit/services.js";
+import { serviceInput, serviceLabel, serviceWidth } from "../../hdl-gen/emit/services.js";
 import type { ServiceInput, ServiceOutput } from "../../hdl-gen/emit/services.js";
 import { CircuitBuilder } from "../../hdl-gen/netlist/circuit-builder.js";
 import { addressWidth } from "../../hdl-gen/netlist/netlist.js";
 import type { Circuit, Instance, Wire } from "../../hdl-gen/netlist/netlist.js";
-import { serviceWidth } from "../container.js";
 import type { SharedLogic } from "./instance.js";
 
 /** The ports that the interconnect uses, besides those of the shared logic. */
