@@ -16,13 +16,13 @@ export interface Hardware {
 
 export type OpenDevice = (hardware: Hardware) => Device | Promise<Device>;
 
-export const FUZZ_PLATFORMS = ["wasm", "verilator", "icarus", "yosys"] as const;
+export const FUZZ_PLATFORMS = ["wasm", "passes", "verilator", "icarus", "yosys"] as const;
 export type FuzzPlatform = (typeof FUZZ_PLATFORMS)[number];
 
 export function deviceOpener(platform: Exclude<FuzzPlatform, "verilator">, cache: BuildCache): OpenDevice {
   return async ({ top, widths }) => {
     verifyCircuit(top);
-    if (platform === "wasm") return openWasm(top, widths);
+    if (platform === "wasm" || platform === "passes") return openWasm(top, widths);
     const files = printVerilog(top);
     if (platform === "yosys") return openIcarus([await synthesizeToVerilog(files, cache)], widths);
     const complaints = await lintComplaints(files);

@@ -9,6 +9,7 @@ import type { OpenDevice } from "./devices.js";
 import { judge, judgeReference, powerOf } from "./judge.js";
 import type { Observation, Power, Verdict } from "./judge.js";
 import { observe } from "./observe.js";
+import { PassChecker } from "./passes.js";
 
 export interface Trial extends Verdict {
   readonly power?: Power;
@@ -25,7 +26,12 @@ function limitFor(cycles: number | undefined): RunOptions {
 }
 
 /** Runs a case in Node and then across its cut. `partFile` is where its PartLang may be written, with a checkpoint beside it. */
-export async function runCase(source: string, openDevice: OpenDevice, partFile: string): Promise<Trial> {
+export async function runCase(
+  source: string,
+  openDevice: OpenDevice,
+  partFile: string,
+  checksPasses: boolean = false,
+): Promise<Trial> {
   let parsed: Case;
   try {
     parsed = parseCase(source);
@@ -36,10 +42,13 @@ export async function runCase(source: string, openDevice: OpenDevice, partFile: 
   const invalid = judgeReference(node);
   if (invalid) return invalid;
   writeFileSync(partFile, parsed.partLang);
-  const subject = new Subject(parsed, openDevice, partFile);
+  const checker = checksPasses ? new PassChecker() : undefined;
+  const subject = new Subject(parsed, openDevice, partFile, checker);
   const hybrid = await subject.observe(node);
   // Some file systems flush a file that is overwritten, which takes longer than the run in Node.
   rmSync(partFile, { force: true });
+  if (checker?.difference)
+    return { outcome: "differed", reason: `the pass ${checker.difference.pass}`, detail: checker.difference.detail };
   const verdict = judgeVisit(judge(node, hybrid, subject.started, parsed.checkpoint !== undefined), parsed);
   const reason = verdict.outcome === "differed" ? [verdict.reason, ...circumstances(parsed, node)].join(", ") : verdict.reason;
   return { ...verdict, reason, ...(!parsed.visits && { power: powerOf(node) }) };
@@ -72,6 +81,7 @@ class Subject {
     private readonly spec: Case,
     private readonly openDevice: OpenDevice,
     private readonly partFile: string,
+    private readonly checker: PassChecker | undefined,
   ) {}
 
   async observe({ ending }: Observation): Promise<Observation> {
@@ -100,7 +110,7 @@ class Subject {
     if (leg === "software") return run(model, options);
     const cut =
       leg === "whole" ? { hw: String.raw`top\.u\d+` } : { part: this.partFile, interface: interfaceName, stalls, runAhead };
-    return runWith(model, { ...options, ...cut }, (design) => {
+    return runWith(model, { ...options, ...cut, onPass: this.checker?.check }, (design) => {
       this.started = true;
       return leg === "whole" ? openWasm(design.top, design.widths) : this.openDevice(design);
     });

@@ -11,7 +11,7 @@ import type { Request } from "./worker.js";
 const WORKER = fileURLToPath(new URL("worker.ts", import.meta.url));
 
 /** A case that takes longer has hung. These are far beyond what a busy machine needs. */
-const SECONDS_PER_CASE: Record<FuzzPlatform, number> = { wasm: 60, verilator: 120, icarus: 240, yosys: 900 };
+const SECONDS_PER_CASE: Record<FuzzPlatform, number> = { wasm: 60, passes: 120, verilator: 120, icarus: 240, yosys: 900 };
 
 /** The inspector keeps every script that a process has loaded, so an old process grows large and slow. */
 const CASES_PER_PROCESS = 1000;

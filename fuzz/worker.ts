@@ -19,7 +19,9 @@ const folder = process.argv[2]!;
 const cache = openBuildCache(join(folder, "cache"));
 
 async function serve({ sources, platform }: Request): Promise<Trial[]> {
-  const tasks = sources.map((source, i) => (open: OpenDevice) => runCase(source, open, join(folder, `${i}.part`)));
+  const tasks = sources.map(
+    (source, i) => (open: OpenDevice) => runCase(source, open, join(folder, `${i}.part`), platform === "passes"),
+  );
   if (platform === "verilator") return inOneBuild(tasks, cache);
   const trials: Trial[] = [];
   for (const task of tasks) trials.push(await task(deviceOpener(platform, cache)));

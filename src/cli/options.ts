@@ -34,6 +34,12 @@ export function platformOption(): Option {
   return new Option("--platform <name>", description).argParser((name) => (findPlatform(name), name));
 }
 
+export function dumpOption(): Option {
+  return new Option("--dump-ir <dir>", "write the compiler's IR to this folder, after each pass").argParser(
+    onlyOnce("--dump-ir"),
+  );
+}
+
 export function bareOption(): Option {
   return new Option("--bare", "the design alone, with plain ports: no wrappers, controller or readback");
 }

@@ -12,7 +12,8 @@ import { allDrivers } from "../host-runtime/hardware.js";
 import type { Hardware } from "../host-runtime/hardware.js";
 import { delaysInHardware, planChannels } from "../interface/channels.js";
 import type { ChannelPlan } from "../interface/channels.js";
-import { compositionOf } from "../interface/interfaces.js";
+import { INTERFACES, compositionOf } from "../interface/interfaces.js";
+import type { InterfaceName } from "../interface/interfaces.js";
 import { wrap, wrapBare } from "../interface/top.js";
 import type { Cut } from "../partitioner/cut.js";
 import { refuseSharingAmongDevices } from "../partitioner/device-sharing.js";
@@ -22,52 +23,57 @@ import { addTo } from "../reflect/collections.js";
 import { GraftError } from "../reflect/diagnostics.js";
 import { reportingBugs, whileAt } from "../reflect/internal-error.js";
 import { Reflector } from "../reflect/reflector.js";
-import type { Design } from "../sim/elaborate.js";
+import type { Delay, Design } from "../sim/elaborate.js";
 import type { ProcessPart } from "../sim/processes.js";
+import { IrDump } from "./dump-ir.js";
 import { withInterface } from "./targets.js";
 import type { Mapping, Target } from "./targets.js";
 
 const DEFAULT_LOOP_LIMIT = 2 ** 24 - 1;
 
 /** One device, before its wrappers. */
-export interface Analysed {
+interface Analysed {
   readonly compiled: Compiled;
   readonly ownership: Ownership;
   readonly plan: ChannelPlan;
 }
 
-interface Purpose {
-  readonly bare?: boolean;
-  /** Sends every signal to the host, for waveforms and checking. */
-  readonly observed?: boolean;
+/** Each device's blocks, scheduled. Of the interface, they depend only on whether it composes everything. */
+interface Scheduled {
+  readonly devices: readonly { readonly compiled: Compiled; readonly delays: readonly Delay[] }[];
+  readonly ownership: Ownership;
 }
 
+const composesAll = ({ interfaceName }: Target): boolean => compositionOf(interfaceName) === "mc";
+const composes = (cut: Cut, { name }: ProcessPart): boolean => cut.attributes.compose.get(name)?.value ?? true;
+
 /** Constants that differ among multiplexed instances are first left to fold, which costs least, and made general only if need be. */
-export function analyse(design: Design, mapping: Mapping, purpose: Purpose = {}): Analysed[] {
+function compileDevices(design: Design, mapping: Mapping, bare: boolean): Scheduled {
   const generalised = new Set<InstanceGroup>();
   for (let unlike: Unlike | undefined; ;) {
+    const dump = mapping.dumpIr === undefined ? undefined : new IrDump(mapping.dumpIr);
     try {
-      return analyseWith(design, mapping, generalised, purpose);
+      return compileWith(design, { ...mapping, onPass: dump?.add ?? mapping.onPass }, generalised, bare);
     } catch (error) {
       if (!(error instanceof Unlike))
         throw unlike && error instanceof GraftError ? new GraftError([...unlike.diagnostics, ...error.diagnostics]) : error;
       if (error.groups.every((group) => generalised.has(group))) throw error;
       for (const group of (unlike = error).groups) generalised.add(group);
+    } finally {
+      dump?.write();
     }
   }
 }
 
 /** All devices are lowered together, since what is constant is a matter for the whole model. Each is then compiled alone. */
-function analyseWith(
+function compileWith(
   design: Design,
-  { cut, targets }: Mapping,
+  { cut, targets, onPass }: Mapping,
   generalised: ReadonlySet<InstanceGroup>,
-  { bare = false, observed = false }: Purpose,
-): Analysed[] {
-  const composesAll = ({ interfaceName }: Target): boolean => compositionOf(interfaceName) === "mc";
-  const composes = ({ name }: ProcessPart): boolean => cut.attributes.compose.get(name)?.value ?? true;
+  bare: boolean,
+): Scheduled {
   const seeds = (): ProcessPart[][] =>
-    targets.flatMap((target) => seedBlocks(target.processes, (process) => composesAll(target) && composes(process)));
+    targets.flatMap((target) => seedBlocks(target.processes, (process) => composesAll(target) && composes(cut, process)));
   const instances = new Instances(
     design,
     targets.flatMap(({ multiplexed }) => multiplexed),
@@ -75,7 +81,6 @@ function analyseWith(
   );
   const { lowered, ownership } = lowerAndSettle(design, cut, instances, seeds, !bare);
   if (bare) refuseWorkForHost(lowered);
-  const willSave = design.resumption?.willSave;
   const devices = targets.map((target) => {
     const own = lowered.filter(({ state }) => cut.deviceOf.get(state.group.processes[0]!.name)!.value === target.id);
     const driven = new Set(own.flatMap(({ state }) => [...state.drives.keys()]));
@@ -86,21 +91,34 @@ function analyseWith(
       megahertz: target.megahertz,
       bare,
       delays,
-      willSave,
+      willSave: design.resumption?.willSave,
       hasReadback: (name) => cut.attributes.readback.get(name)?.value ?? true,
+      onPass,
     });
-    return { compiled, delays, interfaceName: target.interfaceName };
+    return { compiled, delays };
   });
   if (devices.length > 1) refuseLoops(allDrivers(devices));
+  return { devices, ownership };
+}
+
+/** `observed` sends every signal to the host, for waveforms and checking. */
+function planDevices(
+  design: Design,
+  { cut, targets }: Mapping,
+  { devices, ownership }: Scheduled,
+  observed: boolean,
+): Analysed[] {
   const inHardware = new Set(devices.flatMap(({ delays }) => delays));
   // A checkpoint holds the values on every connection, even one that nothing reads.
-  const keptOnHost = willSave ? design.delays.filter((delay) => !inHardware.has(delay)).map(({ to }) => to) : [];
+  const keptOnHost = design.resumption?.willSave
+    ? design.delays.filter((delay) => !inHardware.has(delay)).map(({ to }) => to)
+    : [];
   const plans = planChannels({
-    devices,
+    devices: devices.map(({ compiled }, i) => ({ compiled, interfaceName: targets[i]!.interfaceName })),
     delays: design.delays,
     finalNets: new Set([...ownership.finalNets, ...keptOnHost]),
     softwareNets: observed ? new Set(design.nets) : ownership.softwareNets,
-    isComposable: ({ block }) => block.processes.every(composes),
+    isComposable: ({ block }) => block.processes.every((process) => composes(cut, process)),
   });
   return devices.map(({ compiled }, i) => ({ compiled, ownership, plan: plans[i]! }));
 }
@@ -154,7 +172,23 @@ function refuseWorkForHost(blocks: readonly LoweredBlock[]): void {
 }
 
 /** In the order of the targets. */
-export const buildHardware = compiling(wrapDevices);
+export const buildHardware = compiling((design, mapping, options: WrapOptions = {}) =>
+  wrapDevices(design, mapping, compileDevices(design, mapping, false), options),
+);
+
+/** The hardware that each interface would give, if all the devices had it. */
+export const buildUnderEachInterface = compiling((design, mapping): Map<InterfaceName, Hardware[]> => {
+  const compiled = new Map<boolean, Scheduled>();
+  return new Map(
+    INTERFACES.map((name) => {
+      const under = withInterface(mapping, name);
+      const isComposed = composesAll(under.targets[0]!);
+      const dumpIr = isComposed === composesAll(mapping.targets[0]!) ? mapping.dumpIr : undefined;
+      if (!compiled.has(isComposed)) compiled.set(isComposed, compileDevices(design, { ...under, dumpIr }, false));
+      return [name, wrapDevices(design, under, compiled.get(isComposed)!, {})];
+    }),
+  );
+});
 
 /** Runs the compiler so that a bug in a stage which knows no nearer line is shown at the first process. */
 function compiling<Rest extends unknown[], Result>(
@@ -167,8 +201,18 @@ function compiling<Rest extends unknown[], Result>(
     );
 }
 
-function wrapDevices(design: Design, mapping: Mapping, { stalls = false, observed = false } = {}): Hardware[] {
-  return analyse(design, mapping, { observed }).map((analysed, i) => {
+interface WrapOptions {
+  readonly stalls?: boolean;
+  readonly observed?: boolean;
+}
+
+function wrapDevices(
+  design: Design,
+  mapping: Mapping,
+  scheduled: Scheduled,
+  { stalls = false, observed = false }: WrapOptions,
+): Hardware[] {
+  return planDevices(design, mapping, scheduled, observed).map((analysed, i) => {
     const { id, interfaceName, settings } = mapping.targets[i]!;
     const loopLimit = settings.loopLimit?.value ?? DEFAULT_LOOP_LIMIT;
     const wrapped = wrap(design, analysed.compiled, analysed.plan, { interfaceName, stalls, loopLimit });
@@ -180,7 +224,8 @@ function wrapDevices(design: Design, mapping: Mapping, { stalls = false, observe
 export const buildBare = compiling(wrapBareDevices);
 
 function wrapBareDevices(design: Design, mapping: Mapping): { top: Circuit; compiled: Compiled }[] {
-  return analyse(design, withInterface(mapping, "nb-mc"), { bare: true }).map(({ compiled, plan }) => {
+  const composed = withInterface(mapping, "nb-mc");
+  return planDevices(design, composed, compileDevices(design, composed, true), false).map(({ compiled, plan }) => {
     const read = new Set(compiled.blocks.flatMap(({ reads }) => reads));
     const unread = [...compiled.drivers.keys()].filter((net) => net.source.kind === "output" && !read.has(net));
     return { compiled, top: wrapBare(design, compiled, plan.down, [...new Set([...plan.up.map(({ net }) => net), ...unread])]) };

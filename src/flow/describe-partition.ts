@@ -3,17 +3,16 @@ import { flattenSteps } from "../hdl-gen/ir/program.js";
 import type { Step } from "../hdl-gen/ir/program.js";
 import type { Hardware } from "../host-runtime/hardware.js";
 import { eventKinds, hardwareLead, mayPause, softwareOnlySleeps } from "../host-runtime/run-ahead.js";
-import { INTERFACES } from "../interface/interfaces.js";
 import { predict } from "../interface/prediction.js";
 import type { Prediction, SoftwareLogic } from "../interface/prediction.js";
 import type { Design } from "../sim/elaborate.js";
 import type { Net } from "../sim/net.js";
-import { buildHardware } from "./build.js";
+import { buildUnderEachInterface } from "./build.js";
 import { describeGraph } from "./describe-graph.js";
 import type { CutOptions } from "./options.js";
 import type { Crossing, DevicePartition, PartitionReport } from "./partition.js";
 import { traceSoftwareLogic } from "./software-logic.js";
-import { resolveMapping, withInterface } from "./targets.js";
+import { resolveMapping } from "./targets.js";
 
 const namesOf = (things: readonly { name: string }[]): string[] => things.map(({ name }) => name);
 const stepsOf = ({ family }: CompiledBlock): Step[] => family.optimised.tasks.flatMap(({ task }) => flattenSteps(task.steps));
@@ -21,7 +20,7 @@ const stepsOf = ({ family }: CompiledBlock): Step[] => family.optimised.tasks.fl
 export function describePartition(design: Design, options: CutOptions): PartitionReport {
   const mapping = resolveMapping(design, options);
   const { cut, targets } = mapping;
-  const builds = new Map(INTERFACES.map((name) => [name, buildHardware(design, withInterface(mapping, name))]));
+  const builds = buildUnderEachInterface(design, mapping);
   const chosen = targets.map(({ interfaceName }, i) => builds.get(interfaceName)![i]!);
   const software = traceSoftwareLogic(
     design,

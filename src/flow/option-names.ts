@@ -4,7 +4,7 @@ import { nearestNames } from "../reflect/suggestions.js";
 
 /** Those of all the library functions but `sweep`, so that one object may serve several of them. */
 const OPTIONS = [
-  ...["params", "output", "report", "probe", "probes", "part", "hw", "interface", "platform"],
+  ...["params", "output", "report", "probe", "probes", "part", "hw", "interface", "platform", "dumpIr", "onPass"],
   ...["cycles", "stalls", "vcd", "save", "restore", "runAhead", "worker", "port", "baud", "project", "signal", "onProgress"],
   ...["out", "bare", "shell", "family", "device", "perModule", "board", "clock"],
   ...["budget", "instructions", "seed", "full"],

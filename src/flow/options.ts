@@ -1,3 +1,4 @@
+import type { PassResult } from "../hdl-gen/optimise.js";
 import type { InterfaceName } from "../interface/interfaces.js";
 import type { Platform } from "../platforms/external/platform.js";
 import type { ModelOptions } from "./model.js";
@@ -16,6 +17,10 @@ export interface CutOptions extends ModelOptions {
   readonly interface?: InterfaceName | undefined;
   /** One of Graft's, or one of your own: a function, or the file or package that exports it. */
   readonly platform?: PlatformName | (string & {}) | Platform | undefined;
+  /** Writes the compiler's IR to this folder, as it stands after each pass. */
+  readonly dumpIr?: string | undefined;
+  /** @internal */
+  readonly onPass?: ((result: PassResult) => void) | undefined;
 }
 
 export interface RunOptions extends CutOptions {

@@ -117,6 +117,15 @@ export function checkResultFile(path: string, isOurs: Recogniser): void {
   });
 }
 
+/** False for a file that cannot be read. */
+export function isResultFile(path: string, isOurs: Recogniser): boolean {
+  try {
+    return statSync(path).isFile() && isOurs(startOf(path));
+  } catch {
+    return false;
+  }
+}
+
 export function writeResultFile(path: string, text: string | Uint8Array, isOurs: Recogniser): void {
   const file = new PendingFile(path, isOurs);
   file.write(text);
@@ -164,13 +173,7 @@ function earlierModules(folder: string): string[] {
   const candidates = readdirSync(folder, { withFileTypes: true }).filter((entry) => entry.isFile() && entry.name.endsWith(".v"));
   return candidates
     .map(({ name }) => name)
-    .filter((name) => {
-      try {
-        return generatedModuleName(startOf(join(folder, name))) === basename(name, ".v");
-      } catch {
-        return false;
-      }
-    });
+    .filter((name) => isResultFile(join(folder, name), (text) => generatedModuleName(text) === basename(name, ".v")));
 }
 
 function generatedModuleName(text: string): string | undefined {

@@ -50,6 +50,8 @@ export function run(model: Model, options: RunOptions = {}): Promise<RunResult> 
 
 export async function runWith(model: Model, options: RunOptions, opener: DeviceOpener | undefined): Promise<RunResult> {
   checkCounts(options);
+  if (options.dumpIr !== undefined && !hasCut(options))
+    throw new UsageError({ message: "A run in software compiles nothing, so it has no IR to dump", hint: "Add --hw or --part." });
   const started = performance.now();
   await preloadFor(options);
   const built = await buildDesign(model, options);

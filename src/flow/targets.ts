@@ -19,7 +19,7 @@ export interface Target extends DeviceCut {
   readonly megahertz: number;
 }
 
-export interface Mapping {
+export interface Mapping extends Pick<CutOptions, "dumpIr" | "onPass"> {
   readonly cut: Cut;
   readonly targets: readonly Target[];
 }
@@ -40,11 +40,11 @@ export function resolveMapping(design: Design, options: CutOptions): Mapping {
       megahertz: settings.clock?.value ?? DEFAULT_MEGAHERTZ,
     };
   });
-  return { cut, targets };
+  return { cut, targets, dumpIr: options.dumpIr, onPass: options.onPass };
 }
 
-export function withInterface({ cut, targets }: Mapping, interfaceName: InterfaceName): Mapping {
-  return { cut, targets: targets.map((target) => ({ ...target, interfaceName })) };
+export function withInterface(mapping: Mapping, interfaceName: InterfaceName): Mapping {
+  return { ...mapping, targets: mapping.targets.map((target) => ({ ...target, interfaceName })) };
 }
 
 /** A bad value in a PartLang file is that file's error, not wrong usage. */

@@ -7,6 +7,7 @@ import type { DependenceOracle } from "../sim/settler.js";
 import { importedAs } from "./imported/instance.js";
 import { tryLowerModel } from "./lower/lower-model.js";
 import type { LoweredBlock } from "./lower/lower-model.js";
+import { convertIfs } from "./passes/convert-ifs.js";
 import { Dependences } from "./passes/dependences.js";
 import { ModelState } from "./state/model-state.js";
 
@@ -25,7 +26,7 @@ function analyse(design: Design, process: ProcessPart): ReturnType<DependenceOra
     // Other processes may change any field, so each round stops taking the numbers that it met as fixed. If that
     // makes the code too general to compile, the previous answer stands: the kernel checks every value that it yields.
     for (let block = tryToLower(model, process); block; block = tryToLower(model, process)) {
-      const dependences = new Dependences(block.tasks[0]!);
+      const dependences = new Dependences(convertIfs(block.tasks[0]!));
       found = new Map(
         [...dependences.ofOutputs()].map(([signal, mask]) => [signal as Net, dependences.signalsIn(mask) as Net[]]),
       );

@@ -12,7 +12,8 @@ import { delayBlock } from "./delay-block.js";
 import type { InFlight } from "./delay-block.js";
 import { importedAs } from "./imported/instance.js";
 import type { Instances } from "./instances.js";
-import type { Pin, Word } from "./ir/program.js";
+import { flattenSteps } from "./ir/program.js";
+import type { Pin, Table, Word } from "./ir/program.js";
 import type { BlockState } from "./lower/block-state.js";
 import type { LoweredBlock } from "./lower/lower-model.js";
 import type { HostSite } from "./lower/lowering.js";
@@ -20,10 +21,10 @@ import { lineUp, requireOwnState } from "./multiplexed-blocks.js";
 import type { Copy } from "./multiplexed-blocks.js";
 import { optimise } from "./optimise.js";
 import type { OptimiseOptions, Optimised } from "./optimise.js";
+import type { Backing } from "./passes/map-memories.js";
 import { groupByStructure } from "./passes/share.js";
 import type { Block, Subject } from "./passes/share.js";
 import { canHold } from "./passes/witness.js";
-import { tablesOf } from "./state/cache.js";
 
 /** A block, with its ties to the model. */
 export interface ModelBlock extends Block {
@@ -65,6 +66,11 @@ export class CompiledBlock {
 
   net(signal: object): Net {
     return this.signals.get(signal)!;
+  }
+
+  /** How each of its tables is kept in step with the host, where that takes more than reading and writing all of it. */
+  get backings(): ReadonlyMap<Table, Backing> {
+    return this.family.optimised.backings[this.position]!;
   }
 
   /** Without those that are only a fallback, and so never have to arrive. */
@@ -111,6 +117,7 @@ export interface CompileOptions extends OptimiseOptions {
 
 export function compile(lowered: readonly LoweredBlock[], options: CompileOptions): Compiled {
   requireOwnState(lowered, options.instances);
+  lowered.forEach(refuseSharedArraysInCombs);
   const blocks = [
     ...lowered.map((block) => fromLowered(block, options)),
     ...options.delays.map((delay) => fromDelay(delay, options)),
@@ -156,8 +163,8 @@ function fromLowered({ state, tasks }: LoweredBlock, { hasReadback, willSave }: 
     registered,
     inputs: [...state.reads.values()],
     words: [...fieldWords, ...[...registered.values()].flat()],
-    tables: [...state.tables.values(), ...[...state.caches.values()].flatMap(tablesOf)],
-    isMultiplexed: state.isMultiplexed,
+    tables: [...state.tables.values()],
+    sharers: state.sharers,
     readback: processes.some(({ name }) => hasReadback(name)),
   };
 }
@@ -179,6 +186,20 @@ function driversIn(block: CompiledBlock, isMultiplexed: boolean): [Net, Hardware
       return [...outputNeeds].map(([signal, needs]) => entry(block.net(signal), block.nets(needs), isSequenced || isMultiplexed));
     }),
   ];
+}
+
+/** Each access is a transplant, and a `comb` may run more than once in a cycle. */
+function refuseSharedArraysInCombs({ state, tasks }: LoweredBlock): void {
+  for (const [region, table] of state.tables) {
+    const combs = region.sharedWithSoftware ? tasks.filter(({ kind }) => kind === "comb") : [];
+    const load = combs.flatMap(({ steps }) => flattenSteps(steps)).find((step) => "table" in step && step.table === table);
+    if (!load) continue;
+    throw new GraftError({
+      message: `A comb in hardware cannot read ${region.name}, which software uses too`,
+      position: load.position,
+      hint: "Read it in a clocked process.",
+    });
+  }
 }
 
 /** A latch that no values can be found for stays as a guard. */

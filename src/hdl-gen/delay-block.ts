@@ -51,7 +51,7 @@ export function delayBlock(
       limit: value.range,
       open: false,
       initial,
-      style: depth > DEEPEST_DISTRIBUTED ? "block" : "distributed",
+      placement: depth > DEEPEST_DISTRIBUTED ? "block" : "distributed",
     };
     const oldest = graph.result(value.range, "oldest");
     tables.push(table);
@@ -75,7 +75,7 @@ export function delayBlock(
     }),
   );
   const outputWords = [...outputs.values()].map((node) => node.subject as Word);
-  const tasks = [{ name: "shift", kind: "clocked" as const, steps, updates, outputs }];
+  const tasks = [{ name: "shift", kind: "clocked" as const, graph, steps, updates, outputs }];
   const inFlight = { head: updates.has(head) ? head : undefined, leaves };
   return {
     className: `Delay${latency}`,

@@ -123,9 +123,9 @@ function inventoryOf({ words, tables, inputs, tasks }: ModelBlock): Map<string, 
   return new Map([
     ...words.map(({ name, limit }): [string, string] => [name, `a value from ${limit.lo} to ${limit.hi}`]),
     ...pins.map(({ name, range }): [string, string] => [name, `a signal from ${range.lo} to ${range.hi}`]),
-    ...tables.map(({ name, depth, style, limit }): [string, string] => [
+    ...tables.map(({ name, depth, placement = "", limit }): [string, string] => [
       name,
-      `a ${style} RAM of ${depth} words up to ${limit.hi}`,
+      `a ${placement && `${placement} `}RAM of ${depth} words up to ${limit.hi}`,
     ]),
   ]);
 }

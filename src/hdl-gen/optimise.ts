@@ -1,19 +1,40 @@
 // The passes between lowering and the netlist. They run once for each family of blocks.
 import { EMPTY, point, union } from "./ir/interval.js";
 import type { Interval } from "./ir/interval.js";
-import { flattenSteps, nodesUnder, rootsOf } from "./ir/program.js";
-import type { Parameter, Step, Table, Task, Word } from "./ir/program.js";
+import { flattenSteps, nodesUnder, rewriteStatements, rootsOf } from "./ir/program.js";
+import type { Parameter, Statement, Table, Task, Word } from "./ir/program.js";
 import { verifyTask } from "./ir/verify.js";
+import type { HostSite } from "./lower/lowering.js";
+import { convertIfs } from "./passes/convert-ifs.js";
 import { Dependences, sliceByOutput } from "./passes/dependences.js";
+import type { MemorySite } from "./passes/host-cache.js";
+import { backingsOf, mapMemories, storageOf } from "./passes/map-memories.js";
+import type { Mapped } from "./passes/map-memories.js";
 import { narrowTasks } from "./passes/narrow.js";
 import { pruneTask } from "./passes/prune.js";
 import { analyseRanges } from "./passes/ranges.js";
 import type { Ranges } from "./passes/ranges.js";
 import { scheduleTask } from "./passes/schedule.js";
 import type { Schedule } from "./passes/schedule.js";
+import { Counterparts } from "./passes/share.js";
 import type { Block, Family, Subject } from "./passes/share.js";
 
+export const PASSES = ["lower", "narrow", "prune", "convert-ifs", "map-memories", "schedule"] as const;
+export type PassName = (typeof PASSES)[number];
+
+/** The IR of a family of blocks, as a pass has left it. */
+export interface PassResult {
+  readonly pass: PassName;
+  /** The family's first member. */
+  readonly block: Block;
+  readonly instances: number;
+  readonly tasks: readonly Task<Statement>[];
+  readonly backings?: Mapped["backings"] | undefined;
+  readonly schedules?: readonly Schedule[];
+}
+
 export interface OptimiseOptions {
+  readonly onPass?: ((result: PassResult) => void) | undefined;
   readonly megahertz: number;
   /** Drops logs, stops and guards, which have no host to go to. */
   readonly bare: boolean;
@@ -33,7 +54,9 @@ export interface ScheduledTask extends Schedule {
 }
 
 /** In terms of the subjects and signals of the family's first member. */
-export interface Optimised {
+export interface Optimised extends Pick<Mapped, "tables" | "blockRams"> {
+  /** For each member, in its own terms. */
+  readonly backings: readonly Mapped["backings"][];
   readonly ranges: Ranges;
   readonly tasks: readonly ScheduledTask[];
   /** What each member has in the place of one of the first member's subjects. */
@@ -41,20 +64,39 @@ export interface Optimised {
   counterpart<S extends Subject>(subject: S, member: number): S;
 }
 
-export function optimise({ members, subjects }: Family<Block>, { megahertz, bare }: OptimiseOptions): Optimised {
-  const positions = new Map(subjects[0]!.map((subject, position) => [subject, position]));
-  const counterpart = <S extends Subject>(subject: S, member: number): S => subjects[member]![positions.get(subject)!] as S;
-  const counterparts = <S extends Subject>(subject: S): S[] => members.map((_, member) => counterpart(subject, member));
-  const lowered = members[0]!.tasks;
+export function optimise({ members, subjects }: Family<Block>, { megahertz, bare, onPass }: OptimiseOptions): Optimised {
+  const first = members[0]!;
+  const after = <T extends readonly Task<Statement>[]>(pass: PassName, tasks: T, backings?: Mapped["backings"]): T => {
+    onPass?.({ pass, block: first, instances: members.length, tasks, backings });
+    return tasks;
+  };
+  const own = new Counterparts(subjects);
+  const lowered = after("lower", first.tasks);
   const ranges = analyseRanges(
     lowered,
-    remembering((subject) => counterparts(subject).map(startingRange).reduce(union)),
+    remembering((subject) => own.all(subject).map(startingRange).reduce(union)),
   );
-  const narrowed = narrowTasks(lowered, ranges).map((task) =>
-    pruneTask(bare ? { ...task, steps: withoutEvents(task.steps) } : task),
-  );
-  narrowed.forEach(verifyTask);
-  return { ranges, counterpart, counterparts, tasks: scheduleBlock(narrowed, megahertz) };
+  const narrowed = after("narrow", narrowTasks(lowered, ranges));
+  const pruned = after("prune", (bare ? narrowed.map(withoutEvents) : narrowed).map(pruneTask));
+  const converted = after("convert-ifs", pruned.map(convertIfs));
+  const mapped = mapMemories(converted, first.tables, first.sharers);
+  after("map-memories", mapped.tasks, mapped.backings).forEach(verifyTask);
+  const tasks = scheduleBlock(mapped, megahertz);
+  onPass?.({ pass: "schedule", block: first, instances: members.length, tasks: tasks.map(({ task }) => task), schedules: tasks });
+  const backings = members.map(({ tables }, member) => (member === 0 ? mapped.backings : backingsOf(tables)));
+  own.extend((member) => addedFor(mapped, backings[member]!, (subject) => own.one(subject, member)));
+  const { tables, blockRams } = mapped;
+  return { ranges, tasks, tables, blockRams, backings, counterpart: own.one, counterparts: own.all };
+}
+
+/** One member's share of what memory mapping has added. */
+function addedFor({ sites }: Mapped, backings: Mapped["backings"], own: <S extends Subject>(subject: S) => S): Subject[] {
+  const ownSite = (site: MemorySite): MemorySite => {
+    const origin = own(site.origin) as HostSite;
+    if (origin === site.origin) return site;
+    return { ...site, process: origin.process, origin, backing: backings.get(own(site.backing.array)) as MemorySite["backing"] };
+  };
+  return [...[...backings.values()].flatMap(storageOf), ...sites.map(ownSite)];
 }
 
 function remembering(compute: (subject: Word | Table | Parameter) => Interval): typeof compute {
@@ -70,28 +112,26 @@ function startingRange(subject: Word | Table | Parameter): Interval {
   );
 }
 
-function withoutEvents(steps: readonly Step[]): Step[] {
-  return steps
-    .filter(({ kind }) => kind !== "event")
-    .map((step) => (step.kind === "loop" ? { ...step, body: withoutEvents(step.body) } : step));
+function withoutEvents(task: Task<Statement>): Task<Statement> {
+  return { ...task, steps: rewriteStatements(task.steps, (step) => (step.kind === "event" ? [] : step)) };
 }
 
-function scheduleBlock(tasks: readonly Task[], megahertz: number): ScheduledTask[] {
+function scheduleBlock({ tasks, blockRams }: Mapped, megahertz: number): ScheduledTask[] {
   const clocked = tasks.find(({ kind }) => kind === "clocked");
   const steps = flattenSteps(clocked?.steps ?? []);
   const volatile = new Set(steps.flatMap((step) => (step.kind === "transplant" ? step.reloaded : [])));
-  const clockedSchedule = clocked && scheduleTask(clocked, { megahertz, volatile, latched: false });
+  const clockedSchedule = clocked && scheduleTask(clocked, { megahertz, blockRams, volatile, latched: false });
   const transplants = steps.some(({ kind }) => kind === "transplant");
   const storedEarly = new Set(steps.flatMap((step) => (step.kind === "store" && clockedSchedule!.stages > 1 ? step.table : [])));
   const needsLatching = (task: Task): boolean =>
     flattenSteps(task.steps).some(
-      (step) => step.kind === "load" && (transplants || storedEarly.has(step.table) || step.table.style === "block"),
+      (step) => step.kind === "load" && (transplants || storedEarly.has(step.table) || blockRams.has(step.table)),
     ) || nodesUnder(rootsOf(task)).some((node) => volatile.has(node.subject as Word));
 
   return tasks.flatMap((task, origin) => {
     if (task === clocked) return describe(clockedSchedule!, origin, false);
     const schedule = (part: Task): ScheduledTask =>
-      describe(scheduleTask(part, { megahertz, volatile, latched: needsLatching(part) }), origin, needsLatching(part));
+      describe(scheduleTask(part, { megahertz, blockRams, volatile, latched: needsLatching(part) }), origin, needsLatching(part));
     const whole = schedule(task);
     return whole.isSequenced ? sliceByOutput(task).map(schedule) : whole;
   });

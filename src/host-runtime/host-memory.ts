@@ -1,5 +1,6 @@
-import { LINE_WORDS, WAYS } from "../hdl-gen/state/cache.js";
-import type { Cache } from "../hdl-gen/state/cache.js";
+import { LINE_WORDS, WAYS } from "../hdl-gen/passes/host-cache.js";
+import type { Cache } from "../hdl-gen/passes/host-cache.js";
+import type { Region } from "../hdl-gen/state/region.js";
 import type { Waiting } from "./hardware.js";
 import type { StateMap } from "./state-map.js";
 
@@ -16,6 +17,7 @@ export class HostMemory {
   private readonly fills: Uint32Array;
 
   constructor(
+    private readonly region: Region,
     private readonly cache: Cache,
     private readonly map: StateMap,
   ) {
@@ -52,12 +54,13 @@ export class HostMemory {
   }
 
   private wordsIn(line: number): number {
-    return Math.min(LINE_WORDS, this.cache.region.depth - line * LINE_WORDS);
+    return Math.min(LINE_WORDS, this.region.depth - line * LINE_WORDS);
   }
 
   private *writeBack(frames: readonly Frame[]): Waiting {
     const {
-      cache: { data, dirty, region },
+      cache: { data, dirty },
+      region,
       map,
     } = this;
     const contents = yield* map.read(
@@ -72,7 +75,8 @@ export class HostMemory {
 
   private *update({ number, line, words }: Frame): Waiting {
     const {
-      cache: { data, region },
+      cache: { data },
+      region,
       map,
     } = this;
     for (let at = 0, count = this.wordsIn(line!); at < count; at++) {

@@ -13,6 +13,7 @@ import type { Net } from "../sim/net.js";
 import { valueFromLeaves } from "../sim/types.js";
 import type { Hardware, Waiting } from "./hardware.js";
 import { HostMemory } from "./host-memory.js";
+import { PagedMemory } from "./paged-memory.js";
 import type { StateMap } from "./state-map.js";
 import type { Traps } from "./traps.js";
 
@@ -30,6 +31,9 @@ export class Mirror {
   readonly readable: Selection;
   /** The arrays that live on the host and have a cache. */
   readonly hostMemories = new Map<Region, HostMemory>();
+  /** The array behind each table. */
+  readonly regions = new Map<Table, Region>();
+  private readonly pagedMemories = new Map<Region, PagedMemory>();
   private readonly words = new Map<Slot, readonly Word[]>();
   /** Serial numbers are unique within a block. */
   private readonly owners = new Map<Slot, BlockState>();
@@ -49,10 +53,15 @@ export class Mirror {
     for (const [slot, words] of states.flatMap((state) => [...state.words]))
       if (slot.home.kind !== "local") this.words.set(slot, words);
     for (const state of states) for (const slot of state.words.keys()) this.owners.set(slot, state);
-    for (const [region, table] of states.flatMap((state) => [...state.tables]))
-      if (region.mutable) this.tables.set(region, table);
-    for (const [region, cache] of states.flatMap(({ caches }) => [...caches]))
-      if (!region.sharedWithSoftware) this.hostMemories.set(region, new HostMemory(cache, map));
+    for (const { block, backings } of hardware.compiled.blocks) {
+      for (const [region, table] of block.state?.tables ?? []) {
+        const backing = backings.get(table);
+        this.regions.set(table, region);
+        if (region.mutable && !region.onHost) this.tables.set(region, table);
+        if (backing?.kind === "cache") this.hostMemories.set(region, new HostMemory(region, backing, map));
+        if (backing?.kind === "paged") this.pagedMemories.set(region, new PagedMemory(region, backing, map));
+      }
+    }
     const slots = [...this.words.keys()].filter((slot) => !hardware.ownership.accesses.has(slot) && this.isReadable(slot));
     this.readable = { slots, regions: [...this.tables].filter(([, table]) => map.has(table)).map(([region]) => region) };
     this.registered = blocks
@@ -90,8 +99,8 @@ export class Mirror {
   }
 
   *fetch({ slots, regions: arrays }: Selection): Waiting<Fetched> {
-    const regions = arrays.filter(({ onHost }) => !onHost);
-    for (const region of arrays) yield* this.hostMemories.get(region)?.flush() ?? [];
+    const regions = arrays.filter((region) => !region.onHost && !this.pagedMemories.has(region));
+    for (const region of arrays) yield* (this.hostMemories.get(region) ?? this.pagedMemories.get(region))?.flush() ?? [];
     const values = yield* this.map.read([
       ...slots.flatMap((slot) => this.words.get(slot)!),
       ...regions.map((region) => this.tables.get(region)!),
@@ -122,8 +131,8 @@ export class Mirror {
     }
   }
 
-  /** Writes whatever differs from what was fetched, or from zero. Throws if a value does not fit. */
-  *store({ slots, regions }: Selection, fetched: Fetched = new Map()): Waiting {
+  /** Writes whatever differs from what was fetched or, at start-up, from zero. Throws if a value does not fit. */
+  *store({ slots, regions }: Selection, fetched?: Fetched): Waiting {
     const copied = new Map<object, Slot>();
     for (const slot of slots) {
       const { home } = slot;
@@ -138,7 +147,7 @@ export class Mirror {
       for (const [i, integer] of integers.entries()) {
         // Zero also stands in for the parts of a value's other forms, which need not be written.
         if (
-          integer === (fetched.get(slot)?.[i] ?? 0n) ||
+          integer === (fetched?.get(slot)?.[i] ?? 0n) ||
           (integer === 0n && slot.shape.length > 1 && i > 0 && !this.map.fits(words[i]!, 0n))
         )
           continue;
@@ -147,13 +156,16 @@ export class Mirror {
     }
     for (const region of regions) yield* this.hostMemories.get(region)?.refresh() ?? [];
     for (const region of regions.filter(({ onHost }) => !onHost)) {
-      const before = fetched.get(region);
-      for (let index = 0; index < region.depth; index++) {
+      const before = fetched?.get(region);
+      const changes = fetched && this.pagedMemories.get(region)?.takeChanges();
+      for (let i = 0; i < (changes?.length ?? region.depth); i++) {
+        const index = changes?.[i] ?? i;
         const value = wordOf(region, index);
         if (scalarTypeOfPrimitive(value) !== region.type)
           throw misfit(`${region.name}.${index}`, value, `hardware holds a ${region.type} there`);
         const word = BigInt(value as number);
-        if (word !== (before?.[index] ?? 0n)) yield* this.write(`${region.name}.${index}`, this.tables.get(region)!, word, index);
+        if (changes || word !== (before?.[index] ?? 0n))
+          yield* this.write(`${region.name}.${index}`, this.tables.get(region)!, word, index);
       }
     }
   }

@@ -1,7 +1,7 @@
 // The host's standing relationship with one device: greeting, events, transplants and state.
 import { flattenSteps } from "../hdl-gen/ir/program.js";
 import type { Site } from "../hdl-gen/ir/program.js";
-import type { MemorySite } from "../hdl-gen/lower/host-memory.js";
+import type { MemorySite } from "../hdl-gen/passes/host-cache.js";
 import type { HostSite } from "../hdl-gen/lower/lowering.js";
 import type { TransplantSite } from "../hdl-gen/lower/transplants.js";
 import { Down, HALT, HASH_BITS, HEADER_WORDS, Up } from "../interface/frames.js";
@@ -109,7 +109,7 @@ export class Session {
     while (misses.length > 0) {
       const batch = misses.splice(0);
       for (const { site, value } of batch) {
-        const { region } = (site as MemorySite).cache;
+        const region = mirror.regions.get((site as MemorySite).backing.array)!;
         this.counts.add("miss", region.name, site);
         yield* mirror.hostMemories.get(region)!.fill(Number((value() as bigint[])[0]));
       }
@@ -154,11 +154,11 @@ export class Session {
     const site = event.site as TransplantSite | MemorySite;
     const { process, position } = site;
     const { cycle } = this.link;
-    if ("cache" in site) this.counts.add("miss", site.cache.region.name, site);
-    else this.counts.add("transplant", site.footprint.name, site);
+    const region = "backing" in site ? this.mirror.regions.get(site.backing.array)! : undefined;
+    this.counts.add(region ? "miss" : "transplant", (region ?? (site as TransplantSite).footprint).name, site);
     try {
-      yield* "cache" in site
-        ? accessUncached(this.map, site, event)
+      yield* region
+        ? accessUncached(this.map, region, event)
         : runTransplant(this.hardware, this.map, this.mirror, this.watches, event);
     } catch (thrown) {
       if (isGraftsFault(thrown)) throw new InternalError(thrown, { message: `serving ${process.name}`, position });

@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
-import type { MemorySite } from "../hdl-gen/lower/host-memory.js";
 import type { Loan } from "../hdl-gen/lower/loans.js";
 import type { TransplantSite } from "../hdl-gen/lower/transplants.js";
+import type { MemorySite, Uncached } from "../hdl-gen/passes/host-cache.js";
+import type { Region } from "../hdl-gen/state/region.js";
 import type { Slot } from "../hdl-gen/state/slot.js";
 import { GraftError } from "../reflect/diagnostics.js";
 import { blameModel } from "../reflect/internal-error.js";
@@ -82,7 +83,8 @@ function call({ footprint, isInsideTry }: TransplantSite, args: unknown[]): unkn
 }
 
 /** One load or store on an array that software shares. */
-export function* accessUncached(map: StateMap, { cache: { region, word } }: MemorySite, event: HardwareEvent): Waiting {
+export function* accessUncached(map: StateMap, region: Region, event: HardwareEvent): Waiting {
+  const { word } = (event.site as MemorySite).backing as Uncached;
   const [address, stored] = event.value() as [bigint, bigint?];
   if (stored === undefined) yield* map.write(word, region.get(Number(address)));
   else region.set(Number(address), stored);

@@ -45,8 +45,8 @@ export function wrap(
   plan: ChannelPlan,
   { interfaceName, stalls, loopLimit }: WrapOptions,
 ): Wrapped {
-  const hasWideTable = compiled.families.some(({ members, optimised }) =>
-    members[0]!.tables.some((table) => widthOf(optimised.ranges.stored(table)) > 32),
+  const hasWideTable = compiled.families.some(({ optimised }) =>
+    optimised.tables.some((table) => widthOf(optimised.ranges.stored(table)) > 32),
   );
   const stateWidth = hasWideTable ? 64 : 32;
   const units = new Units(compiled, plan.down, { hosted: true, handshakes: true, stalls, loopLimit, stateWidth });

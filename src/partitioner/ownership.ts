@@ -38,14 +38,17 @@ export interface Ownership extends Pick<Survey, "changes" | "arrayFields" | "gua
 /** Undefined if what it has learnt means that the blocks must be lowered again. */
 export function settleOwnership(model: ModelState, blocks: readonly BlockState[], cut: Cut): Ownership | undefined {
   const finalUsage = model.host.finals.usage;
-  const survey = surveyOwnership(model, blocks, cut.software);
-  const { slots, regions, changes, arrayFields, guarded, visitors } = survey;
-  const running = visitors.filter(({ kind }) => kind === "process").map(({ usage }) => usage);
-  const newlyShared = [...regions.keys()].filter(
-    (region) => region.onHost && !region.sharedWithSoftware && running.some((usage) => useOfRegion(usage, region)),
+  const usagesIn = ({ visitors }: Survey): Usage[] => visitors.filter(({ kind }) => kind === "process").map(({ usage }) => usage);
+  const first = surveyOwnership(model, blocks, cut.software);
+  if (blocks.some(({ group }) => group.stale)) return undefined;
+  const shared = [...first.regions.keys()].filter(
+    (region) => region.onHost && usagesIn(first).some((usage) => useOfRegion(usage, region)),
   );
-  for (const region of newlyShared) region.sharedWithSoftware = true;
-  if (newlyShared.length > 0 || blocks.some(({ group }) => group.stale)) return undefined;
+  for (const region of shared) region.sharedWithSoftware = true;
+  // Hardware does not own an array that it shares.
+  const survey = shared.length > 0 ? surveyOwnership(model, blocks, cut.software) : first;
+  const { slots, changes, arrayFields, guarded, visitors } = survey;
+  const running = usagesIn(survey);
 
   const unread = blocks.filter(({ group }) =>
     group.processes.every(({ name }) => cut.attributes.readback.get(name)?.value === false),

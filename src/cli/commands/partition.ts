@@ -3,7 +3,7 @@ import type { AutoPartitionOptions } from "../../explore/auto/choose-cut.js";
 import { withPartFile } from "../../explore/auto/scratch-part.js";
 import type { CutOptions } from "../../flow/options.js";
 import { UsageError } from "../../reflect/diagnostics.js";
-import { htmlOption, missingCut, platformOption, projectionOptions } from "../options.js";
+import { dumpOption, htmlOption, missingCut, platformOption, projectionOptions } from "../options.js";
 import { partitionText } from "../partition-text.js";
 import { writeNote, writeOutput } from "../streams.js";
 import { onlyOnce, wholeNumber } from "../values.js";
@@ -16,6 +16,7 @@ export const partitionCommand: CommandSpec<Options> = {
   summary: "show what goes where, what crosses the cut, and the round trips per cycle; or choose the cut",
   options: [
     platformOption(),
+    dumpOption().conflicts("auto"),
     new Option("--auto", "choose the cut with the best projected speed").conflicts(["hw", "part", "interface", "platform"]),
     new Option("--device <part>", "with --auto: the FPGA to fit, such as xc7a35t").argParser(onlyOnce("--device")),
     new Option("--out <file>", "with --auto: the PartLang file to write").argParser(onlyOnce("--out")),

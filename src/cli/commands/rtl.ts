@@ -3,7 +3,7 @@ import type { RtlOptions, RtlResult } from "../../flow/rtl.js";
 import { SHELLS, parseShell } from "../../flow/shell-names.js";
 import { UsageError } from "../../reflect/diagnostics.js";
 import { counted } from "../../reflect/format.js";
-import { bareOption } from "../options.js";
+import { bareOption, dumpOption } from "../options.js";
 import { writeNote } from "../streams.js";
 import { onlyOnce, wholeNumber } from "../values.js";
 import type { CommandSpec } from "./command.js";
@@ -14,6 +14,7 @@ export const rtlCommand: CommandSpec<RtlOptions> = {
   options: [
     new Option("--out <dir>", "the folder to write to (required)").argParser(onlyOnce("--out")),
     bareOption(),
+    dumpOption(),
     new Option("--shell <name>", `put the design behind a link: ${SHELLS.join(", ")}`).argParser(parseShell),
     new Option("--baud <rate>", "the speed of the serial shell (default: the baud attribute)").argParser(wholeNumber("--baud")),
   ],

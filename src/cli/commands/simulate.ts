@@ -5,7 +5,7 @@ import type { RunResult } from "../../flow/run.js";
 import { Fault } from "../../sim/faults.js";
 import { ExitStatus } from "../failure.js";
 import { watchForInterrupt } from "../interrupt.js";
-import { platformOption, projectionOptions } from "../options.js";
+import { dumpOption, platformOption, projectionOptions } from "../options.js";
 import { progressPrinter } from "../progress.js";
 import { agreementText, hostWorkLines, runText } from "../run-text.js";
 import { statisticsLines } from "../statistics-text.js";
@@ -47,6 +47,7 @@ export const checkCommand: CommandSpec = {
 function runOptions(): Option[] {
   return [
     platformOption(),
+    dumpOption(),
     new Option("--cycles <n>", "end the run after n target cycles").argParser(wholeNumber("--cycles")),
     new Option("--stalls <seed>", "delay every channel and the link at random; results must not change").argParser(
       wholeNumber("--stalls"),

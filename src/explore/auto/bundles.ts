@@ -1,6 +1,7 @@
 // Finds what compiles, and what can only move together.
 import { tryLowerModel } from "../../hdl-gen/lower/lower-model.js";
 import type { LoweredBlock } from "../../hdl-gen/lower/lower-model.js";
+import { convertIfs } from "../../hdl-gen/passes/convert-ifs.js";
 import { Dependences } from "../../hdl-gen/passes/dependences.js";
 import { netsUsedBy } from "../../hdl-gen/state/host-code.js";
 import { ModelState } from "../../hdl-gen/state/model-state.js";
@@ -76,7 +77,7 @@ function bundleOf({ state, tasks, refusals }: LoweredBlock): Bundle {
   const needs = new Map(
     tasks.flatMap((task) => {
       if (task.kind !== "comb" || refusal) return [];
-      const dependences = new Dependences(task);
+      const dependences = new Dependences(convertIfs(task));
       return Array.from(dependences.ofOutputs(), ([net, mask]) => [net as Net, dependences.signalsIn(mask) as Net[]] as const);
     }),
   );

@@ -11,6 +11,7 @@ import type { Optimised, ScheduledTask } from "../optimise.js";
 import type { Block } from "../passes/share.js";
 import { BankedBuilder } from "./banked-builder.js";
 import { buildReadPorts, buildWritePorts } from "./memory-ports.js";
+import type { Accesses } from "./memory-ports.js";
 import { Sequencer } from "./sequencer.js";
 import type { EventSource, Surroundings } from "./sequencer.js";
 import { CYCLE_BITS, STALL_BITS, Staller, serviceInput, serviceLabel } from "./services.js";
@@ -60,7 +61,7 @@ class BlockEmitter implements Surroundings {
   private readonly parameters = new Map<string, bigint[]>();
   private readonly wires = new Map<object, Wire>();
   private readonly registers = new Map<Word, Wire>();
-  private readonly tables = new Map<Table, ReturnType<Surroundings["accessesOf"]>>();
+  private readonly tables = new Map<Table, Accesses>();
   /** Wires for the signals that the block itself drives. */
   private readonly driven = new Map<object, { pins: Pin[]; values: Wire[]; valid: Wire | undefined }>();
   private readonly inputPins = new Map<object, Pin[]>();
@@ -107,7 +108,9 @@ class BlockEmitter implements Surroundings {
       b,
       {
         registers: new Map([...this.registers].filter(([word]) => hosted.has(word))),
-        tables: new Map(block.tables.filter((table) => hosted.has(table)).map((table) => [table, this.accessesOf(table)])),
+        tables: new Map(
+          this.optimised.tables.filter((table) => hosted.has(table)).map((table) => [table, this.accessesOf(table)]),
+        ),
         rangeOf: (storage) => this.optimised.ranges.stored(storage),
         isWritable: (storage) => hosted.get(storage)!,
         resume: this.resumed,
@@ -161,7 +164,7 @@ class BlockEmitter implements Surroundings {
     const steps = optimised.tasks.flatMap(({ task }) => flattenSteps(task.steps));
     const stored = new Set(steps.flatMap((step) => (step.kind === "store" ? step.table : [])));
     const hosted = new Map<Word | Table, boolean>();
-    for (const storage of options.hosted ? [...block.words, ...block.tables] : []) {
+    for (const storage of options.hosted ? [...block.words, ...optimised.tables] : []) {
       const isRead = "depth" in storage ? block.readback && stored.has(storage) : block.readback || storage.isPolled;
       if (storage.open || isRead) hosted.set(storage, storage.open);
     }
@@ -243,21 +246,22 @@ class BlockEmitter implements Surroundings {
     );
   }
 
-  accessesOf(table: Table): ReturnType<Surroundings["accessesOf"]> {
+  accessesOf(table: Table): Accesses {
+    const { ranges, blockRams } = this.optimised;
     if (!this.tables.has(table))
-      this.tables.set(table, { loads: [], stores: [], width: widthOf(this.optimised.ranges.stored(table)) });
+      this.tables.set(table, { loads: [], stores: [], width: widthOf(ranges.stored(table)), isBlockRam: blockRams.has(table) });
     return this.tables.get(table)!;
   }
 
   private buildMemory(table: Table): void {
     const { builder: b } = this;
-    const { loads, stores, width } = this.accessesOf(table);
+    const { loads, stores, width, isBlockRam } = this.accessesOf(table);
     const contents = this.counterparts(table).map(({ initial }) => initial.map((word) => BigInt.asUintN(width, word)));
     const isShared = contents.every(
       (words) => words.length === contents[0]!.length && words.every((word, i) => word === contents[0]![i]),
     );
     const joined = (words: bigint[]): bigint => words.reduceRight((high, word) => (high << BigInt(width)) | word, 0n);
-    const shape = { name: table.name, width, depth: table.depth, style: table.style };
+    const shape = { name: table.name, width, depth: table.depth, style: isBlockRam ? "block" : "distributed" } as const;
     const initial = (): Memory["initial"] =>
       isShared ? contents[0]! : this.perMember(`${table.name}_init`, contents.map(joined), width * table.depth);
     const isBanked = this.banks && (!isShared || stores.length > 0);

@@ -27,6 +27,14 @@ export interface Store extends Access {
   readonly data: Wire;
 }
 
+/** All that one table must serve. */
+export interface Accesses {
+  readonly loads: Load[];
+  readonly stores: Store[];
+  readonly width: number;
+  readonly isBlockRam: boolean;
+}
+
 /** Whichever of the values belongs to the selected access. The last needs no test. */
 export function pick<A extends Pick<Access, "selected">>(
   b: CircuitBuilder,

@@ -9,7 +9,7 @@ import type { ScheduledTask } from "../optimise.js";
 import { Datapath } from "./datapath.js";
 import { buildDivider } from "./divider.js";
 import { pick } from "./memory-ports.js";
-import type { Access, Load, Store } from "./memory-ports.js";
+import type { Access, Accesses, Store } from "./memory-ports.js";
 
 export interface EventSource {
   readonly site: Site;
@@ -35,7 +35,7 @@ export interface Surroundings {
   /** Undefined for a word that never changes. */
   registerOf(word: Word): Wire | undefined;
   valueOf(word: Word): Wire;
-  accessesOf(table: Table): { readonly loads: Load[]; readonly stores: Store[]; readonly width: number };
+  accessesOf(table: Table): Accesses;
 }
 
 interface Stage {
@@ -133,7 +133,7 @@ export class Sequencer {
     if (step.kind === "load" || step.kind === "store") {
       const address = datapath.at(number, step.operands[0]!, addressWidth(step.table.depth));
       const inStage = this.position ? b.is(this.position, number) : b.constant(true);
-      const selected = b.and(step.table.style === "block" ? stage.active : inStage, when);
+      const selected = b.and(this.around.accessesOf(step.table).isBlockRam ? stage.active : inStage, when);
       this.buildAccess(step, number, { stage, task: this, when: step.when, selected, enable: b.and(stage.ends, when), address });
     }
     b.source = undefined;
@@ -141,7 +141,7 @@ export class Sequencer {
 
   private buildAccess(step: Step & { kind: "load" | "store" }, number: number, access: Access): void {
     const { b, datapath } = this;
-    const { loads, stores, width } = this.around.accessesOf(step.table);
+    const { loads, stores, width, isBlockRam } = this.around.accessesOf(step.table);
     if (step.kind === "store") {
       // A guard that has failed lets any address through, and memories are not to be written past their end.
       const isInside =
@@ -154,13 +154,10 @@ export class Sequencer {
         data: datapath.at(number, step.operands[1]!, width),
       });
     }
-    const earlier = step.table.style === "block" ? [] : stores.filter((store) => store.stage === access.stage);
+    const earlier = isBlockRam ? [] : stores.filter((store) => store.stage === access.stage);
     const sources = [step.when, step.operands[0]!];
     const depth = this.readDepth(sources, number);
-    this.readDepths.set(
-      step.results[0]!,
-      step.table.style === "block" ? 0 : 1 + Math.max(depth, earlier.length > 0 ? this.deepestRead : 0),
-    );
+    this.readDepths.set(step.results[0]!, isBlockRam ? 0 : 1 + Math.max(depth, earlier.length > 0 ? this.deepestRead : 0));
     this.deepestRead = Math.max(this.deepestRead, this.readDepths.get(step.results[0]!)!);
     const forward = (word: Wire, store: Store): Wire =>
       b.mux(b.and(store.selected, b.eq(store.address, access.address)), store.data, word);

@@ -5,7 +5,7 @@ import type { Table, Word } from "../ir/program.js";
 import type { CircuitBuilder } from "../netlist/circuit-builder.js";
 import { addressWidth } from "../netlist/netlist.js";
 import type { Wire } from "../netlist/netlist.js";
-import type { Load, Store } from "./memory-ports.js";
+import type { Accesses } from "./memory-ports.js";
 import { serviceInput, serviceLabel } from "./services.js";
 
 /** A word takes `parts` addresses, low bits first. A table takes one for each word. */
@@ -17,7 +17,7 @@ export interface Location {
 
 export interface StateEntries {
   readonly registers: ReadonlyMap<Word, Wire>;
-  readonly tables: ReadonlyMap<Table, { readonly loads: Load[]; readonly stores: Store[]; readonly width: number }>;
+  readonly tables: ReadonlyMap<Table, Accesses>;
   rangeOf(storage: Word | Table): Interval;
   isWritable(storage: Word | Table): boolean;
   /** To be driven, if the block has transplants. */
@@ -104,10 +104,10 @@ class StatePort {
 
   private tableWord(table: Table, isMeant: Wire): Wire {
     const { b } = this;
-    const { loads, stores, width } = this.entries.tables.get(table)!;
+    const { loads, stores, width, isBlockRam } = this.entries.tables.get(table)!;
     const host = { stage: this, task: this, when: undefined, address: b.resize(this.address, addressWidth(table.depth)) };
     const word = b.forward(`${table.name}_for_host`, width);
-    const reading = table.style === "block" ? serviceInput(b, "state_read") : b.constant(true);
+    const reading = isBlockRam ? serviceInput(b, "state_read") : b.constant(true);
     loads.unshift({ ...host, selected: reading, enable: reading, depth: 0, deliver: (value) => b.drive(word, value) });
     if (this.entries.isWritable(table)) {
       const enable = b.and(this.writing, isMeant);

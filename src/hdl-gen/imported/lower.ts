@@ -106,7 +106,7 @@ class ImportLowering {
         outputs.set(this.block.drive(net, process, position).pins[0]!, translation.valueOf(bits, signed));
       }
     }
-    return { name: "assign", kind: "comb", steps: translation.steps, updates: new Map(), outputs };
+    return { name: "assign", kind: "comb", graph: translation.graph, steps: translation.steps, updates: new Map(), outputs };
   }
 
   clockedTask(): Task {
@@ -124,7 +124,7 @@ class ImportLowering {
     // Every read sees the memories as they were before the edge, so all of them come before the first store.
     for (const { address, data, enables } of writes) translation.valueOf([...address, ...data, ...enables]);
     for (const write of writes) this.store(translation, write);
-    return { name: "always", kind: "clocked", steps, updates, outputs };
+    return { name: "always", kind: "clocked", graph, steps, updates, outputs };
   }
 
   private store(translation: Translation, { memory, address: index, data, enables, position }: ImportedWrite): void {

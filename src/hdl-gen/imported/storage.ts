@@ -1,7 +1,6 @@
 // How hardware holds an imported memory.
 import { rangeOfBits } from "../ir/interval.js";
 import type { Node, Table, Word } from "../ir/program.js";
-import { needsBlockRam } from "../state/region.js";
 import type { ImportedLogic, ImportedMemory } from "./logic.js";
 import type { Translation } from "./translation.js";
 
@@ -21,8 +20,7 @@ export function storageFor(memory: ImportedMemory, { writes }: ImportedLogic): S
 }
 
 function inRam({ name, width, depth, initial }: ImportedMemory): Storage {
-  const style = needsBlockRam(depth, width) ? "block" : "distributed";
-  const table: Table = { name, depth, initial, style, limit: rangeOfBits(width, false), open: false };
+  const table: Table = { name, depth, initial, limit: rangeOfBits(width, false), open: false };
   return {
     load({ graph, steps }, address, when) {
       const word = graph.result(table.limit);

@@ -1,14 +1,17 @@
 import { isBoolean } from "./graph.js";
 import { constantOf } from "./program.js";
-import type { Node } from "./program.js";
+import type { Condition, Node } from "./program.js";
 
 /** Conditions can be as long as the program. Looking at only the innermost parts keeps the work linear. */
 const MOST_LITERALS = 48;
 
 /** Booleans whose values follow from `condition` being `truth`. */
-export function literalsOf(condition: Node, truth: boolean = true): Map<Node, boolean> {
+export const literalsOf = (condition: Node, truth: boolean = true): Map<Node, boolean> => literalsUnder([[condition, truth]]);
+
+/** The same for several conditions, outermost first. */
+export function literalsUnder(conditions: readonly Condition[]): Map<Node, boolean> {
   const literals = new Map<Node, boolean>();
-  const pending: [Node, boolean][] = [[condition, truth]];
+  const pending = conditions.slice();
   for (let next = pending.pop(); next && literals.size < MOST_LITERALS; next = pending.pop()) {
     const [node, value] = next;
     if (literals.has(node)) continue;

@@ -1,6 +1,10 @@
 // What a process does in one target cycle. Values are mathematical integers, and booleans are 0 and 1.
-// There are no branches: nodes are pure and always computed, and each step says when it happens.
+//
+// Statements have effects, and run in order under the `if`s and loops that hold them. Nodes are pure, and have no place
+// of their own: each may be computed anywhere after its operands. Where paths join, a `mux` on the branch's condition
+// chooses between their values, as the gated form of SSA does, and only the chosen arm need be computed.
 import type { SourcePosition } from "../../reflect/diagnostics.js";
+import type { Graph } from "./graph.js";
 import type { Interval } from "./interval.js";
 
 export type Operation =
@@ -84,11 +88,15 @@ export interface Word extends Storage {
   readonly isPolled?: boolean | undefined;
 }
 
+/** An array of integers. It says nothing of ports, latency or caching, which a back end decides. */
 export interface Table extends Storage {
   readonly depth: number;
   /** Missing words are zero. */
   readonly initial: readonly bigint[];
-  readonly style: "distributed" | "block";
+  /** Where it has to be, if that is not left to the back end. The contents of one on the host are never built in. */
+  readonly placement?: "distributed" | "block" | "host" | undefined;
+  /** Who else uses it during the run. Software may do so between any two of the task's accesses. */
+  readonly sharedWith?: "transplants" | "software" | undefined;
 }
 
 /** A place in the source that reports to the host. The lowering adds what the host needs to act on it. */
@@ -97,67 +105,120 @@ export interface Site {
   readonly position: SourcePosition | undefined;
 }
 
-interface StepBase {
+interface StatementBase {
+  /** The statement runs only if this holds, besides the conditions of the `if`s around it. */
   readonly when: Node;
   readonly operands: readonly Node[];
-  /** Meaningless unless `when` holds, except for a loop's. */
+  /** They may be used after the end of an `if` that holds the statement, and mean nothing unless it ran. */
   readonly results: readonly Node[];
   readonly position: SourcePosition | undefined;
 }
 
-export type Step = StepBase &
-  /** [address] → [word] */
-  (
-    | { readonly kind: "load"; readonly table: Table }
-    /** [address, word] */
-    | { readonly kind: "store"; readonly table: Table }
-    /** [dividend, divisor] → [quotient, remainder]. Neither operand is negative, and the divisor is not zero. */
-    | { readonly kind: "divide" }
-    /** Sends its operands to the host. A fault ends the run. */
-    | { readonly kind: "event"; readonly site: Site }
-    /** Stores its last operands in `spilled`, sends the rest, waits for the host, and gives the values of `reloaded`. */
-    | { readonly kind: "transplant"; readonly site: Site; readonly spilled: readonly Word[]; readonly reloaded: readonly Word[] }
-    | LoopParts
+/** A load is [address] → [word], and a store [address, word]. One on the host has a site, in case it must wait. */
+export type Access = StatementBase & { readonly table: Table; readonly origin?: Site | undefined } & (
+    { readonly kind: "load" } | { readonly kind: "store" }
   );
+
+/** A statement that holds no others. */
+export type Action =
+  | Access
+  /** [dividend, divisor] → [quotient, remainder]. Neither operand is negative, and the divisor is not zero. */
+  | (StatementBase & { readonly kind: "divide" })
+  /** Sends its operands to the host. A fault ends the run. */
+  | (StatementBase & { readonly kind: "event"; readonly site: Site })
+  | Transplant;
+
+/** Stores its last operands in `spilled`, sends the rest, waits for the host, and gives the values of `reloaded`. */
+export interface Transplant extends StatementBase {
+  readonly kind: "transplant";
+  readonly site: Site;
+  readonly spilled: readonly Word[];
+  readonly reloaded: readonly Word[];
+}
+
+/** Runs `body` if `when` holds, and `otherwise` if not. It has no operands or results. */
+export interface If extends StatementBase {
+  readonly kind: "if";
+  readonly body: readonly Statement[];
+  readonly otherwise: readonly Statement[];
+}
 
 /**
  * `carried` starts as the operands. The body runs, `carried` becomes `next`, and that repeats while `again` holds.
- * The results are the last values of `carried`, so they are the operands if the loop never starts.
+ * The results are the last values of `carried`. Nothing else that the body gives may be used after the loop.
  */
-export interface LoopParts {
+export interface Loop<Inner = Step> extends StatementBase {
   readonly kind: "loop";
   readonly carried: readonly Node[];
-  readonly body: readonly Step[];
+  readonly body: readonly Inner[];
   readonly next: readonly Node[];
   readonly again: Node;
   /** The fault for running too long. */
   readonly site: Site;
 }
 
-export type Loop = Step & { readonly kind: "loop" };
+export type Statement = Action | If | Loop<Statement>;
+
+/** A statement after if-conversion, whose `when` alone says whether it runs. */
+export type Step = Action | Loop<Step>;
 
 /** One `comb`, or all the clocked processes of a block in their order. */
-export interface Task {
+export interface Task<S extends Statement = Step> {
   readonly name: string;
   readonly kind: "comb" | "clocked";
-  readonly steps: readonly Step[];
+  /** Made its nodes, and makes those that a pass adds. */
+  readonly graph: Graph;
+  readonly steps: readonly S[];
   /** The value of each word in the next cycle. */
   readonly updates: ReadonlyMap<Word, Node>;
   /** A pin that a clocked process drives shows a `state` node. */
   readonly outputs: ReadonlyMap<Pin, Node>;
 }
 
-/** Every step, with a loop before its body. */
-export function flattenSteps(steps: readonly Step[]): Step[] {
-  return steps.flatMap((step) => (step.kind === "loop" ? [step, ...flattenSteps(step.body)] : step));
+/** A boolean, and the value that it is known to have. */
+export type Condition = readonly [Node, boolean];
+
+/** Visits each statement before those inside it, with the conditions under which it is reached, outermost first. */
+export function forEachStatement<S extends Statement>(
+  statements: readonly S[],
+  visit: (statement: S, context: readonly Condition[]) => void,
+  context: readonly Condition[] = [],
+): void {
+  for (const statement of statements) {
+    visit(statement, context);
+    const inner: Statement = statement;
+    if ("body" in inner) forEachStatement(inner.body as S[], visit, [...context, [inner.when, true]]);
+    if (inner.kind === "if") forEachStatement(inner.otherwise as S[], visit, [...context, [inner.when, false]]);
+  }
 }
 
-/** The nodes that a step itself uses. */
-export function usesOf(step: Step): Node[] {
+/** Every statement, each before those inside it. */
+export function flattenSteps<S extends Statement>(statements: readonly S[]): S[] {
+  const all: S[] = [];
+  forEachStatement(statements, (statement) => all.push(statement));
+  return all;
+}
+
+/** The same statements, each replaced after those inside it. */
+export function rewriteStatements<S extends Statement>(statements: readonly S[], rewrite: (statement: S) => S | S[]): S[] {
+  return statements.flatMap((statement) => {
+    const inner: Statement = statement;
+    if (!("body" in inner)) return rewrite(statement);
+    const body = rewriteStatements(inner.body as S[], rewrite);
+    return rewrite({
+      ...statement,
+      body,
+      ...(inner.kind === "if" && { otherwise: rewriteStatements(inner.otherwise as S[], rewrite) }),
+    });
+  });
+}
+
+/** The nodes that a statement itself uses. */
+export function usesOf(step: Statement): Node[] {
   return step.kind === "loop" ? [step.when, ...step.operands, ...step.next, step.again] : [step.when, ...step.operands];
 }
 
-export function rootsOf({ steps, updates, outputs }: Task): Node[] {
+export function rootsOf({ steps, updates, outputs }: Task<Statement>): Node[] {
   return [...flattenSteps(steps).flatMap(usesOf), ...updates.values(), ...outputs.values()];
 }
 

@@ -3,10 +3,7 @@ import type { Net } from "../../sim/net.js";
 import { Port } from "../../sim/ports.js";
 import type { ProcessPart } from "../../sim/processes.js";
 import { leafValue, leavesOf } from "../../sim/types.js";
-import { widthOf } from "../ir/interval.js";
 import type { Parameter, Pin, Table, Word } from "../ir/program.js";
-import { makeCache } from "../state/cache.js";
-import type { Cache } from "../state/cache.js";
 import type { TransplantFootprint } from "../state/footprint.js";
 import type { ModelState } from "../state/model-state.js";
 import type { Region } from "../state/region.js";
@@ -38,7 +35,6 @@ export class BlockState {
   readonly measured = new Map<unknown[], SourcePosition | undefined>();
   readonly words = new Map<Slot, Word[]>();
   readonly tables = new Map<Region, Table>();
-  readonly caches = new Map<Region, Cache>();
   readonly reads = new Map<Signal, readonly Pin[]>();
   readonly drives = new Map<Net, Drive>();
   readonly footprints = new Set<TransplantFootprint>();
@@ -55,6 +51,12 @@ export class BlockState {
 
   get isMultiplexed(): boolean {
     return this.model.instances.of(this.group.processes[0]) !== undefined;
+  }
+
+  /** How many multiplexed instances take turns on its logic. */
+  get sharers(): number | undefined {
+    const group = this.model.instances.of(this.group.processes[0])?.group;
+    return group && Math.ceil(group.instances.length / group.copies);
   }
 
   get isGeneralised(): boolean {
@@ -106,26 +108,23 @@ export class BlockState {
 
   tableOf(region: Region): Table {
     if (!this.tables.has(region)) {
-      const { depth, limit, open } = region;
-      const group = this.model.instances.of(this.group.processes[0])?.group;
+      const { depth, limit, open, onHost, requested } = region;
       let contents: bigint[] | undefined;
       this.tables.set(region, {
         name: this.localName(region.name),
         depth,
         limit,
         open,
-        style: region.style(Math.min(32, widthOf(limit)), group && Math.ceil(group.instances.length / group.copies)),
+        placement: onHost ? "host" : requested && "block",
         get initial() {
-          return (contents ??= region.dynamic ? [] : region.contents());
+          return (contents ??= region.dynamic || onHost ? [] : region.contents());
+        },
+        get sharedWith() {
+          return region.sharedWithSoftware ? "software" : region.isTransplanted ? "transplants" : undefined;
         },
       });
     }
     return this.tables.get(region)!;
-  }
-
-  cacheOf(region: Region): Cache {
-    if (!this.caches.has(region)) this.caches.set(region, makeCache(region, this.localName(region.name)));
-    return this.caches.get(region)!;
   }
 
   private pinsFor(signal: Signal, portName: string): Pin[] {

@@ -11,9 +11,14 @@ import type { Cell, Store } from "./store.js";
 import { ABSENT, nextBirth } from "./values.js";
 import type { Value } from "./values.js";
 
+/** A run of early returns nests without bound, and passes recurse through `if`s. */
+const DEEPEST_IF = 64;
+
 /** The conditions under which code runs, innermost first. */
 export class Path {
   readonly depth: number;
+  /** Itself, or its ancestor at the depth beyond which conditions no longer become `if`s. */
+  readonly nested: Path;
   private whole: Node | undefined;
   private literals: Map<Node, boolean> | undefined;
 
@@ -24,6 +29,7 @@ export class Path {
     readonly birth: number = nextBirth(),
   ) {
     this.depth = parent ? parent.depth + 1 : 0;
+    this.nested = this.depth <= DEEPEST_IF ? this : parent!.nested;
   }
 
   when(graph: Graph): Node {

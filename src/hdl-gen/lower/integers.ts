@@ -71,13 +71,14 @@ function divideMagnitudes(l: Lowering, a: Node, b: Node): [Node, Node] {
   const [dividend, divisor] = [graph.abs(a), graph.abs(b)];
   const direct = divideDirectly(graph, dividend, divisor);
   if (direct) return direct;
-  const when = graph.and(l.when, graph.not(graph.is(b, 0)));
+  const when = graph.not(graph.is(b, 0));
   const same = l.steps
     .slice(-16)
     .find(
-      (step) => step.kind === "divide" && step.when === when && step.operands[0] === dividend && step.operands[1] === divisor,
+      ({ path, statement: step }) =>
+        step.kind === "divide" && step.operands[0] === dividend && step.operands[1] === divisor && path.when(graph) === l.when,
     );
-  if (same) return same.results as [Node, Node];
+  if (same) return same.statement.results as [Node, Node];
   const [quotients, remainders] = divisionRanges(dividend.range, divisor.range);
   const results: [Node, Node] = [graph.result(quotients, "quotient"), graph.result(remainders, "remainder")];
   l.emit({ kind: "divide", when, operands: [dividend, divisor], results, position: l.position });

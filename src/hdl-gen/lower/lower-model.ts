@@ -8,11 +8,12 @@ import type { Net } from "../../sim/net.js";
 import type { ProcessPart } from "../../sim/processes.js";
 import { importedAs } from "../imported/instance.js";
 import { keepImportsWhole, lowerImported } from "../imported/lower.js";
-import type { Node, Pin, Task, Word } from "../ir/program.js";
+import type { Node, Pin, Statement, Task, Word } from "../ir/program.js";
 import type { ModelState } from "../state/model-state.js";
 import { Group } from "../state/tracked.js";
 import { BlockState } from "./block-state.js";
 import type { Drive } from "./block-state.js";
+import { nestInBranches } from "./branches.js";
 import { callValue } from "./calls.js";
 import { Lowering, Refusal } from "./lowering.js";
 import { requireShallow } from "./nesting.js";
@@ -24,7 +25,7 @@ import { UNDEFINED, known } from "./values.js";
 
 export interface LoweredBlock {
   readonly state: BlockState;
-  readonly tasks: readonly Task[];
+  readonly tasks: readonly Task<Statement>[];
   readonly refusals: readonly Refusal[];
   /** Whether a task used up its budget of work. */
   readonly isExhausted: boolean;
@@ -140,7 +141,7 @@ function lowerGroup(state: BlockState, recovery: Recovery | undefined): LoweredB
   return { state, tasks, refusals, isExhausted };
 }
 
-function lowerTask(l: Lowering, processes: readonly ProcessPart[]): Task {
+function lowerTask(l: Lowering, processes: readonly ProcessPart[]): Task<Statement> {
   const kind = processes[0]!.kind === "comb" ? "comb" : "clocked";
   const attempt = (action: () => void): void => {
     const before = l.alive;
@@ -176,7 +177,8 @@ function lowerTask(l: Lowering, processes: readonly ProcessPart[]): Task {
     if (kind === "clocked") updates = l.slots.pack();
     l.signals.finish(updates, outputs);
   });
-  return { name: l.block.localName(processes[0]!.name), kind, steps: l.steps, updates, outputs };
+  const steps = nestInBranches(l.graph, l.steps);
+  return { name: l.block.localName(processes[0]!.name), kind, graph: l.graph, steps, updates, outputs };
 }
 
 function secondDrivers(blocks: readonly LoweredBlock[]): Diagnostic[] {

@@ -9,8 +9,9 @@ import type { Code } from "../../reflect/reflector.js";
 import type { ProcessPart } from "../../sim/processes.js";
 import { contains } from "../ir/interval.js";
 import type { Interval } from "../ir/interval.js";
-import type { Node, Site, Step } from "../ir/program.js";
+import type { Action, Loop, Node, Site, Statement } from "../ir/program.js";
 import type { BlockState } from "./block-state.js";
+import type { Emitted } from "./branches.js";
 import { DEAD, Flow } from "./flow.js";
 import type { Target } from "./flow.js";
 import { COMB_HINT, FRACTION_HINT, USE_TRANSPLANT } from "./hints.js";
@@ -73,11 +74,18 @@ const BYTES_PER_OPERATION = 1024;
 const MOST_NOTES = 12;
 const LONGEST_MESSAGE = 1000;
 /** What a step costs against the budget for unrolling a loop, where an operation costs one. */
-const STEP_COST: Record<Step["kind"], number> = { load: 8, store: 8, event: 8, divide: 200, loop: 300, transplant: 200 };
+const STEP_COST: Record<(Action | Loop)["kind"], number> = {
+  load: 8,
+  store: 8,
+  event: 8,
+  divide: 200,
+  loop: 300,
+  transplant: 200,
+};
 
 /** The partial evaluator's state while it lowers one task. */
 export class Lowering extends Flow {
-  steps: Step[] = [];
+  steps: Emitted[] = [];
   process!: ProcessPart;
   frame: Frame | undefined;
   scope: Scope | undefined;
@@ -175,8 +183,9 @@ export class Lowering extends Flow {
     return this.refuse(message, hint);
   }
 
-  emit(step: Step): void {
-    this.steps.push(step);
+  /** Its `when` is what must hold besides the conditions for being here. */
+  emit(step: Action | Loop<Statement>): void {
+    this.steps.push({ path: this.alive.path, statement: step });
     this.extraCost += step.kind === "event" && step.site.kind === "fault" ? 0 : STEP_COST[step.kind];
   }
 
@@ -186,8 +195,7 @@ export class Lowering extends Flow {
 
   report(site: HostSite, condition: Node = this.graph.true): void {
     if (this.alive.path.decide(this.graph, condition) === false) return;
-    const when = this.graph.and(this.when, condition);
-    this.emit({ kind: "event", site, when, operands: site.recipe.nodes, results: [], position: site.position });
+    this.emit({ kind: "event", site, when: condition, operands: site.recipe.nodes, results: [], position: site.position });
   }
 
   /** Ends the run if the condition holds here. */

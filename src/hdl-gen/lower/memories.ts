@@ -6,7 +6,6 @@ import type { ElementType } from "../state/elements.js";
 import { ArrayRegion } from "../state/region.js";
 import type { BufferRegion, Region } from "../state/region.js";
 import { nodeOf, selectPresent } from "./choose.js";
-import { loadFromHost, storeToHost } from "./host-memory.js";
 import type { Lowering } from "./lowering.js";
 import { requireStartWithin } from "./slots.js";
 import { scalar } from "./values.js";
@@ -15,6 +14,8 @@ import { scalar } from "./values.js";
 const MOST_WORDS_IN_LOGIC = 16;
 const MOST_WORDS_IN_REGISTERS = 16_384;
 const MOST_MEMORY_WORDS = 2 ** 22;
+/** What looking in a cache adds to the cost of unrolling a loop. */
+const HOST_ACCESS_COST = 250;
 
 export function useRegion<T extends Region>(l: Lowering, region: T): T {
   l.block.regions.add(l.block.use(region));
@@ -37,6 +38,7 @@ function hostMemoryHint({ block }: Lowering, { name, views }: Region): string {
 
 /** Settles what kind of memory the access needs. Gives the words that it can reach, if they are registers. */
 function prepare(l: Lowering, region: Region, address: Node): number[] | undefined {
+  if (region.onHost) return undefined;
   const fixed = constantOf(address);
   if (fixed === undefined && !region.indexedAtRunTime) {
     const wasInRegisters = region.inRegisters;
@@ -60,10 +62,15 @@ function prepare(l: Lowering, region: Region, address: Node): number[] | undefin
     : undefined;
 }
 
+function emitAccess(l: Lowering, kind: "load" | "store", region: Region, operands: Node[], results: Node[]): void {
+  const origin = region.onHost ? l.site("miss", { nodes: [], build: () => undefined }) : undefined;
+  if (origin) l.extraCost += HOST_ACCESS_COST;
+  l.emit({ kind, table: l.block.tableOf(region), origin, when: l.graph.true, operands, results, position: l.position });
+}
+
 /** The address is in bounds wherever this runs. */
 export function loadWord(l: Lowering, region: Region, address: Node): Node {
   const { graph, block } = l;
-  if (region.onHost) return loadFromHost(l, region, address);
   const reachable = prepare(l, region, address);
   if (reachable) {
     const read = (index: number): Node =>
@@ -71,9 +78,8 @@ export function loadWord(l: Lowering, region: Region, address: Node): Node {
     if (reachable.length === 1) return read(reachable[0]!);
     return selectPresent(graph, address, [...new Array<undefined>(reachable[0]!), ...reachable.map(read)]);
   }
-  const table = block.tableOf(region);
-  const word = graph.result(region.limit, `${table.name}_word`);
-  l.emit({ kind: "load", table, when: l.when, operands: [address], results: [word], position: l.position });
+  const word = graph.result(region.limit, `${block.tableOf(region).name}_word`);
+  emitAccess(l, "load", region, [address], [word]);
   return word;
 }
 
@@ -82,17 +88,8 @@ export function storeWord(l: Lowering, region: Region, address: Node, word: Node
   block.requireClocked(l, region.name);
   region.makeMutable();
   region.writtenAt = l.position;
-  if (region.onHost) return storeToHost(l, region, address, word);
   const reachable = prepare(l, region, address);
-  if (!reachable)
-    return l.emit({
-      kind: "store",
-      table: block.tableOf(region),
-      when: l.when,
-      operands: [address, word],
-      results: [],
-      position: l.position,
-    });
+  if (!reachable) return emitAccess(l, "store", region, [address, word], []);
   for (const index of reachable) {
     const slot = block.model.word(region, index);
     l.slots.write(slot, scalar(region.type, graph.mux(graph.is(address, index), word, nodeOf(graph, l.slots.read(slot)))));

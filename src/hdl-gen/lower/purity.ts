@@ -1,15 +1,12 @@
 // For code that hardware runs more often than Node would, or in another order.
-import type { Step } from "../ir/program.js";
+import { flattenSteps } from "../ir/program.js";
+import type { Statement } from "../ir/program.js";
 import type { Lowering } from "./lowering.js";
 import { nextBirth } from "./values.js";
 import type { Value } from "./values.js";
 
-const hasEffect = (step: Step): boolean =>
-  step.kind === "loop"
-    ? step.body.some(hasEffect)
-    : step.kind === "event"
-      ? step.site.kind !== "fault"
-      : step.kind === "store" || step.kind === "transplant";
+const hasEffect = (step: Statement): boolean =>
+  step.kind === "event" ? step.site.kind !== "fault" : step.kind === "store" || step.kind === "transplant";
 
 /** Runs `action`. Undefined if it changed anything older than itself, printed, or threw to a `catch` outside it. */
 export function ifPure(l: Lowering, action: () => Value): Value | undefined {
@@ -18,7 +15,7 @@ export function ifPure(l: Lowering, action: () => Value): Value | undefined {
   const result = action();
   const isPure =
     arrivals() === thrown &&
-    !l.steps.slice(steps).some(hasEffect) &&
+    !flattenSteps(l.steps.slice(steps).map(({ statement }) => statement)).some(hasEffect) &&
     l.cells.differences(store, l.alive.store).every((cell) => cell.birth > start);
   return isPure ? result : undefined;
 }

@@ -2,9 +2,11 @@
 import type * as ast from "acorn";
 import { contains, point, union } from "../ir/interval.js";
 import type { Interval } from "../ir/interval.js";
-import type { Node, Step } from "../ir/program.js";
+import type { Node } from "../ir/program.js";
 import { layoutOf, scalarOption } from "../state/shape.js";
 import type { Shape } from "../state/shape.js";
+import { nestInBranches } from "./branches.js";
+import type { Emitted } from "./branches.js";
 import { nodeOf } from "./choose.js";
 import type { State, Target } from "./flow.js";
 import { Refusal } from "./lowering.js";
@@ -138,7 +140,7 @@ class RolledLoop {
     const undo = l.checkpoint();
     const [outerSteps, refusals] = [l.steps, l.refusals.length];
     const parked = l.targets.map(({ arrivals }) => arrivals.length);
-    const body: Step[] = (l.steps = []);
+    const emitted: Emitted[] = (l.steps = []);
     const carried = this.freshValues();
     const top = l.alive;
     l.runFrom(top, () => void this.turn(l.scope!, true));
@@ -163,7 +165,8 @@ class RolledLoop {
         "If it does end, give the device a higher loopLimit, with hwattrib in the PartLang file.",
       ),
     );
-    l.emit({ kind: "loop", when: l.when, operands, results, carried, body, next, again, site, position: l.position });
+    const body = nestInBranches(l.graph, emitted, entry.path);
+    l.emit({ kind: "loop", when: l.graph.true, operands, results, carried, body, next, again, site, position: l.position });
     this.leave(l.targets.map((target, i) => (exits[i]!.length > 0 ? target : undefined)));
     return true;
   }

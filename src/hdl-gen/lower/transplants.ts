@@ -65,7 +65,7 @@ export function callTransplant(l: Lowering, call: object, transplant: Transplant
   l.emit({
     kind: "transplant",
     site,
-    when: l.when,
+    when: graph.true,
     operands: [...recipe.nodes, ...spills.values()],
     spilled: [...spills.keys()],
     reloaded,
@@ -97,7 +97,7 @@ function sharedState(l: Lowering, footprint: TransplantFootprint): { slots: Slot
     if (data instanceof Slot) slots.push(data);
     else if (useRegion(l, data).inRegisters)
       for (let index = 0; index < data.depth; index++) slots.push(block.model.word(data, index));
-    else if (data.onHost ? block.cacheOf(data) : block.tableOf(data)) regions.push(data);
+    else if (block.tableOf(data)) regions.push(Object.assign(data, { isTransplanted: true }));
   }
   return { slots, regions };
 }

@@ -1,14 +1,19 @@
 // Builds the tasks again with the analysed ranges, which removes the wraps, guards and branches that they decide.
+//
+// Nodes are made anew, operands first, so that the graph simplifies each by its operands' narrower ranges. A statement goes if
+// the conditions around it contradict each other. If `n` is only ever 0 to 7:
+//
+//     if (n < 8) store table, wrap(n + 1, 32 bits)     becomes     store table, n + 1
 import { divideDirectly, divisionRanges } from "../ir/division.js";
 import { Graph } from "../ir/graph.js";
 import { intersect, isEmpty, point, union } from "../ir/interval.js";
 import type { Interval } from "../ir/interval.js";
-import { nodesUnder } from "../ir/program.js";
-import type { Loop, Node, Operation, Step, Task } from "../ir/program.js";
+import { flattenSteps, nodesUnder } from "../ir/program.js";
+import type { Condition, If, Loop, Node, Operation, Statement, Task } from "../ir/program.js";
 import type { Ranges } from "./ranges.js";
 import { Facts } from "./refine.js";
 
-export function narrowTasks(tasks: readonly Task[], ranges: Ranges): Task[] {
+export function narrowTasks(tasks: readonly Task<Statement>[], ranges: Ranges): Task<Statement>[] {
   const narrower = new Narrower(ranges);
   return tasks.map((task) => narrower.task(task));
 }
@@ -20,11 +25,11 @@ class Narrower {
 
   constructor(private readonly ranges: Ranges) {}
 
-  task(task: Task): Task {
-    const steps = this.steps(task.steps);
+  task(task: Task<Statement>): Task<Statement> {
+    const steps = this.statements(task.steps, []);
     const rebuild = <K>(values: ReadonlyMap<K, Node>): Map<K, Node> =>
       new Map(Array.from(values, ([key, value]) => [key, this.node(value)]));
-    return { ...task, steps, updates: rebuild(task.updates), outputs: rebuild(task.outputs) };
+    return { ...task, graph: this.graph, steps, updates: rebuild(task.updates), outputs: rebuild(task.outputs) };
   }
 
   /** A node that is never reached has no values, so any will do. */
@@ -73,22 +78,43 @@ class Narrower {
     return [];
   }
 
-  private steps(steps: readonly Step[]): Step[] {
-    return steps.flatMap((step) => this.step(step));
+  /** What never runs may give any values. */
+  private discard(statements: readonly Statement[]): [] {
+    const results = flattenSteps(statements).flatMap((statement) => statement.results);
+    return this.replace(
+      results,
+      results.map((node) => this.graph.constant(this.rangeOf(node).lo)),
+    );
   }
 
-  private step(step: Step): Step[] {
+  private isImpossible(conditions: readonly Condition[]): boolean {
+    const [condition, truth] = conditions.at(-1)!;
+    const rebuilt = this.node(condition);
+    return rebuilt.op === "constant" ? rebuilt !== this.graph.constant(truth) : new Facts(conditions, this.ranges.of).impossible;
+  }
+
+  private statements(statements: readonly Statement[], context: readonly Condition[]): Statement[] {
+    return statements.flatMap((statement) => this.statement(statement, context));
+  }
+
+  private branch(branch: If, context: readonly Condition[]): Statement[] {
+    const arm = (statements: readonly Statement[], truth: boolean): Statement[] => {
+      const inner = [...context, [branch.when, truth] as const];
+      return statements.length === 0 || this.isImpossible(inner) ? this.discard(statements) : this.statements(statements, inner);
+    };
+    const [when, body, otherwise] = [this.node(branch.when), arm(branch.body, true), arm(branch.otherwise, false)];
+    return when.op === "constant" ? [...body, ...otherwise] : [{ ...branch, when, body, otherwise }];
+  }
+
+  private statement(step: Statement, context: readonly Condition[]): Statement[] {
+    if (step.kind === "if") return this.branch(step, context);
     const { graph } = this;
+    const inner = [...context, [step.when, true] as const];
+    if (this.isImpossible(inner)) return this.discard([step]);
     const when = this.node(step.when);
     const operands = step.operands.map(this.node);
     graph.position = step.position;
-    if (when === graph.false || new Facts(step.when, true, this.ranges.of).impossible) {
-      return this.replace(
-        step.results,
-        step.kind === "loop" ? operands : step.results.map((node) => graph.constant(this.rangeOf(node).lo)),
-      );
-    }
-    if (step.kind === "loop") return [this.loop(step, when, operands)];
+    if (step.kind === "loop") return [this.loop(step, when, operands, inner)];
     if (step.kind !== "divide") return [{ ...step, when, operands, results: this.define(step.results) }];
     const [dividend, divisor] = operands as [Node, Node];
     const direct = divideDirectly(graph, dividend, divisor);
@@ -96,9 +122,9 @@ class Narrower {
     return [{ ...step, when, operands, results: this.define(step.results, divisionRanges(dividend.range, divisor.range)) }];
   }
 
-  private loop(loop: Loop, when: Node, operands: Node[]): Step {
+  private loop(loop: Loop<Statement>, when: Node, operands: Node[], context: readonly Condition[]): Statement {
     const carried = this.define(loop.carried);
-    const body = this.steps(loop.body);
+    const body = this.statements(loop.body, context);
     const next = loop.next.map(this.node);
     const again = this.node(loop.again);
     const finals = loop.results.map((node, i) => union(this.rangeOf(node), operands[i]!.range));

@@ -2,8 +2,8 @@
 import { divisionRanges } from "../ir/division.js";
 import { EMPTY, contains, intersect, interval, isEmpty, max, min, point, union } from "../ir/interval.js";
 import type { Interval } from "../ir/interval.js";
-import { flattenSteps, nodesUnder, rootsOf } from "../ir/program.js";
-import type { Node, Operation, Parameter, Step, Table, Task, Word } from "../ir/program.js";
+import { forEachStatement, nodesUnder, rootsOf } from "../ir/program.js";
+import type { Condition, Node, Operation, Parameter, Statement, Table, Task, Word } from "../ir/program.js";
 import { transfer } from "../ir/transfer.js";
 import { Facts, refinedMux } from "./refine.js";
 
@@ -26,25 +26,30 @@ const MOST_SHRINKING_ROUNDS = 16;
 /** Past this, ranges that still grow go straight to their limits, so that long chains of words stay cheap. */
 const MOST_CAREFUL_ROUNDS = 60;
 
-export function analyseRanges(tasks: readonly Task[], starting: StartingRange): Ranges {
+export function analyseRanges(tasks: readonly Task<Statement>[], starting: StartingRange): Ranges {
   return new RangeAnalysis(tasks, starting).solve();
 }
 
 class RangeAnalysis implements Ranges {
   private readonly nodes: Node[];
-  private readonly steps: Step[];
-  private readonly producers = new Map<Node, Step>();
+  /** The statements that give values to unknowns, each with all that holds where it runs. */
+  private readonly writers: [Statement, Condition[]][] = [];
+  private readonly producers = new Map<Node, Statement>();
   private readonly ranges = new Map<Node, Interval>();
   private readonly unknowns = new Map<Unknown, Interval>();
   private readonly growths = new Map<Unknown, number>();
   private readonly thresholds = new Map<Unknown, Set<bigint>>();
 
   constructor(
-    private readonly tasks: readonly Task[],
+    private readonly tasks: readonly Task<Statement>[],
     private readonly starting: StartingRange,
   ) {
-    this.steps = tasks.flatMap((task) => flattenSteps(task.steps));
-    for (const step of this.steps) for (const result of step.results) this.producers.set(result, step);
+    for (const { steps } of tasks)
+      forEachStatement(steps, (step, context) => {
+        for (const result of step.results) this.producers.set(result, step);
+        if (step.kind === "store" || step.kind === "transplant" || step.kind === "loop")
+          this.writers.push([step, [...context, [step.when, true]]]);
+      });
     this.nodes = nodesUnder([...tasks.flatMap(rootsOf), ...this.producers.keys()]).sort((a, b) => a.id - b.id);
   }
 
@@ -122,7 +127,7 @@ class RangeAnalysis implements Ranges {
       case "transplant":
         return this.stored(step.reloaded[position]!);
       case "loop":
-        return union(this.of(step.operands[position]!), new Facts(step.again, false, this.of).range(step.next[position]!));
+        return union(this.of(step.operands[position]!), new Facts([[step.again, false]], this.of).range(step.next[position]!));
       default:
         return this.unknowns.get(node) ?? EMPTY;
     }
@@ -140,14 +145,13 @@ class RangeAnalysis implements Ranges {
       );
     };
     for (const task of this.tasks) for (const [word, value] of task.updates) flow(word, this.newValues(value, word));
-    for (const step of this.steps) {
-      if (step.kind === "load" || step.kind === "divide" || step.kind === "event") continue;
-      const facts = new Facts(step.when, true, this.of);
+    for (const [step, conditions] of this.writers) {
+      const facts = new Facts(conditions, this.of);
       if (step.kind === "store") flow(step.table, facts.range(step.operands[1]!));
       if (step.kind === "transplant")
         step.spilled.forEach((word, i) => flow(word, facts.range(step.operands.at(i - step.spilled.length)!)));
       if (step.kind !== "loop") continue;
-      const repeating = new Facts(step.again, true, this.of);
+      const repeating = new Facts([[step.again, true]], this.of);
       step.carried.forEach((carried, i) => flow(carried, union(facts.range(step.operands[i]!), repeating.range(step.next[i]!))));
     }
     return inflows;

@@ -1,7 +1,7 @@
-import { literalsOf } from "../ir/conditions.js";
+import { literalsUnder } from "../ir/conditions.js";
 import { EMPTY, intersect, interval, isEmpty, point, union } from "../ir/interval.js";
 import type { Interval } from "../ir/interval.js";
-import type { Node, Operation } from "../ir/program.js";
+import type { Condition, Node, Operation } from "../ir/program.js";
 import { transfer } from "../ir/transfer.js";
 
 /** How far below a value, and over how many nodes, the consequences of a condition are followed. */
@@ -19,11 +19,10 @@ export class Facts {
   contradictory = false;
 
   constructor(
-    condition: Node,
-    truth: boolean,
+    conditions: readonly Condition[],
     private readonly rangeOf: RangeOf,
   ) {
-    this.literals = literalsOf(condition, truth);
+    this.literals = literalsUnder(conditions);
     // Outer conditions come last, and are usually the ones that inner ones build on.
     for (const [node, value] of [...this.literals].reverse()) {
       if (node.op === "lt" || node.op === "eq") this.learnComparison(node, value);
@@ -102,7 +101,7 @@ export function refinedMux(mux: Node, rangeOf: RangeOf, armRange: RangeOf = rang
   const arm = (node: Node, truth: boolean): Interval => {
     const plain = armRange(node);
     if (isEmpty(intersect(rangeOf(condition), point(BigInt(truth))))) return EMPTY;
-    return plain.lo >= plain.hi ? plain : intersect(plain, new Facts(condition, truth, rangeOf).range(node));
+    return plain.lo >= plain.hi ? plain : intersect(plain, new Facts([[condition, truth]], rangeOf).range(node));
   };
   return union(arm(whenTrue, true), arm(whenFalse, false));
 }

@@ -28,6 +28,7 @@ export interface Schedule {
 
 export interface ScheduleOptions {
   readonly megahertz: number;
+  readonly blockRams: ReadonlySet<Table>;
   /** Words that a transplant may change in the middle of a target cycle. */
   readonly volatile: ReadonlySet<Word>;
   /** Makes the results independent of state in the last stage, so that another task may change it meanwhile. */
@@ -122,7 +123,7 @@ class Scheduler {
     const stage = this.stageFor(step, uses);
     this.stageOf.set(step, stage);
     this.latest = Math.max(this.latest, stage);
-    const isImmediate = step.kind === "load" && step.table.style === "distributed";
+    const isImmediate = step.kind === "load" && !this.options.blockRams.has(step.table);
     const time = isImmediate ? this.arrival(uses, stage) + DISTRIBUTED_READ : step.kind === "load" ? BLOCK_READ : 0;
     for (const result of step.results) this.record(result, { stage: isImmediate ? stage : stage + 1, time, holds: false });
     if (step.kind === "transplant") this.latest = this.floor = stage + 1;
@@ -155,7 +156,7 @@ class Scheduler {
     const { table, kind } = step;
     const latest = this.latestAccess.get(table) ?? { load: 0, store: 0 };
     const earliest = Math.max(this.floor, latest.store, kind === "store" ? latest.load : 0);
-    const isBlock = table.style === "block";
+    const isBlock = this.options.blockRams.has(table);
     const competes = (other: Step): boolean =>
       isBlock || (kind === "store" && other.kind === "store" && table.depth > DEEPEST_WITH_MANY_WRITES);
     const stage = this.claim(

@@ -10,17 +10,14 @@ export type MemoryStyle = "registers" | "block" | "host";
 
 /** Up to this many words, a memory is no smaller than registers. */
 const MOST_WORDS_IN_REGISTERS = 4;
-/** Above either of these an array goes to block RAM. */
-const MOST_DISTRIBUTED_WORDS = 256;
-const MOST_DISTRIBUTED_BITS = 8192;
-
-export const needsBlockRam = (depth: number, wordBits: number): boolean =>
-  depth > MOST_DISTRIBUTED_WORDS || depth * wordBits > MOST_DISTRIBUTED_BITS;
-
-/** Block RAM costs every instance a further FPGA cycle, so it must save more. */
-const MOST_SHARED_DISTRIBUTED_BITS = 32_768;
 /** Above this, an array stays on the host unless it is told otherwise. */
 const MOST_BYTES_IN_HARDWARE = 2 ** 20;
+
+/** Both methods are for the words from `start` up to `end`. */
+export interface Remembered {
+  differs(start: number, end: number): boolean;
+  update(start: number, end: number): void;
+}
 
 /** The model's words behind one hardware memory. */
 export abstract class Region extends Tracked {
@@ -30,12 +27,16 @@ export abstract class Region extends Tracked {
   readonly views = new Set<object>();
   /** For an array on the host: whether software processes use it too, so that hardware may keep no copy. */
   sharedWithSoftware = false;
+  /** Whether a transplant may use it. */
+  isTransplanted = false;
 
   abstract readonly depth: number;
   abstract readonly type: ScalarType;
   abstract readonly limit: Interval;
   abstract get(index: number): bigint;
   abstract set(index: number, word: bigint): void;
+  /** A copy of the present contents, which can later say what has changed. */
+  abstract remember(): Remembered;
 
   constructor(
     name: string,
@@ -57,13 +58,6 @@ export abstract class Region extends Tracked {
     if (this.onHost) return false;
     if (this.requested) return this.requested === "registers";
     return this.depth <= MOST_WORDS_IN_REGISTERS || !(this.indexedAtRunTime || (this.open && this.depth > 32));
-  }
-
-  /** `sharers` is how many multiplexed instances keep their words in one memory. */
-  style(wordBits: number, sharers: number = 1): "distributed" | "block" {
-    const bits = this.depth * wordBits;
-    const isLarge = needsBlockRam(this.depth, wordBits);
-    return this.requested || isLarge || (this.mutable && sharers * bits > MOST_SHARED_DISTRIBUTED_BITS) ? "block" : "distributed";
   }
 
   /** Without the zeros at the end. */
@@ -118,6 +112,16 @@ export class BufferRegion extends Region {
     return this.bytes.subarray(this.start);
   }
 
+  remember(): Remembered {
+    const bytes = Buffer.from(this.buffer, this.base, this.end - this.base);
+    const copy = Buffer.from(bytes);
+    const at = (index: number): number => Math.min(index * this.word.bytes, bytes.length);
+    return {
+      differs: (start, end) => bytes.compare(copy, at(start), at(end), at(start), at(end)) !== 0,
+      update: (start, end) => void bytes.copy(copy, at(start), at(start), at(end)),
+    };
+  }
+
   overlaps(view: ArrayBufferView): boolean {
     return view.buffer === this.buffer && view.byteOffset < this.end && this.start < view.byteOffset + view.byteLength;
   }
@@ -170,5 +174,19 @@ export class ArrayRegion extends Region {
 
   set(index: number, word: bigint): void {
     this.array[index] = fromInteger(this.type, word);
+  }
+
+  remember(): Remembered {
+    const { array } = this;
+    const copy = Array.from(array);
+    return {
+      differs(start, end) {
+        for (let i = start; i < end; i++) if (array[i] !== copy[i]) return true;
+        return false;
+      },
+      update(start, end) {
+        for (let i = start; i < end; i++) copy[i] = array[i];
+      },
+    };
   }
 }
