@@ -5,6 +5,9 @@ import { ARRAY_METHODS } from "./prelude.js";
 import { blankLike, windowOf } from "./primitives.js";
 import type { Comparator, List, Visitor } from "./primitives.js";
 
+/** Against the standard, V8 before Node 24 takes no notice of where `fill` should end unless it is told where to start. */
+const IGNORES_LONE_END = Uint8Array.of(0).fill(1, undefined, 0)[0] === 1;
+
 function copyOf(model: List, source: List, start: number, count: number): List {
   const copy = blankLike(model, count);
   for (let i = 0; i < count; i++) copy[i] = source[start + i];
@@ -20,7 +23,12 @@ function converted(list: List, value: unknown): unknown {
 
 export const TYPED_ARRAY_METHODS = {
   fill(this: List, value: unknown, start?: unknown, end?: unknown): List {
-    return ARRAY_METHODS.fill.call(this, converted(this, value), start, end);
+    return ARRAY_METHODS.fill.call(
+      this,
+      converted(this, value),
+      start,
+      IGNORES_LONE_END && start === undefined ? undefined : end,
+    );
   },
   map(this: List, visit: Visitor, self?: unknown): List {
     const { length } = this;
