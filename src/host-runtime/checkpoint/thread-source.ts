@@ -2,7 +2,7 @@
 // the number of a yield, everything before that yield is skipped and each variable takes its saved value.
 import type * as ast from "acorn";
 import { encloses, factsOf } from "../../hdl-gen/lower/scope.js";
-import { containsYield } from "../../hdl-gen/lower/suspension.js";
+import { containsYield, generatorFacts } from "../../hdl-gen/lower/suspension.js";
 import { yieldLayout } from "../../hdl-gen/lower/yield-layout.js";
 import { boundNames, isFunctionNode, staticKey, walk } from "../../reflect/syntax.js";
 import type { FunctionNode } from "../../reflect/syntax.js";
@@ -209,7 +209,15 @@ export class ThreadSource {
 
   /** An expression, with its value remembered if it has to wait out a later yield. */
   private part(node: ast.AnyNode): string {
-    return node.type === "SpreadElement" ? `...${this.part(node.argument)}` : this.remembered(node, this.expression(node));
+    if (node.type !== "SpreadElement") return this.remembered(node, this.expression(node));
+    const { argument } = node;
+    // The spread is taken before the yield, so what waits is a copy.
+    const waitsAs =
+      this.fn.generator &&
+      generatorFacts(this.fn).pendingOperands.has(argument) &&
+      generatorFacts(this.fn).conversionOf(argument);
+    const value = this.expression(argument);
+    return `...${this.remembered(argument, !waitsAs ? value : waitsAs === "entries" ? `{ ...(${value}) }` : `[...(${value})]`)}`;
   }
 
   private remembered(node: ast.Node, value: string): string {
