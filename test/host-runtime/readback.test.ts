@@ -1,6 +1,6 @@
 // What the host sees of hardware's objects beyond their values: which are the same one, and which keys exist.
-import { Module, clocked, cycle, final, log, thread, transplant } from "graftsim";
-import { expect, test } from "vitest";
+import { Module, clocked, cycle, final, log, thread, transplant, uint } from "graftsim";
+import { describe, expect, test } from "vitest";
 import { relay } from "../flow/checkpoint-support.js";
 import { HARDWARE, outcome } from "../hdl-gen/language/support.js";
 
@@ -76,4 +76,30 @@ test("software may not resize a buffer whose view hardware has measured", async 
   };
   const { error } = await outcome(build, { ...HARDWARE, cycles: 4 });
   expect(error).toMatchObject({ cycle: 2, message: expect.stringContaining("the size of") });
+});
+
+describe("an object that hardware made, while a transplant changes the field that holds it", () => {
+  const build = (use) => () => {
+    const dut = Object.assign(new Module(), { held: [0, 0] });
+    dut.change = transplant(uint(1), (given) => ((dut.held[0] = 50), given ? given[0] & 1 : 0));
+    dut.step = clocked(() => { dut.held = [cycle(), 1]; use(dut); });
+    return Object.assign(new Module(), { dut });
+  };
+  const first = (list) => list[0];
+
+  test.each(Object.entries({
+    "as the transplant's argument": (dut) => log(dut.change(dut.held)),
+    "as an earlier argument": (dut) => log(first(dut.held, dut.change())),
+    "printed": (dut) => log(dut.held, dut.change()),
+    "inside a literal": (dut) => log([[dut.held], dut.change()]),
+    "indexed by the result": (dut) => log(dut.held[dut.change()]),
+  }))("is not used out of date: %s", async (_, use) => {
+    const { text, error } = await outcome(build(use), { ...HARDWARE, cycles: 3 });
+    expect([text, error.message]).toEqual(["", expect.stringMatching(/has just had a copy of|while a variable holds the same object/)]);
+  });
+
+  test("may be read before the call and after it", async () => {
+    const model = build((dut) => log(dut.held[0] + (cycle() & 1 && dut.change()), dut.held));
+    expect(await outcome(model, { ...HARDWARE, cycles: 3 })).toEqual(await outcome(model, { cycles: 3 }));
+  });
 });

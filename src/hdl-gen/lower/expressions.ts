@@ -20,6 +20,7 @@ import { callOrPoison } from "./recovery/operations.js";
 import { evaluateOrPoison, isInBuiltin, orPoison } from "./recovery/recovery.js";
 import { encloses } from "./scope.js";
 import { Cell } from "./store.js";
+import { requireAllCurrent } from "./superseded.js";
 import { containsYield } from "./suspension.js";
 import { define, mayLack, newArray, newObject } from "./temporaries.js";
 import { evaluateYield } from "./threads.js";
@@ -83,9 +84,11 @@ function compute(l: Lowering, node: ast.Expression, truncated: boolean): Value {
         UNDEFINED,
       );
     case "ArrayExpression":
-      return arrayLiteral(l, node);
-    case "ObjectExpression":
-      return objectLiteral(l, node);
+    case "ObjectExpression": {
+      const made = node.type === "ArrayExpression" ? arrayLiteral(l, node) : objectLiteral(l, node);
+      requireAllCurrent(l, [made]);
+      return made;
+    }
     case "TemplateLiteral":
       return node.expressions.reduce<Value>(
         (text, part, i) => join(l, join(l, text, evaluate(l, part)), known(node.quasis[i + 1]!.value.cooked)),
@@ -98,6 +101,7 @@ function compute(l: Lowering, node: ast.Expression, truncated: boolean): Value {
       const maker = evaluate(l, node.callee);
       const args = evaluateList(l, node.arguments);
       l.at(node);
+      requireAllCurrent(l, args);
       return l.each(maker, (option) => construct(l, option, args));
     }
     case "YieldExpression":
@@ -180,6 +184,7 @@ function chain(l: Lowering, node: ast.Expression, rest: (link: Link) => Value): 
       const args = evaluateList(l, node.arguments, target.kind === "known" ? NEUTRAL_ARGUMENTS.get(target.value) : undefined);
       l.at(callee.type === "MemberExpression" ? callee.property : node);
       const { holder, key } = link;
+      requireAllCurrent(l, [holder, ...args]);
       const invoke = (given: readonly Value[]): Value =>
         holder === UNDEFINED ? callValue(l, target, UNDEFINED, given) : callThrough(l, target, holder, key, given);
       return rest(plainLink(l.recovery ? callOrPoison(l, { node, callee: target, holder, key, args }, invoke) : invoke(args)));

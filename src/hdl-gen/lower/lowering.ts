@@ -107,6 +107,8 @@ export class Lowering extends Flow {
   rolledFrom = -Infinity;
   /** Whether it has used up its budget of work. */
   isExhausted = false;
+  /** Whether a transplant has left some object out of date. */
+  hasSuperseded = false;
   readonly slots: SlotCells = new SlotCells(this);
   readonly signals: SignalCells = new SignalCells(this);
   readonly resized: ResizedArrays = new ResizedArrays(this);

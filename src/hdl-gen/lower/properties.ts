@@ -12,6 +12,7 @@ import type { Lowering } from "./lowering.js";
 import { describe } from "./operators.js";
 import { GROWTH_HINT } from "./packing.js";
 import { callPrivateSetter, privateMethodOf } from "./private-names.js";
+import { requireCurrent } from "./superseded.js";
 import { NO_STACK, isError, isPrivateName, listedKeys, mayLack, ownKeys, setOwn } from "./temporaries.js";
 import { HOLE, UNDEFINED, isKnownPrimitive, isLiveObject, isNullish, known, optionsOf, scalar } from "./values.js";
 import type { Known, Scalar, Temporary, Value } from "./values.js";
@@ -105,6 +106,7 @@ export function getProperty(l: Lowering, holder: Value, key: Value, hasFallback:
       l.fail(
         `TypeError: Cannot read properties of ${describe(object)}${key.kind === "known" ? ` (reading '${String(key.value)}')` : ""}`,
       );
+    if (object.kind === "temporary") requireCurrent(l, object);
     if (object.kind === "host" && key.kind === "known" && object.references?.has(key.value))
       return object.references.get(key.value);
     if (object.kind === "host" && object.prototype && key.kind === "known" && key.value === "stack")

@@ -7,6 +7,7 @@ import { copiesOf, relyOnIdentity } from "./identity.js";
 import type { Lowering } from "./lowering.js";
 import { GROWTH_HINT } from "./packing.js";
 import { Cell } from "./store.js";
+import { requireCurrent } from "./superseded.js";
 import { toElement } from "./typed-elements.js";
 import { ABSENT, HOLE, known, nextBirth, optionsOf, scalar } from "./values.js";
 import type { Temporary, Value } from "./values.js";
@@ -101,13 +102,7 @@ export function mayLack(l: Lowering, object: Temporary, key: string): boolean {
 
 export function setOwn(l: Lowering, object: Temporary, key: string, value: Value): void {
   if (object.signature && object.birth === 0) l.block.requireClocked(l, "an object in a field");
-  if (object.superseded) {
-    l.guard(
-      nodeOf(l.graph, l.read(object.superseded)),
-      "This changes an object that a transplant has just had a copy of",
-      "Keep the transplant's result in a variable, then assign that.",
-    );
-  }
+  requireCurrent(l, object);
   relyOnIdentity(l, object);
   object.changes = (object.changes ?? 0) + 1;
   for (const [copy, isSame] of copiesOf(l, object, key))

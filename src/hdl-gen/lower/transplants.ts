@@ -14,7 +14,7 @@ import type { HostSite, Lowering } from "./lowering.js";
 import { useRegion } from "./memories.js";
 import { signatureOf, unpack } from "./packing.js";
 import { assemble } from "./signals.js";
-import { Cell } from "./store.js";
+import { supersede } from "./superseded.js";
 import { UNDEFINED, known, optionsOf } from "./values.js";
 import type { Temporary, Value } from "./values.js";
 
@@ -79,7 +79,7 @@ export function callTransplant(l: Lowering, call: object, transplant: Transplant
   let next = 0;
   for (const slot of slots) {
     const words = results.slice(next, (next += block.wordsOf(slot).length));
-    if (!mustReload(l, slot, footprint)) continue;
+    if (!mustReload(l, slot, footprint, args)) continue;
     if (recordsIn(slot.shape).length > 0) for (const object of shown) object.shownAs ??= signatureOf(l, object);
     l.write(l.slots.cellOf(slot), unpack(l, slot.shape, words, 0));
   }
@@ -103,7 +103,7 @@ function sharedState(l: Lowering, footprint: TransplantFootprint): { slots: Slot
 }
 
 /** Objects that come back from the host are new copies, so nothing may go on using the old ones. */
-function mustReload(l: Lowering, slot: Slot, footprint: TransplantFootprint): boolean {
+function mustReload(l: Lowering, slot: Slot, footprint: TransplantFootprint, args: readonly Value[]): boolean {
   const { name } = footprint;
   const records = recordsIn(slot.shape);
   if (records.length === 0) return true;
@@ -115,7 +115,7 @@ function mustReload(l: Lowering, slot: Slot, footprint: TransplantFootprint): bo
       "Create the object in a constructor.",
     );
   const stored = madeObjectsIn(l, [l.slots.read(slot)]);
-  const inVariables = madeObjectsIn(l, variablesInUse(l));
+  const inVariables = madeObjectsIn(l, [...variablesInUse(l), ...args]);
   if ([...stored].some((object) => inVariables.has(object))) {
     l.refuse(
       `${name} may change ${slot.name}, while a variable holds the same object`,
@@ -128,7 +128,7 @@ function mustReload(l: Lowering, slot: Slot, footprint: TransplantFootprint): bo
     l.slots.used.filter((other) => other !== slot).map((other) => l.slots.read(other)),
   );
   if ([...stored].some((object) => elsewhere.has(object))) l.slots.pack();
-  for (const object of stored) l.write((object.superseded ??= new Cell("", known(false), object.birth)), known(true));
+  for (const object of stored) supersede(l, object);
   return true;
 }
 
@@ -140,8 +140,12 @@ function requireDistinct(
   slots: readonly Slot[],
 ): void {
   if (passed.length === 0) return;
+  const copies = [...footprint.passedCopies.values()].flatMap((byClass) => [...byClass.values()]);
+  const isWritten = (): boolean => copies.some((copy) => footprint.usage.touches.get(copy)?.writes);
+  if (new Set(passed).size < passed.length && l.block.model.host.ask(l.block.group, isWritten))
+    l.refuse(`${footprint.name} may change its arguments, and would get two copies of one object`, "Pass the object once.");
   const isCompared = (copy: AbstractObject): boolean => isMarked(l, footprint.usage, copy, "compared");
-  if (![...footprint.passedCopies.values()].some((byClass) => [...byClass.values()].some(isCompared))) return;
+  if (!copies.some(isCompared)) return;
   const compared = slots.filter(({ shape }) => recordsIn(shape).some((record) => isCompared(l.block.model.host.copyOf(record))));
   const seen = madeObjectsIn(
     l,
