@@ -1,4 +1,5 @@
 import js from "@eslint/js";
+import { createNodeResolver, importX } from "eslint-plugin-import-x";
 import { defineConfig } from "eslint/config";
 import typescript from "typescript-eslint";
 
@@ -7,6 +8,8 @@ const LAYERS = [
   "reflect",
   "sim",
   "library",
+  "ir",
+  "frontend",
   "hdl-gen",
   "partitioner",
   "interface",
@@ -52,6 +55,16 @@ export default defineConfig(
     },
   },
   importDirection,
+  {
+    files: ["src/**/*.ts"],
+    plugins: { "import-x": importX },
+    settings: {
+      "import-x/extensions": [".ts"],
+      "import-x/resolver-next": [createNodeResolver({ extensionAlias: { ".js": [".ts", ".js"] } })],
+    },
+    // Imports of types alone do not count, and neither do those that are made on demand.
+    rules: { "import-x/no-cycle": ["error", { ignoreExternal: true, allowUnsafeDynamicCyclicDependency: true }] },
+  },
   forbidImports(
     ["src/library/**"],
     `^(graftsim|(\\.\\./)+(${LAYERS.join("|")})/(?!api\\.js$))`,

@@ -1,6 +1,6 @@
 // Watches one run, with what it writes to the standard streams, and keeps its `process.exit` from ending the worker.
 import { AsyncLocalStorage } from "node:async_hooks";
-import type { RunResult } from "../src/flow/run.js";
+import type { RunResult } from "../src/flow/run/run.js";
 import type { Observation } from "./judge.js";
 
 interface Transcript {

@@ -1,14 +1,14 @@
 // Interprets each block's IR after every pass, on the same made-up inputs, and names the first pass that changes what it does.
 import { inspect } from "node:util";
-import { Machine } from "../src/hdl-gen/ir/interpreter.js";
-import type { Host } from "../src/hdl-gen/ir/interpreter.js";
-import type { Interval } from "../src/hdl-gen/ir/interval.js";
-import type { Site } from "../src/hdl-gen/ir/program.js";
-import type { HostSite } from "../src/hdl-gen/lower/lowering.js";
-import type { TransplantSite } from "../src/hdl-gen/lower/transplants.js";
+import type { TransplantSite } from "../src/frontend/host/transplants.js";
+import type { HostSite } from "../src/frontend/lowering.js";
 import type { PassResult } from "../src/hdl-gen/optimise.js";
 import { LINE_WORDS, WAYS } from "../src/hdl-gen/passes/host-cache.js";
 import type { Cache, MemorySite } from "../src/hdl-gen/passes/host-cache.js";
+import { Machine } from "../src/ir/interpreter.js";
+import type { Host } from "../src/ir/interpreter.js";
+import type { Interval } from "../src/ir/interval.js";
+import type { Site } from "../src/ir/program.js";
 
 const CYCLES = 16;
 const LOOP_LIMIT = 3000;

@@ -1,7 +1,7 @@
 import { existsSync, rmSync, writeFileSync } from "node:fs";
-import { run, runWith } from "../src/flow/run.js";
-import type { RunResult } from "../src/flow/run.js";
 import type { RunOptions } from "../src/flow/options.js";
+import { run, runWith } from "../src/flow/run/run.js";
+import type { RunResult } from "../src/flow/run/run.js";
 import { openWasm } from "../src/platforms/wasm/device.js";
 import { parseCase } from "./case-file.js";
 import type { Case, Leg } from "./case-file.js";

@@ -7,7 +7,7 @@ import {
   instanceTable,
   moduleTable,
 } from "../explore/tables/area-tables.js";
-import type { AreaFigures, AreaReport, InstanceArea } from "../flow/area-report.js";
+import type { AreaFigures, AreaReport, InstanceArea } from "../flow/report/area-report.js";
 import { grouped } from "../reflect/format.js";
 import { tableLines } from "./table-text.js";
 import { timingLines } from "./timing-text.js";

@@ -1,4 +1,4 @@
-import type { BitstreamOptions, BitstreamResult, DeviceBitstream } from "../flow/bitstream.js";
+import type { BitstreamOptions, BitstreamResult, DeviceBitstream } from "../flow/build/bitstream.js";
 import { commandLine } from "../platforms/system/shell-words.js";
 import { grouped, indented, table } from "../reflect/format.js";
 

@@ -1,7 +1,7 @@
 // The options that several commands take.
 import { Option } from "commander";
+import { findPlatform } from "../flow/build/platform-choice.js";
 import { PLATFORMS } from "../flow/options.js";
-import { findPlatform } from "../flow/platform-choice.js";
 import { DEFAULT_INTERFACE, INTERFACES, parseInterface } from "../interface/interfaces.js";
 import { UsageError } from "../reflect/diagnostics.js";
 import { addParameter, onlyOnce } from "./values.js";

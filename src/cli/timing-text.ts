@@ -1,5 +1,5 @@
 import { MODEL_PATH_NOTE, clockLines, pathTable } from "../explore/tables/area-tables.js";
-import type { Hop, Timing } from "../flow/area-report.js";
+import type { Hop, Timing } from "../flow/report/area-report.js";
 import type { Family } from "../platforms/yosys/families.js";
 import { counted, indented } from "../reflect/format.js";
 import { tableLines } from "./table-text.js";

@@ -1,8 +1,8 @@
 import type { PassResult } from "../hdl-gen/optimise.js";
 import type { InterfaceName } from "../interface/interfaces.js";
 import type { Platform } from "../platforms/external/platform.js";
-import type { ModelOptions } from "./model.js";
-import type { BoardOptions } from "./projection.js";
+import type { ModelOptions } from "./load/model.js";
+import type { BoardOptions } from "./run/projection.js";
 
 export const PLATFORMS = ["verilator", "wasm", "serial"] as const;
 export type PlatformName = (typeof PLATFORMS)[number];

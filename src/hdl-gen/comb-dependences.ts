@@ -1,15 +1,15 @@
+import { ModelState } from "../frontend/facts/model-state.js";
+import { importedAs } from "../frontend/imported/instance.js";
+import { tryLowerModel } from "../frontend/lower-model.js";
+import type { LoweredBlock } from "../frontend/lower-model.js";
 import { GraftError } from "../reflect/diagnostics.js";
 import { Reflector } from "../reflect/reflector.js";
 import type { Design } from "../sim/elaborate.js";
 import type { Net } from "../sim/net.js";
 import type { ProcessPart } from "../sim/processes.js";
 import type { DependenceOracle } from "../sim/settler.js";
-import { importedAs } from "./imported/instance.js";
-import { tryLowerModel } from "./lower/lower-model.js";
-import type { LoweredBlock } from "./lower/lower-model.js";
 import { convertIfs } from "./passes/convert-ifs.js";
 import { Dependences } from "./passes/dependences.js";
-import { ModelState } from "./state/model-state.js";
 
 /** Finds, when the software kernel asks, which inputs each output of a `comb` depends on. */
 export function dependenceOracle(design: Design): DependenceOracle {

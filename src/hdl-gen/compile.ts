@@ -1,30 +1,30 @@
 // From lowered processes to scheduled blocks, with the checks that need the whole of the hardware in view.
+import type { BlockState } from "../frontend/block-state.js";
+import type { Instances } from "../frontend/facts/instances.js";
+import { importedAs } from "../frontend/imported/instance.js";
+import type { LoweredBlock } from "../frontend/lower-model.js";
+import type { HostSite } from "../frontend/lowering.js";
+import { groupByStructure } from "../ir/passes/share.js";
+import type { Block, Subject } from "../ir/passes/share.js";
+import { canHold } from "../ir/passes/witness.js";
+import { flattenSteps } from "../ir/program.js";
+import type { Pin, Table, Word } from "../ir/program.js";
 import { GraftError } from "../reflect/diagnostics.js";
 import type { SourcePosition } from "../reflect/diagnostics.js";
 import { reportingBugs, whileAt } from "../reflect/internal-error.js";
 import type { Delay } from "../sim/elaborate.js";
 import { combinationalLoop } from "../sim/faults.js";
 import type { Module } from "../sim/module.js";
-import { Port } from "../sim/ports.js";
 import type { Net } from "../sim/net.js";
+import { Port } from "../sim/ports.js";
 import type { ProcessPart } from "../sim/processes.js";
 import { delayBlock } from "./delay-block.js";
 import type { InFlight } from "./delay-block.js";
-import { importedAs } from "./imported/instance.js";
-import type { Instances } from "./instances.js";
-import { flattenSteps } from "./ir/program.js";
-import type { Pin, Table, Word } from "./ir/program.js";
-import type { BlockState } from "./lower/block-state.js";
-import type { LoweredBlock } from "./lower/lower-model.js";
-import type { HostSite } from "./lower/lowering.js";
 import { lineUp, requireOwnState } from "./multiplexed-blocks.js";
 import type { Copy } from "./multiplexed-blocks.js";
 import { optimise } from "./optimise.js";
 import type { OptimiseOptions, Optimised } from "./optimise.js";
 import type { Backing } from "./passes/map-memories.js";
-import { groupByStructure } from "./passes/share.js";
-import type { Block, Subject } from "./passes/share.js";
-import { canHold } from "./passes/witness.js";
 
 /** A block, with its ties to the model. */
 export interface ModelBlock extends Block {

@@ -1,10 +1,10 @@
+import { rangeOfType } from "../frontend/facts/slot.js";
+import { Graph } from "../ir/graph.js";
+import { interval } from "../ir/interval.js";
+import type { Block } from "../ir/passes/share.js";
+import type { Node, Pin, Step, Table, Word } from "../ir/program.js";
 import type { Delay } from "../sim/elaborate.js";
 import { leafValue, leavesOf } from "../sim/types.js";
-import { Graph } from "./ir/graph.js";
-import { interval } from "./ir/interval.js";
-import type { Node, Pin, Step, Table, Word } from "./ir/program.js";
-import type { Block } from "./passes/share.js";
-import { rangeOfType } from "./state/slot.js";
 
 /** A longer delay is a ring in memory, not a chain of registers. */
 const LONGEST_CHAIN = 4;

@@ -1,12 +1,12 @@
 // Lines up the blocks of multiplexed instances, or says why they cannot share logic.
+import type { InstanceGroup, Instances } from "../frontend/facts/instances.js";
+import type { LoweredBlock } from "../frontend/lower-model.js";
+import { flattenSteps, nodesUnder, rootsOf } from "../ir/program.js";
+import type { Node } from "../ir/program.js";
 import { GraftError } from "../reflect/diagnostics.js";
 import type { Diagnostic, Note } from "../reflect/diagnostics.js";
 import type { Place } from "../sim/hierarchy.js";
 import type { CompiledBlock, ModelBlock } from "./compile.js";
-import type { InstanceGroup, Instances } from "./instances.js";
-import { flattenSteps, nodesUnder, rootsOf } from "./ir/program.js";
-import type { Node } from "./ir/program.js";
-import type { LoweredBlock } from "./lower/lower-model.js";
 
 /** One physical copy, and the instances that take turns on it. */
 export interface Copy {

@@ -1,23 +1,23 @@
 // The passes between lowering and the netlist. They run once for each family of blocks.
-import { EMPTY, point, union } from "./ir/interval.js";
-import type { Interval } from "./ir/interval.js";
-import { flattenSteps, nodesUnder, rewriteStatements, rootsOf } from "./ir/program.js";
-import type { Parameter, Statement, Table, Task, Word } from "./ir/program.js";
-import { verifyTask } from "./ir/verify.js";
-import type { HostSite } from "./lower/lowering.js";
+import type { HostSite } from "../frontend/lowering.js";
+import { EMPTY, point, union } from "../ir/interval.js";
+import type { Interval } from "../ir/interval.js";
+import { narrowTasks } from "../ir/passes/narrow.js";
+import { pruneTask } from "../ir/passes/prune.js";
+import { analyseRanges } from "../ir/passes/ranges.js";
+import type { Ranges } from "../ir/passes/ranges.js";
+import { Counterparts } from "../ir/passes/share.js";
+import type { Block, Family, Subject } from "../ir/passes/share.js";
+import { flattenSteps, nodesUnder, rewriteStatements, rootsOf } from "../ir/program.js";
+import type { Parameter, Statement, Table, Task, Word } from "../ir/program.js";
+import { verifyTask } from "../ir/verify.js";
 import { convertIfs } from "./passes/convert-ifs.js";
 import { Dependences, sliceByOutput } from "./passes/dependences.js";
 import type { MemorySite } from "./passes/host-cache.js";
 import { backingsOf, mapMemories, storageOf } from "./passes/map-memories.js";
 import type { Mapped } from "./passes/map-memories.js";
-import { narrowTasks } from "./passes/narrow.js";
-import { pruneTask } from "./passes/prune.js";
-import { analyseRanges } from "./passes/ranges.js";
-import type { Ranges } from "./passes/ranges.js";
 import { scheduleTask } from "./passes/schedule.js";
 import type { Schedule } from "./passes/schedule.js";
-import { Counterparts } from "./passes/share.js";
-import type { Block, Family, Subject } from "./passes/share.js";
 
 export const PASSES = ["lower", "narrow", "prune", "convert-ifs", "map-memories", "schedule"] as const;
 export type PassName = (typeof PASSES)[number];

@@ -1,12 +1,12 @@
 // The two ways in which a lone device runs ahead of the host. Of several, none leads: each needs the others' tokens.
 import { BEGIN, COMMIT, Down, QUIET } from "../interface/frames.js";
 import type { Kernel } from "../sim/kernel.js";
-import { setBit, writeValue } from "./bits.js";
 import type { Waiting } from "./hardware.js";
-import type { Lane } from "./lane.js";
-import type { Lanes } from "./lanes.js";
+import { setBit, writeValue } from "./link/bits.js";
+import type { Lane } from "./link/lane.js";
+import type { Lanes } from "./link/lanes.js";
+import { deadlock } from "./link/watchdog.js";
 import { hardwareLead } from "./run-ahead.js";
-import { deadlock } from "./watchdog.js";
 
 const LONGEST_QUIET_RUN = 2 ** 30;
 

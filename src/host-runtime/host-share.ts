@@ -3,7 +3,7 @@ import type { HostShare } from "../sim/kernel.js";
 import type { Net } from "../sim/net.js";
 import type { RemoteNet } from "../sim/settler.js";
 import { allDrivers } from "./hardware.js";
-import type { Lane } from "./lane.js";
+import type { Lane } from "./link/lane.js";
 
 export function hostShare(lanes: readonly Lane[]): HostShare {
   const { design, cut, plan } = lanes[0]!.hardware;

@@ -1,5 +1,5 @@
 // A model that runs across a cut: its start, its observers and its end.
-import type { Slot } from "../hdl-gen/state/slot.js";
+import type { Slot } from "../frontend/facts/slot.js";
 import type { GraftError } from "../reflect/diagnostics.js";
 import { isRunning, withinRun } from "../sim/effects.js";
 import type { Design } from "../sim/elaborate.js";
@@ -14,9 +14,9 @@ import { EffectQueue, orderOf } from "./effect-queue.js";
 import { complete } from "./hardware.js";
 import type { Hardware, Waiting } from "./hardware.js";
 import { hostShare } from "./host-share.js";
-import { Lane } from "./lane.js";
-import { Lanes } from "./lanes.js";
-import type { Traffic } from "./link.js";
+import { Lane } from "./link/lane.js";
+import { Lanes } from "./link/lanes.js";
+import type { Traffic } from "./link/link.js";
 import { Pacer } from "./pacer.js";
 import { ProcessEffects } from "./process-effects.js";
 import { readRestsFrom } from "./resting.js";

@@ -1,9 +1,9 @@
 // A transplant must not keep its copy of an object that lives on in hardware, where the model could tell the two apart.
 import { types } from "node:util";
-import type { TransplantSite } from "../hdl-gen/lower/transplants.js";
-import type { Signature } from "../hdl-gen/lower/values.js";
-import type { Keeping } from "../hdl-gen/state/keeping.js";
-import { storedParts } from "../hdl-gen/state/shape.js";
+import type { Keeping } from "../frontend/facts/keeping.js";
+import { storedParts } from "../frontend/facts/shape.js";
+import type { TransplantSite } from "../frontend/host/transplants.js";
+import type { Signature } from "../frontend/values/values.js";
 import { GraftError } from "../reflect/diagnostics.js";
 import { isObject } from "../reflect/points-to/heap.js";
 import { positionOf } from "../reflect/points-to/usage.js";

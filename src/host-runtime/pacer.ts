@@ -8,9 +8,9 @@ import type { EffectQueue } from "./effect-queue.js";
 import { HardwareLead } from "./hardware-lead.js";
 import { DONE } from "./hardware.js";
 import type { Waiting } from "./hardware.js";
-import type { Lane } from "./lane.js";
-import type { Lanes } from "./lanes.js";
-import { deadlock } from "./watchdog.js";
+import type { Lane } from "./link/lane.js";
+import type { Lanes } from "./link/lanes.js";
+import { deadlock } from "./link/watchdog.js";
 import type { Audit, Watches } from "./watches.js";
 
 /** Sees every cycle, which makes the two sides meet in each. */

@@ -1,7 +1,7 @@
 // Whether the threads on both sides of the cut rest, in the sense of sim/idle.ts.
 import type { Kernel } from "../sim/kernel.js";
 import type { Waiting } from "./hardware.js";
-import type { Lane } from "./lane.js";
+import type { Lane } from "./link/lane.js";
 
 /** The cycle from which no thread has run, or infinity if one is due to. The devices must be between two cycles. */
 export function* readRestsFrom(kernel: Kernel, lanes: readonly Lane[]): Waiting<number> {

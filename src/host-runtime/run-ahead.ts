@@ -1,6 +1,6 @@
 // Who may lead whom. Nothing is ever undone, so a side leads only if nothing that the other does can make it wrong.
-import type { Site } from "../hdl-gen/ir/program.js";
-import { flattenSteps } from "../hdl-gen/ir/program.js";
+import { flattenSteps } from "../ir/program.js";
+import type { Site } from "../ir/program.js";
 import type { Hardware } from "./hardware.js";
 
 /** What the hardware is able to raise. */

@@ -1,27 +1,27 @@
 // The host's standing relationship with one device: greeting, events, transplants and state.
-import { flattenSteps } from "../hdl-gen/ir/program.js";
-import type { Site } from "../hdl-gen/ir/program.js";
+import type { TransplantSite } from "../frontend/host/transplants.js";
+import type { HostSite } from "../frontend/lowering.js";
 import type { MemorySite } from "../hdl-gen/passes/host-cache.js";
-import type { HostSite } from "../hdl-gen/lower/lowering.js";
-import type { TransplantSite } from "../hdl-gen/lower/transplants.js";
 import { Down, HALT, HASH_BITS, HEADER_WORDS, Up } from "../interface/frames.js";
+import { flattenSteps } from "../ir/program.js";
+import type { Site } from "../ir/program.js";
 import { GraftError } from "../reflect/diagnostics.js";
 import { InternalError, blameModel, isGraftsFault } from "../reflect/internal-error.js";
 import { faultFrom } from "../sim/faults.js";
-import { readWide } from "./bits.js";
 import type { Device } from "./device.js";
 import { orderOf } from "./effect-queue.js";
 import type { EffectQueue } from "./effect-queue.js";
-import { decodeEvent } from "./events.js";
-import type { HardwareEvent } from "./events.js";
 import type { Hardware, Waiting } from "./hardware.js";
-import { Link } from "./link.js";
-import { Mirror } from "./mirror.js";
-import { StateMap } from "./state-map.js";
+import { readWide } from "./link/bits.js";
+import { decodeEvent } from "./link/events.js";
+import type { HardwareEvent } from "./link/events.js";
+import { Link } from "./link/link.js";
+import { longestCycle } from "./link/watchdog.js";
 import { eventKinds, mayPause } from "./run-ahead.js";
 import { SiteCounts } from "./site-counts.js";
+import { Mirror } from "./state/mirror.js";
+import { StateMap } from "./state/state-map.js";
 import { accessUncached, runTransplant } from "./transplants.js";
-import { longestCycle } from "./watchdog.js";
 import type { Watches } from "./watches.js";
 
 export class Session {

@@ -1,4 +1,4 @@
-import type { Site } from "../hdl-gen/ir/program.js";
+import type { Site } from "../ir/program.js";
 import { formatPosition } from "../reflect/diagnostics.js";
 
 /** How often one place in the source made hardware wait for the host. */

@@ -1,20 +1,20 @@
 import { isDeepStrictEqual } from "node:util";
-import type { Loan } from "../hdl-gen/lower/loans.js";
-import type { TransplantSite } from "../hdl-gen/lower/transplants.js";
+import type { Region } from "../frontend/facts/region.js";
+import type { Slot } from "../frontend/facts/slot.js";
+import type { Loan } from "../frontend/host/loans.js";
+import type { TransplantSite } from "../frontend/host/transplants.js";
 import type { MemorySite, Uncached } from "../hdl-gen/passes/host-cache.js";
-import type { Region } from "../hdl-gen/state/region.js";
-import type { Slot } from "../hdl-gen/state/slot.js";
 import { GraftError } from "../reflect/diagnostics.js";
 import { blameModel } from "../reflect/internal-error.js";
 import { isObject } from "../reflect/points-to/heap.js";
 import { describeThrown } from "../sim/faults.js";
 import { wrapFor } from "../sim/ports.js";
 import { leafValue, leavesOf } from "../sim/types.js";
-import type { HardwareEvent } from "./events.js";
 import type { Hardware, Waiting } from "./hardware.js";
 import { Copies } from "./kept-copies.js";
-import type { Mirror } from "./mirror.js";
-import type { StateMap } from "./state-map.js";
+import type { HardwareEvent } from "./link/events.js";
+import type { Mirror } from "./state/mirror.js";
+import type { StateMap } from "./state/state-map.js";
 import type { Watches } from "./watches.js";
 
 /** Brings a paused process's state to the host, runs the function there, and gathers the frames that send it all back. */

@@ -1,7 +1,7 @@
 // Keeps software from using a field whose true value is in hardware.
 import { inspect } from "node:util";
-import { MISSING } from "../hdl-gen/state/shape.js";
-import type { Slot } from "../hdl-gen/state/slot.js";
+import { MISSING } from "../frontend/facts/shape.js";
+import type { Slot } from "../frontend/facts/slot.js";
 import type { Ownership } from "../partitioner/ownership.js";
 import { GraftError } from "../reflect/diagnostics.js";
 import type { Diagnostic } from "../reflect/diagnostics.js";

@@ -2,9 +2,9 @@
 import { serviceInput, serviceLabel, serviceWidth } from "../hdl-gen/emit/services.js";
 import type { ServiceInput, ServiceOutput } from "../hdl-gen/emit/services.js";
 import type { CircuitBuilder } from "../hdl-gen/netlist/circuit-builder.js";
-import { reduceTree } from "../hdl-gen/netlist/logic.js";
 import { addressWidth } from "../hdl-gen/netlist/netlist.js";
 import type { Circuit, Instance, Wire } from "../hdl-gen/netlist/netlist.js";
+import { reduceTree } from "../reflect/collections.js";
 import { mergeState } from "./state-routing.js";
 
 const has = (circuit: Circuit, name: ServiceOutput): boolean => circuit.outputs.has(serviceLabel(name));

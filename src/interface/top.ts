@@ -1,11 +1,11 @@
 // The top circuit: the model behind its controller, or the model alone.
 import type { Compiled, CompiledBlock } from "../hdl-gen/compile.js";
 import { CYCLE_BITS, serviceLabel, serviceWidth } from "../hdl-gen/emit/services.js";
-import { widthOf } from "../hdl-gen/ir/interval.js";
 import { CircuitBuilder } from "../hdl-gen/netlist/circuit-builder.js";
 import { hashCircuit } from "../hdl-gen/netlist/hash.js";
 import type { Circuit, Wire } from "../hdl-gen/netlist/netlist.js";
 import { verifyCircuit } from "../hdl-gen/netlist/verify.js";
+import { widthOf } from "../ir/interval.js";
 import { GraftError } from "../reflect/diagnostics.js";
 import type { Design } from "../sim/elaborate.js";
 import type { Net } from "../sim/net.js";

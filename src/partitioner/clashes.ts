@@ -1,7 +1,7 @@
 // State that hardware changes, that the host's code may use, and that nothing can guard while the model runs.
-import { useOfRegion } from "../hdl-gen/state/footprint.js";
-import type { Region } from "../hdl-gen/state/region.js";
-import type { Slot } from "../hdl-gen/state/slot.js";
+import { useOfRegion } from "../frontend/facts/footprint.js";
+import type { Region } from "../frontend/facts/region.js";
+import type { Slot } from "../frontend/facts/slot.js";
 import { addTo } from "../reflect/collections.js";
 import type { Diagnostic, SourcePosition } from "../reflect/diagnostics.js";
 import type { Site } from "../reflect/points-to/objects.js";

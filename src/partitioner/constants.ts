@@ -1,11 +1,11 @@
 // All that hardware has built in, each with a test of whether it still holds and with the host code that might change it.
 import { isDeepStrictEqual } from "node:util";
-import type { BlockState } from "../hdl-gen/lower/block-state.js";
-import { changeToRegion } from "../hdl-gen/state/footprint.js";
-import type { ModelState } from "../hdl-gen/state/model-state.js";
-import { ArrayRegion, BufferRegion } from "../hdl-gen/state/region.js";
-import type { Region } from "../hdl-gen/state/region.js";
-import type { Slot } from "../hdl-gen/state/slot.js";
+import type { BlockState } from "../frontend/block-state.js";
+import { changeToRegion } from "../frontend/facts/footprint.js";
+import type { ModelState } from "../frontend/facts/model-state.js";
+import { ArrayRegion, BufferRegion } from "../frontend/facts/region.js";
+import type { Region } from "../frontend/facts/region.js";
+import type { Slot } from "../frontend/facts/slot.js";
 import { addTo } from "../reflect/collections.js";
 import { GraftError } from "../reflect/diagnostics.js";
 import type { SourcePosition } from "../reflect/diagnostics.js";

@@ -1,4 +1,4 @@
-import type { InstanceGroup } from "../hdl-gen/instances.js";
+import type { InstanceGroup } from "../frontend/facts/instances.js";
 import { GraftError, formatDiagnostic } from "../reflect/diagnostics.js";
 import type { Design } from "../sim/elaborate.js";
 import type { ProcessPart } from "../sim/processes.js";

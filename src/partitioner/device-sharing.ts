@@ -1,9 +1,9 @@
 // Devices have no memory in common, so state that processes on two of them would share is refused.
-import { lowerModel } from "../hdl-gen/lower/lower-model.js";
-import type { LoweredBlock } from "../hdl-gen/lower/lower-model.js";
-import type { ModelState } from "../hdl-gen/state/model-state.js";
-import type { Region } from "../hdl-gen/state/region.js";
-import type { Slot } from "../hdl-gen/state/slot.js";
+import type { ModelState } from "../frontend/facts/model-state.js";
+import type { Region } from "../frontend/facts/region.js";
+import type { Slot } from "../frontend/facts/slot.js";
+import { lowerModel } from "../frontend/lower-model.js";
+import type { LoweredBlock } from "../frontend/lower-model.js";
 import { GraftError } from "../reflect/diagnostics.js";
 import type { ProcessPart } from "../sim/processes.js";
 import type { Cut } from "./cut.js";

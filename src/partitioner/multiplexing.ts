@@ -1,5 +1,5 @@
 // Turns the `multiplex` attribute into groups of instances.
-import type { InstanceGroup } from "../hdl-gen/instances.js";
+import type { InstanceGroup } from "../frontend/facts/instances.js";
 import { addTo } from "../reflect/collections.js";
 import { GraftError, formatDiagnostic } from "../reflect/diagnostics.js";
 import type { Design } from "../sim/elaborate.js";

@@ -1,15 +1,15 @@
 // Which side of the cut owns each piece of state, and what the run must do to keep it so. The architecture page has the argument.
-import type { BlockState } from "../hdl-gen/lower/block-state.js";
-import { useOfRegion } from "../hdl-gen/state/footprint.js";
-import type { TransplantFootprint } from "../hdl-gen/state/footprint.js";
-import { netsUsedBy } from "../hdl-gen/state/host-code.js";
-import { surveyKeeping } from "../hdl-gen/state/keeping.js";
-import type { Keeping } from "../hdl-gen/state/keeping.js";
-import type { ModelState } from "../hdl-gen/state/model-state.js";
-import type { Slot } from "../hdl-gen/state/slot.js";
+import type { BlockState } from "../frontend/block-state.js";
+import { useOfRegion } from "../frontend/facts/footprint.js";
+import type { TransplantFootprint } from "../frontend/facts/footprint.js";
+import { netsUsedBy } from "../frontend/facts/host-code.js";
+import { surveyKeeping } from "../frontend/facts/keeping.js";
+import type { Keeping } from "../frontend/facts/keeping.js";
+import type { ModelState } from "../frontend/facts/model-state.js";
+import type { Slot } from "../frontend/facts/slot.js";
 import { GraftError } from "../reflect/diagnostics.js";
-import type { Access } from "../reflect/reflector.js";
 import type { Usage } from "../reflect/points-to/usage.js";
+import type { Access } from "../reflect/reflector.js";
 import { stop } from "../sim/effects.js";
 import type { Net } from "../sim/net.js";
 import type { Clash } from "./clashes.js";

@@ -1,10 +1,10 @@
 // Sets the hardware's state against the host's code.
-import type { BlockState } from "../hdl-gen/lower/block-state.js";
-import type { TransplantFootprint } from "../hdl-gen/state/footprint.js";
-import { netsUsedBy } from "../hdl-gen/state/host-code.js";
-import type { ModelState } from "../hdl-gen/state/model-state.js";
-import type { Region } from "../hdl-gen/state/region.js";
-import type { Slot } from "../hdl-gen/state/slot.js";
+import type { BlockState } from "../frontend/block-state.js";
+import type { TransplantFootprint } from "../frontend/facts/footprint.js";
+import { netsUsedBy } from "../frontend/facts/host-code.js";
+import type { ModelState } from "../frontend/facts/model-state.js";
+import type { Region } from "../frontend/facts/region.js";
+import type { Slot } from "../frontend/facts/slot.js";
 import type { SourcePosition } from "../reflect/diagnostics.js";
 import type { Fences } from "../reflect/points-to/tracer.js";
 import type { Net } from "../sim/net.js";

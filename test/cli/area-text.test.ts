@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { areaText } from "../../src/cli/area-text.js";
-import { joinDevices } from "../../src/flow/area-report.js";
+import { joinDevices } from "../../src/flow/report/area-report.js";
 import { findPart, fitOf } from "../../src/platforms/yosys/parts.js";
 
 const part = findPart("xc7a35t");

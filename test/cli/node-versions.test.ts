@@ -3,7 +3,7 @@ import { existsSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
-import { runsHooksInPlace } from "../../src/flow/module-hooks.js";
+import { runsHooksInPlace } from "../../src/flow/load/module-hooks.js";
 import { GRAFT, ROOT, scratchFolder } from "./support.js";
 
 const STARTER = Object.fromEntries(["model.ts", "model.part"].map((name) => [name, readFileSync(join(ROOT, "starter", name), "utf8")]));

@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { Module, autoPartition, clocked, comb, connect, cycle, final, input, log, output, run, uint } from "graftsim";
 import { findBundles } from "../../src/explore/auto/bundles.js";
 import { cutStatements } from "../../src/explore/auto/cut-text.js";
-import { buildDesign } from "../../src/flow/model.js";
+import { buildDesign } from "../../src/flow/load/model.js";
 import { resolveCut } from "../../src/partitioner/cut.js";
 import { folderWithModel, graft } from "../cli/support.js";
 import { partFile, scratchFolder } from "../support/hybrid.js";

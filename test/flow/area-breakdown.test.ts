@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { Module, area, clocked, connect, input, output, uint } from "graftsim";
-import { generate } from "../../src/flow/generate.js";
+import { generate } from "../../src/flow/build/generate.js";
 import { verifyCircuit } from "../../src/hdl-gen/netlist/verify.js";
 import { liveWires } from "../../src/hdl-gen/netlist/traverse.js";
 import { printVerilog } from "../../src/hdl-gen/verilog/print.js";

@@ -1,8 +1,8 @@
 import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
 import { Module, clocked, comb, connect, input, output, uint } from "graftsim";
-import { generate } from "../../src/flow/generate.js";
-import { estimateTiming } from "../../src/flow/timing.js";
+import { generate } from "../../src/flow/build/generate.js";
+import { estimateTiming } from "../../src/flow/report/timing.js";
 import { CellDelays } from "../../src/platforms/yosys/cell-delays.js";
 import { findPart } from "../../src/platforms/yosys/parts.js";
 import { partFile } from "../support/hybrid.js";

@@ -1,6 +1,6 @@
 import { describe, expect, onTestFinished, test } from "vitest";
 import { run } from "graftsim";
-import { generate } from "../../src/flow/generate.js";
+import { generate } from "../../src/flow/build/generate.js";
 import { buildAxiTop } from "../../src/interface/axi/top.js";
 import { openAxiBench } from "../support/axi-bench.js";
 import { expectedOutput, importModel, transcript } from "../support/models.js";

@@ -2,9 +2,9 @@ import assert from "node:assert";
 import fc from "fast-check";
 import { Module, check, clocked, comb, cycle, run } from "graftsim";
 import { link, receiver, sender } from "graftsim/library";
-import { buildHardware } from "../../src/flow/build.js";
-import { resolveMapping } from "../../src/flow/targets.js";
-import { buildDesign } from "../../src/flow/model.js";
+import { buildHardware } from "../../src/flow/build/build.js";
+import { resolveMapping } from "../../src/flow/build/targets.js";
+import { buildDesign } from "../../src/flow/load/model.js";
 
 export const holds = (numRuns, ...args) => fc.assert(fc.asyncProperty(...args), { seed: 7, numRuns });
 

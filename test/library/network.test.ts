@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { GraftError, rtl, run, uint } from "graftsim";
 import { Mesh, Ring, Torus, flitType } from "graftsim/library";
-import { buildDesign } from "../../src/flow/model.js";
+import { buildDesign } from "../../src/flow/load/model.js";
 import { NETWORKS } from "./flow-control-models.js";
 import { Sink, Source, checkOnWasm, fpgaCyclesOf, holds, modelOf, noise, transfers } from "./flow-control-support.js";
 

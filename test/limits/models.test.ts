@@ -4,7 +4,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Module, clocked } from "graftsim";
 import { beforeAll, expect, test } from "vitest";
-import { requireShallow } from "../../src/hdl-gen/lower/nesting.js";
+import { requireShallow } from "../../src/frontend/nesting.js";
 import { elaborate } from "../../src/sim/elaborate.js";
 import { GRAFT, ROOT, scratchFolder } from "../cli/support.js";
 import { bomb } from "./forged-checkpoints.js";

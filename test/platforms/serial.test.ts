@@ -3,7 +3,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { rtl, run } from "graftsim";
-import { runWith } from "../../src/flow/run.js";
+import { runWith } from "../../src/flow/run/run.js";
 import { openSerial } from "../../src/platforms/serial/device.js";
 import { graft, scratchFolder } from "../cli/support.js";
 import { partFile } from "../support/hybrid.js";

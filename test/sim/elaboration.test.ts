@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { GraftError, Module, bool, clocked, comb, connect, final, input, log, output, signal, sint, struct, uint } from "graftsim";
-import { buildDesign } from "../../src/flow/model.js";
+import { buildDesign } from "../../src/flow/load/model.js";
 import { failureOf, linesOf, modelOf, simulate } from "./support.js";
 
 const sourceLine = ({ diagnostics: [{ position }] }) => readFileSync(position.file, "utf8").split("\n")[position.line - 1];

@@ -1,5 +1,5 @@
 import { Module } from "graftsim";
-import { buildDesign } from "../../src/flow/model.js";
+import { buildDesign } from "../../src/flow/load/model.js";
 import { SoftwareSimulation } from "../../src/sim/simulation.js";
 
 /** A model whose top module has the fields that `fields` returns. */

@@ -3,8 +3,8 @@ import { existsSync, readFileSync, readdirSync, statSync, writeFileSync } from "
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { Module, array, bigsint, bool, bounded, clocked, comb, connect, cycle, input, output, signal, sint, struct, uint } from "graftsim";
-import { buildDesign } from "../../src/flow/model.js";
-import { openVcd } from "../../src/flow/vcd.js";
+import { buildDesign } from "../../src/flow/load/model.js";
+import { openVcd } from "../../src/flow/run/vcd.js";
 import { SoftwareSimulation } from "../../src/sim/simulation.js";
 import { scratchFolder } from "../cli/support.js";
 import { modelOf } from "./support.js";

@@ -1,5 +1,5 @@
 import { Option } from "commander";
-import type { AreaOptions } from "../../flow/area.js";
+import type { AreaOptions } from "../../flow/report/area.js";
 import { FAMILIES } from "../../platforms/yosys/families.js";
 import { areaText } from "../area-text.js";
 import { bareOption, dumpOption, htmlOption } from "../options.js";

@@ -1,5 +1,5 @@
 import { Option } from "commander";
-import type { BitstreamOptions } from "../../flow/bitstream.js";
+import type { BitstreamOptions } from "../../flow/build/bitstream.js";
 import { BOARD_NAMES } from "../../platforms/nextpnr/boards.js";
 import { UsageError } from "../../reflect/diagnostics.js";
 import { bitstreamText } from "../bitstream-text.js";

@@ -1,6 +1,6 @@
 import { Option } from "commander";
-import type { RtlOptions, RtlResult } from "../../flow/rtl.js";
-import { SHELLS, parseShell } from "../../flow/shell-names.js";
+import type { RtlOptions, RtlResult } from "../../flow/build/rtl.js";
+import { SHELLS, parseShell } from "../../flow/build/shell-names.js";
 import { UsageError } from "../../reflect/diagnostics.js";
 import { counted } from "../../reflect/format.js";
 import { bareOption, dumpOption } from "../options.js";

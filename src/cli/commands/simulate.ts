@@ -1,7 +1,7 @@
 // The two commands that run a model.
 import { Option } from "commander";
 import type { RunOptions } from "../../flow/options.js";
-import type { RunResult } from "../../flow/run.js";
+import type { RunResult } from "../../flow/run/run.js";
 import { Fault } from "../../sim/faults.js";
 import { ExitStatus } from "../failure.js";
 import { watchForInterrupt } from "../interrupt.js";

@@ -1,8 +1,8 @@
 // Runs that only measure. They may end early, so `final` must not see them.
 import type { RunOptions } from "../../flow/options.js";
-import { drive } from "../../flow/run.js";
-import type { RunResult } from "../../flow/run.js";
-import type { Hybrid } from "../../flow/start.js";
+import { drive } from "../../flow/run/run.js";
+import type { RunResult } from "../../flow/run/run.js";
+import type { Hybrid } from "../../flow/run/start.js";
 import type { Design } from "../../sim/elaborate.js";
 import type { Simulation } from "../../sim/simulation.js";
 

@@ -1,15 +1,15 @@
 // Finds what compiles, and what can only move together.
-import { tryLowerModel } from "../../hdl-gen/lower/lower-model.js";
-import type { LoweredBlock } from "../../hdl-gen/lower/lower-model.js";
+import { netsUsedBy } from "../../frontend/facts/host-code.js";
+import { ModelState } from "../../frontend/facts/model-state.js";
+import type { Region } from "../../frontend/facts/region.js";
+import type { Slot } from "../../frontend/facts/slot.js";
+import { tryLowerModel } from "../../frontend/lower-model.js";
+import type { LoweredBlock } from "../../frontend/lower-model.js";
 import { convertIfs } from "../../hdl-gen/passes/convert-ifs.js";
 import { Dependences } from "../../hdl-gen/passes/dependences.js";
-import { netsUsedBy } from "../../hdl-gen/state/host-code.js";
-import { ModelState } from "../../hdl-gen/state/model-state.js";
-import type { Region } from "../../hdl-gen/state/region.js";
-import type { Slot } from "../../hdl-gen/state/slot.js";
+import type { Visitor } from "../../partitioner/clashes.js";
 import { findConstants } from "../../partitioner/constants.js";
 import { surveyOwnership } from "../../partitioner/survey.js";
-import type { Visitor } from "../../partitioner/clashes.js";
 import { addTo } from "../../reflect/collections.js";
 import type { Note } from "../../reflect/diagnostics.js";
 import { Reflector } from "../../reflect/reflector.js";

@@ -1,12 +1,12 @@
 // Chooses the cut with the best projected speed that fits an FPGA. docs/auto-partition.md has the method.
-import { buildDesign } from "../../flow/model.js";
-import type { Model, ModelOptions } from "../../flow/model.js";
+import { DEFAULT_MEGAHERTZ } from "../../flow/build/targets.js";
+import { buildDesign } from "../../flow/load/model.js";
+import type { Model, ModelOptions } from "../../flow/load/model.js";
 import { requireKnownOptions } from "../../flow/option-names.js";
 import { checkResultFile, writeResultFile } from "../../flow/output-files.js";
-import { boardFor } from "../../flow/projection.js";
-import type { BoardOptions, Projection } from "../../flow/projection.js";
-import { checkCounts } from "../../flow/run.js";
-import { DEFAULT_MEGAHERTZ } from "../../flow/targets.js";
+import { boardFor } from "../../flow/run/projection.js";
+import type { BoardOptions, Projection } from "../../flow/run/projection.js";
+import { checkCounts } from "../../flow/run/run.js";
 import type { Resources } from "../../platforms/yosys/families.js";
 import { findPart } from "../../platforms/yosys/parts.js";
 import type { Fit } from "../../platforms/yosys/parts.js";

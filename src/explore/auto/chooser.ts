@@ -1,6 +1,6 @@
 // Estimates propose, trial runs decide, and Yosys confirms.
-import type { AreaReport } from "../../flow/area-report.js";
-import type { Projection } from "../../flow/projection.js";
+import type { AreaReport } from "../../flow/report/area-report.js";
+import type { Projection } from "../../flow/run/projection.js";
 import { RESOURCE_NAMES, RESOURCE_NOUNS, eachResource } from "../../platforms/yosys/families.js";
 import type { Resources } from "../../platforms/yosys/families.js";
 import { GraftError } from "../../reflect/diagnostics.js";

@@ -1,5 +1,5 @@
 // A quick guess at the speed and area of a cut, by the rules of docs/interfaces.md. Trials decide among the best guesses.
-import type { Board } from "../../flow/projection.js";
+import type { Board } from "../../flow/run/projection.js";
 import { eachResource } from "../../platforms/yosys/families.js";
 import type { Resources } from "../../platforms/yosys/families.js";
 import type { Design } from "../../sim/elaborate.js";

@@ -1,4 +1,4 @@
-import type { Model } from "../../flow/model.js";
+import type { Model } from "../../flow/load/model.js";
 import type { AutoPartition, AutoPartitionOptions } from "./choose-cut.js";
 
 /** Chooses the cut with the best projected speed that fits a part, and gives it as PartLang. It runs the model several times. */

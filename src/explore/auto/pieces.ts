@@ -1,9 +1,9 @@
 // What each bundle would cost in hardware: its area by Yosys, and its time from the schedule or a trial.
 import type { CompiledBlock } from "../../hdl-gen/compile.js";
-import { flattenSteps } from "../../hdl-gen/ir/program.js";
 import type { Circuit } from "../../hdl-gen/netlist/netlist.js";
 import type { Hardware } from "../../host-runtime/hardware.js";
 import type { Unit } from "../../interface/hierarchy.js";
+import { flattenSteps } from "../../ir/program.js";
 import { openBuildCache } from "../../platforms/build-cache.js";
 import { estimateCircuits } from "../../platforms/yosys/area.js";
 import { difference, eachResource, sumOf } from "../../platforms/yosys/families.js";

@@ -1,9 +1,9 @@
 // Where a software run spends its time.
-import { startImports } from "../../flow/imports.js";
-import { buildDesign } from "../../flow/model.js";
-import type { Model } from "../../flow/model.js";
+import { buildDesign } from "../../flow/load/model.js";
+import type { Model } from "../../flow/load/model.js";
 import type { RunOptions } from "../../flow/options.js";
-import { startSoftware } from "../../flow/start.js";
+import { startImports } from "../../flow/run/imports.js";
+import { startSoftware } from "../../flow/run/start.js";
 import { dependenceOracle } from "../../hdl-gen/comb-dependences.js";
 import type { Design } from "../../sim/elaborate.js";
 import type { ProcessPart } from "../../sim/processes.js";

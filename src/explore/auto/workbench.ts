@@ -1,14 +1,14 @@
 // Builds and runs the cuts that the search asks about. Each starts from a fresh copy of the model.
-import { area } from "../../flow/area.js";
-import { buildHardware } from "../../flow/build.js";
-import { buildDesign } from "../../flow/model.js";
-import type { Model } from "../../flow/model.js";
+import { buildHardware } from "../../flow/build/build.js";
+import { resolveMapping } from "../../flow/build/targets.js";
+import { buildDesign } from "../../flow/load/model.js";
+import type { Model } from "../../flow/load/model.js";
 import type { RunOptions } from "../../flow/options.js";
-import { startHybrid } from "../../flow/start.js";
-import { resolveMapping } from "../../flow/targets.js";
-import { importsAmong } from "../../hdl-gen/imported/instance.js";
+import type { AreaReport } from "../../flow/report/area-report.js";
+import { area } from "../../flow/report/area.js";
+import { startHybrid } from "../../flow/run/start.js";
+import { importsAmong } from "../../frontend/imported/instance.js";
 import type { Hardware } from "../../host-runtime/hardware.js";
-import type { AreaReport } from "../../flow/area-report.js";
 import type { Part } from "../../platforms/yosys/parts.js";
 import { GraftError } from "../../reflect/diagnostics.js";
 import type { Design } from "../../sim/elaborate.js";

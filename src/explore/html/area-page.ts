@@ -1,4 +1,4 @@
-import type { AreaFigures, AreaReport, DeviceArea, Hop } from "../../flow/area-report.js";
+import type { AreaFigures, AreaReport, DeviceArea, Hop } from "../../flow/report/area-report.js";
 import { RESOURCE_NAMES, difference, eachResource, sumOf } from "../../platforms/yosys/families.js";
 import type { Resources } from "../../platforms/yosys/families.js";
 import { foldNames } from "../../reflect/fold-names.js";

@@ -1,5 +1,5 @@
-import type { AreaReport } from "../../flow/area-report.js";
-import type { PartitionReport } from "../../flow/partition.js";
+import type { AreaReport } from "../../flow/report/area-report.js";
+import type { PartitionReport } from "../../flow/report/partition.js";
 import { UsageError } from "../../reflect/diagnostics.js";
 import type { SweepResult } from "../sweep/results.js";
 

@@ -1,5 +1,5 @@
 // What a page carries as JSON, for its script in browser/ to show.
-import type { GraphShare, GraphSignal } from "../../flow/module-graph.js";
+import type { GraphShare, GraphSignal } from "../../flow/report/module-graph.js";
 
 export type Cell = string | number | null;
 

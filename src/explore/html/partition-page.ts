@@ -1,5 +1,5 @@
-import type { ModuleGraph, Side } from "../../flow/module-graph.js";
-import type { DevicePartition, PartitionReport } from "../../flow/partition.js";
+import type { ModuleGraph, Side } from "../../flow/report/module-graph.js";
+import type { DevicePartition, PartitionReport } from "../../flow/report/partition.js";
 import { groupBy } from "../../reflect/collections.js";
 import { foldNames } from "../../reflect/fold-names.js";
 import { counted, grouped, roughly } from "../../reflect/format.js";

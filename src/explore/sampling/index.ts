@@ -1,4 +1,4 @@
-import type { Model } from "../../flow/model.js";
+import type { Model } from "../../flow/load/model.js";
 import type { SampleOptions, SampleResult } from "./sample.js";
 
 /** Estimates cycles per instruction. The model must call `allowSampling`. The program's output goes to `output` once. */

@@ -1,7 +1,7 @@
 // The pass through the timing model.
-import type { Model } from "../../flow/model.js";
+import type { Model } from "../../flow/load/model.js";
 import type { CutOptions } from "../../flow/options.js";
-import { hasCut, startHybrid, startSoftware } from "../../flow/start.js";
+import { hasCut, startHybrid, startSoftware } from "../../flow/run/start.js";
 import { GraftError } from "../../reflect/diagnostics.js";
 import { counted } from "../../reflect/format.js";
 import type { Simulation } from "../../sim/simulation.js";

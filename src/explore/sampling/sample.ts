@@ -1,7 +1,7 @@
 // Sampled simulation: estimates a RISC-V timing model's cycles per instruction from a few regions of a run.
 import { setImmediate } from "node:timers/promises";
-import { buildDesign, writeToStandardOutput } from "../../flow/model.js";
-import type { Model } from "../../flow/model.js";
+import { buildDesign, writeToStandardOutput } from "../../flow/load/model.js";
+import type { Model } from "../../flow/load/model.js";
 import type { CutOptions } from "../../flow/options.js";
 import { GraftError, UsageError } from "../../reflect/diagnostics.js";
 import { allowance, checkBudget } from "./budget.js";

@@ -1,9 +1,9 @@
 // Builds a model with two more modules, which watch its hart and skip it ahead. One build serves every region.
-import { loadModel } from "../../flow/load-model.js";
-import { buildDesign } from "../../flow/model.js";
-import type { Model } from "../../flow/model.js";
+import { loadModel } from "../../flow/load/load-model.js";
+import { buildDesign } from "../../flow/load/model.js";
+import type { Model } from "../../flow/load/model.js";
 import type { CutOptions } from "../../flow/options.js";
-import { hasCut } from "../../flow/start.js";
+import { hasCut } from "../../flow/run/start.js";
 import { GraftError } from "../../reflect/diagnostics.js";
 import { cycle, stop } from "../../sim/effects.js";
 import type { Design } from "../../sim/elaborate.js";
@@ -57,7 +57,7 @@ class Skipper extends Module {
 /** The name of the uppermost process that the cut puts in hardware. Throws if the hart is there. */
 export async function processInHardware(design: Design, options: CutOptions): Promise<string | undefined> {
   if (!hasCut(options)) return undefined;
-  const { resolveMapping } = await import("../../flow/targets.js");
+  const { resolveMapping } = await import("../../flow/build/targets.js");
   const { hardware } = resolveMapping(design, { ...options, report: () => {} }).cut;
   const { owner } = findContract(design.places);
   if (hardware.some(({ module }) => module === owner)) {

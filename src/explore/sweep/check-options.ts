@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
-import { findPlatform } from "../../flow/platform-choice.js";
-import { checkBoard } from "../../flow/projection.js";
+import { findPlatform } from "../../flow/build/platform-choice.js";
+import { checkBoard } from "../../flow/run/projection.js";
 import { GraftError, UsageError } from "../../reflect/diagnostics.js";
 import type { SweepOptions } from "./options.js";
 import { Field } from "./space/field.js";

@@ -1,5 +1,5 @@
-import type { ModelOptions } from "../../flow/model.js";
-import type { BoardOptions } from "../../flow/projection.js";
+import type { ModelOptions } from "../../flow/load/model.js";
+import type { BoardOptions } from "../../flow/run/projection.js";
 import type { InterfaceName } from "../../interface/interfaces.js";
 import type { Family } from "../../platforms/yosys/families.js";
 import type { ParameterValue } from "./results.js";

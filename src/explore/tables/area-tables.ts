@@ -1,10 +1,10 @@
 // The parts of an area report.
-import type { AreaFigures, AreaReport, Breakdown, Hop, InstanceArea, Timing } from "../../flow/area-report.js";
+import type { AreaFigures, AreaReport, Breakdown, Hop, InstanceArea, Timing } from "../../flow/report/area-report.js";
 import { RESOURCE_NAMES } from "../../platforms/yosys/families.js";
 import type { Family, Resources } from "../../platforms/yosys/families.js";
 import type { Fit } from "../../platforms/yosys/parts.js";
-import { formatPosition } from "../../reflect/diagnostics.js";
 import { groupBy } from "../../reflect/collections.js";
+import { formatPosition } from "../../reflect/diagnostics.js";
 import { foldNames } from "../../reflect/fold-names.js";
 import { grouped, roughly } from "../../reflect/format.js";
 import { withoutIndices } from "./table.js";

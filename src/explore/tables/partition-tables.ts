@@ -1,5 +1,5 @@
 // The parts of a partition's report.
-import type { DevicePartition } from "../../flow/partition.js";
+import type { DevicePartition } from "../../flow/report/partition.js";
 import { groupBy } from "../../reflect/collections.js";
 import { foldNames } from "../../reflect/fold-names.js";
 import { counted, grouped, roughly } from "../../reflect/format.js";

@@ -1,14 +1,14 @@
 // One circuit for a family of blocks: its state, its tasks, and the handshakes that make it latency-insensitive.
 import { basename } from "node:path";
+import { isSigned, widthOf } from "../../ir/interval.js";
+import type { Block } from "../../ir/passes/share.js";
+import { flattenSteps } from "../../ir/program.js";
+import type { Node, Parameter, Pin, Site, Table, Task, Word } from "../../ir/program.js";
 import { reportingBugs } from "../../reflect/internal-error.js";
-import { isSigned, widthOf } from "../ir/interval.js";
-import { flattenSteps } from "../ir/program.js";
-import type { Node, Parameter, Pin, Site, Table, Task, Word } from "../ir/program.js";
 import { CircuitBuilder } from "../netlist/circuit-builder.js";
 import { addressWidth } from "../netlist/netlist.js";
 import type { Circuit, Memory, Wire } from "../netlist/netlist.js";
 import type { Optimised, ScheduledTask } from "../optimise.js";
-import type { Block } from "../passes/share.js";
 import { BankedBuilder } from "./banked-builder.js";
 import { buildReadPorts, buildWritePorts } from "./memory-ports.js";
 import type { Accesses } from "./memory-ports.js";

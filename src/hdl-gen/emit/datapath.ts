@@ -1,6 +1,6 @@
-import { isSigned, widthOf } from "../ir/interval.js";
-import { nodesUnder, rootsOf } from "../ir/program.js";
-import type { Node } from "../ir/program.js";
+import { isSigned, widthOf } from "../../ir/interval.js";
+import { nodesUnder, rootsOf } from "../../ir/program.js";
+import type { Node } from "../../ir/program.js";
 import type { CircuitBuilder } from "../netlist/circuit-builder.js";
 import type { Wire } from "../netlist/netlist.js";
 import type { Schedule } from "../passes/schedule.js";

@@ -1,6 +1,6 @@
 // Gives a table's loads and stores as few ports as their conditions allow.
-import { areExclusive, literalsOf } from "../ir/conditions.js";
-import type { Node } from "../ir/program.js";
+import { areExclusive, literalsOf } from "../../ir/conditions.js";
+import type { Node } from "../../ir/program.js";
 import type { CircuitBuilder } from "../netlist/circuit-builder.js";
 import type { Memory, Wire } from "../netlist/netlist.js";
 

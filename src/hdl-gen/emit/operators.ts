@@ -1,7 +1,7 @@
 // Bit-vector logic for each operation of the IR.
-import { exactLog2, isSigned, union, widthOf } from "../ir/interval.js";
-import { constantOf } from "../ir/program.js";
-import type { Node, Operation } from "../ir/program.js";
+import { exactLog2, isSigned, union, widthOf } from "../../ir/interval.js";
+import { constantOf } from "../../ir/program.js";
+import type { Node, Operation } from "../../ir/program.js";
 import type { Logic } from "../netlist/logic.js";
 import type { Wire } from "../netlist/netlist.js";
 

@@ -1,7 +1,7 @@
 // The state machine that takes one task through its stages, and the hardware for its steps.
-import { widthOf } from "../ir/interval.js";
-import { flattenSteps, nodesUnder } from "../ir/program.js";
-import type { Loop, Node, Site, Step, Table, Word } from "../ir/program.js";
+import { widthOf } from "../../ir/interval.js";
+import { flattenSteps, nodesUnder } from "../../ir/program.js";
+import type { Loop, Node, Site, Step, Table, Word } from "../../ir/program.js";
 import type { CircuitBuilder } from "../netlist/circuit-builder.js";
 import { addressWidth } from "../netlist/netlist.js";
 import type { Wire } from "../netlist/netlist.js";

@@ -1,7 +1,7 @@
 // A block's share of the state map: the logic through which the host reads and writes its words and tables.
-import { isSigned, widthOf } from "../ir/interval.js";
-import type { Interval } from "../ir/interval.js";
-import type { Table, Word } from "../ir/program.js";
+import { isSigned, widthOf } from "../../ir/interval.js";
+import type { Interval } from "../../ir/interval.js";
+import type { Table, Word } from "../../ir/program.js";
 import type { CircuitBuilder } from "../netlist/circuit-builder.js";
 import { addressWidth } from "../netlist/netlist.js";
 import type { Wire } from "../netlist/netlist.js";

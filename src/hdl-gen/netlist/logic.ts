@@ -1,3 +1,4 @@
+import { reduceTree } from "../../reflect/collections.js";
 import type { SourcePosition } from "../../reflect/diagnostics.js";
 import { foldOperator } from "./fold.js";
 import type { Cell, Operator, Wire } from "./netlist.js";
@@ -221,16 +222,4 @@ export class Logic {
 function sameWidth(a: Wire, b: Wire): Wire {
   if (a.width !== b.width) throw new RangeError(`Operands are ${a.width} and ${b.width} bits wide`);
   return a;
-}
-
-/** Combines neighbours, so that depth grows with the logarithm of the count. */
-export function reduceTree<T>(items: readonly T[], combine: (a: T, b: T) => T): T | undefined {
-  let level = items;
-  while (level.length > 1) {
-    const pairs = level;
-    level = Array.from({ length: Math.ceil(pairs.length / 2) }, (_, i) =>
-      2 * i + 1 < pairs.length ? combine(pairs[2 * i]!, pairs[2 * i + 1]!) : pairs[2 * i]!,
-    );
-  }
-  return level[0];
 }

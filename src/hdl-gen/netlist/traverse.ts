@@ -1,3 +1,4 @@
+import { postOrder } from "../../reflect/collections.js";
 import { isOnes, isZero } from "./logic.js";
 import type { Circuit, Memory, Register, Wire } from "./netlist.js";
 
@@ -61,34 +62,4 @@ export function effectiveUpdates({ updates }: Register): Register["updates"] {
 
 export function describeWire(wire: Wire): string {
   return `${wire.kind} ${wire.name ?? `#${wire.id}`}`;
-}
-
-/**
- * Everything reachable, each item after its successors, without recursion. `successorsOf` is called once
- * for each item, and may append to `roots`.
- */
-export function postOrder<T>(roots: readonly T[], successorsOf: (item: T) => readonly T[], onCycle: (item: T) => never): T[] {
-  const order: T[] = [];
-  const finished = new Map<T, boolean>();
-  const stack: { item: T; successors: readonly T[]; next: number }[] = [];
-  const enter = (item: T): void => {
-    const state = finished.get(item);
-    if (state === false) onCycle(item);
-    if (state) return;
-    finished.set(item, false);
-    stack.push({ item, successors: successorsOf(item), next: 0 });
-  };
-  for (const root of roots) {
-    enter(root);
-    for (let frame = stack.at(-1); frame; frame = stack.at(-1)) {
-      if (frame.next < frame.successors.length) {
-        enter(frame.successors[frame.next++]!);
-      } else {
-        finished.set(frame.item, true);
-        order.push(frame.item);
-        stack.pop();
-      }
-    }
-  }
-  return order;
 }

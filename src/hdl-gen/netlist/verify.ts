@@ -1,6 +1,7 @@
+import { postOrder } from "../../reflect/collections.js";
 import { addressWidth } from "./netlist.js";
 import type { Circuit, Instance, Memory, Wire } from "./netlist.js";
-import { circuitsOf, describeWire, liveWires, postOrder } from "./traverse.js";
+import { circuitsOf, describeWire, liveWires } from "./traverse.js";
 
 /** Throws a `RangeError` if a design breaks a rule of the netlist. That is a fault in Graft, never in a model. */
 export function verifyCircuit(top: Circuit): void {

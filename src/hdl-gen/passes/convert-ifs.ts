@@ -3,8 +3,8 @@
 //     if a { store m; if b { print } } else { fault }     becomes     store m when a; print when a & b; fault when !a
 //
 // Values need nothing, since they already join in muxes. A loop's body is skipped as a whole, so its conditions start afresh.
-import type { Graph } from "../ir/graph.js";
-import type { Node, Statement, Step, Task } from "../ir/program.js";
+import type { Graph } from "../../ir/graph.js";
+import type { Node, Statement, Step, Task } from "../../ir/program.js";
 
 export function convertIfs(task: Task<Statement>): Task {
   return { ...task, steps: predicated(task.graph, task.steps, task.graph.true, []) };

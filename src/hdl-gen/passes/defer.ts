@@ -1,7 +1,7 @@
 // A word's next value is often known early, and then needs a second register until the last stage. Where it is only a choice
 // among values that the last stage has anyway, the choice is made there instead.
-import { flattenSteps, nodesUnder, rootsOf, usesOf } from "../ir/program.js";
-import type { Node } from "../ir/program.js";
+import { flattenSteps, nodesUnder, rootsOf, usesOf } from "../../ir/program.js";
+import type { Node } from "../../ir/program.js";
 import { delayOf } from "./delays.js";
 import type { Schedule, Timing } from "./schedule.js";
 

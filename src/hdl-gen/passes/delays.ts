@@ -1,6 +1,6 @@
 // Rough delays in nanoseconds for a mid-range FPGA, routing included. They decide only where registers go.
-import { widthOf } from "../ir/interval.js";
-import type { Node } from "../ir/program.js";
+import { widthOf } from "../../ir/interval.js";
+import type { Node } from "../../ir/program.js";
 
 /** Clock to output, plus set-up. */
 export const REGISTER_OVERHEAD = 1.5;

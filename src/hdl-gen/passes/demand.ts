@@ -1,6 +1,6 @@
-import { widthOf } from "../ir/interval.js";
-import { constantOf, nodesUnder, rootsOf } from "../ir/program.js";
-import type { Node, Task } from "../ir/program.js";
+import { widthOf } from "../../ir/interval.js";
+import { constantOf, nodesUnder, rootsOf } from "../../ir/program.js";
+import type { Node, Task } from "../../ir/program.js";
 
 /** How many low bits of each node are built: those that hold its range, or fewer if no user looks at the rest. */
 export function demandedWidths(task: Task): Map<Node, number> {

@@ -1,6 +1,6 @@
-import { flattenSteps, nodesUnder, usesOf } from "../ir/program.js";
-import type { Node, Pin, Step, Task } from "../ir/program.js";
-import { pruneTask } from "./prune.js";
+import { pruneTask } from "../../ir/passes/prune.js";
+import { flattenSteps, nodesUnder, usesOf } from "../../ir/program.js";
+import type { Node, Pin, Step, Task } from "../../ir/program.js";
 
 /** Which input signals each value and step of a task depends on. A set of signals is a mask of their positions. */
 export class Dependences {

@@ -7,11 +7,11 @@
 //                                                word = load cache, place of the address in the way that hit or was filled
 //
 // An array that software uses too may change between any two accesses, so each of those goes to the host.
-import type { HostSite } from "../lower/lowering.js";
-import type { Graph } from "../ir/graph.js";
-import { BOOLEAN, interval } from "../ir/interval.js";
-import type { Interval } from "../ir/interval.js";
-import type { Access, Node, Site, Step, Table, Word } from "../ir/program.js";
+import type { HostSite } from "../../frontend/lowering.js";
+import type { Graph } from "../../ir/graph.js";
+import { BOOLEAN, interval } from "../../ir/interval.js";
+import type { Interval } from "../../ir/interval.js";
+import type { Access, Node, Site, Step, Table, Word } from "../../ir/program.js";
 
 export const LINE_WORDS = 64;
 export const WAYS = 4;

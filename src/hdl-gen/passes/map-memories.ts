@@ -5,10 +5,10 @@
 //
 //     store table, address, word     becomes     store table, address, word
 //                                                store dirty, address / words in a page, 1
-import type { Graph } from "../ir/graph.js";
-import { BOOLEAN, bitLength, widthOf } from "../ir/interval.js";
-import { flattenSteps } from "../ir/program.js";
-import type { Access, Step, Table, Task, Word } from "../ir/program.js";
+import type { Graph } from "../../ir/graph.js";
+import { BOOLEAN, bitLength, widthOf } from "../../ir/interval.js";
+import { flattenSteps } from "../../ir/program.js";
+import type { Access, Step, Table, Task, Word } from "../../ir/program.js";
 import { HostAccesses, backingOnHost } from "./host-cache.js";
 import type { Cache, MemorySite, Uncached } from "./host-cache.js";
 

@@ -1,8 +1,8 @@
 // Splits a task into stages of one FPGA cycle each. Everything goes as early as the clock period and the ports allow.
+import { areExclusive, literalsOf } from "../../ir/conditions.js";
+import { flattenSteps, nodesUnder, usesOf } from "../../ir/program.js";
+import type { Loop, Node, Step, Table, Task, Word } from "../../ir/program.js";
 import { addTo } from "../../reflect/collections.js";
-import { areExclusive, literalsOf } from "../ir/conditions.js";
-import { flattenSteps, nodesUnder, usesOf } from "../ir/program.js";
-import type { Loop, Node, Step, Table, Task, Word } from "../ir/program.js";
 import { deferChoices } from "./defer.js";
 import { BLOCK_READ, DISTRIBUTED_READ, REGISTER_OVERHEAD, delayOf } from "./delays.js";
 import { demandedWidths } from "./demand.js";

@@ -12,7 +12,7 @@ import type { ProcessPart } from "../../sim/processes.js";
 import type { FrameState, ThreadState } from "../../sim/resumption.js";
 import { leafValue, leavesOf, valueFromLeaves } from "../../sim/types.js";
 import type { Waiting } from "../hardware.js";
-import type { Lane } from "../lane.js";
+import type { Lane } from "../link/lane.js";
 import { readRestsFrom } from "../resting.js";
 import { isCount, unlessMalformed } from "./format.js";
 import type { Checkpoint, Description, Saved, SavedThread } from "./format.js";

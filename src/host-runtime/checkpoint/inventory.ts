@@ -2,7 +2,7 @@
 import { createRequire, isBuiltin } from "node:module";
 import { StringDecoder } from "node:string_decoder";
 import { inspect, types } from "node:util";
-import { isGrafts } from "../../hdl-gen/state/framework.js";
+import { isGrafts } from "../../frontend/facts/framework.js";
 import { isOwnFile, pathOfScript } from "../../reflect/call-site.js";
 import { GraftError } from "../../reflect/diagnostics.js";
 import type { Diagnostic } from "../../reflect/diagnostics.js";
@@ -13,8 +13,8 @@ import { Part } from "../../sim/construction.js";
 import type { Design } from "../../sim/elaborate.js";
 import { requireRoomForNames } from "../../sim/hierarchy.js";
 import { transplantOf } from "../../sim/markers.js";
-import { VIEW_TYPES, bytesOf, fieldsOf, isObject, isStore } from "./objects.js";
 import { NamingOrder } from "./naming-order.js";
+import { VIEW_TYPES, bytesOf, fieldsOf, isObject, isStore } from "./objects.js";
 
 const MOST_PROBLEMS = 20;
 

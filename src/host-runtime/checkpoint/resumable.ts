@@ -1,7 +1,7 @@
 // Runs threads in software in a form whose place and locals can be read and set.
 import { types } from "node:util";
 import { compileFunction } from "node:vm";
-import { yieldLayout } from "../../hdl-gen/lower/yield-layout.js";
+import { yieldLayout } from "../../frontend/threads/yield-layout.js";
 import { GraftError } from "../../reflect/diagnostics.js";
 import type { AnyFunction } from "../../reflect/inspector.js";
 import { mentionsOf } from "../../reflect/mentions.js";

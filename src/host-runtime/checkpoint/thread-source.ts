@@ -1,9 +1,9 @@
 // Rewrites a generator so that it can show its locals at a yield, and can be entered again at one. While `$$s` holds
 // the number of a yield, everything before that yield is skipped and each variable takes its saved value.
 import type * as ast from "acorn";
-import { encloses, factsOf } from "../../hdl-gen/lower/scope.js";
-import { containsYield, generatorFacts } from "../../hdl-gen/lower/suspension.js";
-import { yieldLayout } from "../../hdl-gen/lower/yield-layout.js";
+import { encloses, factsOf } from "../../frontend/syntax/scope.js";
+import { containsYield, generatorFacts } from "../../frontend/threads/suspension.js";
+import { yieldLayout } from "../../frontend/threads/yield-layout.js";
 import { boundNames, isFunctionNode, staticKey, walk } from "../../reflect/syntax.js";
 import type { FunctionNode } from "../../reflect/syntax.js";
 

@@ -1,6 +1,6 @@
 // Finds the longest path between registers, from the delays that nextpnr gives for a routed design.
 // nextpnr's own figure will not do: it takes a DSP for a register on another clock, and so ignores every path through one.
-import { postOrder } from "../../hdl-gen/netlist/traverse.js";
+import { postOrder } from "../../reflect/collections.js";
 import { GraftError } from "../../reflect/diagnostics.js";
 
 export interface Hop {

@@ -1,6 +1,6 @@
 // One top module for all the variants of imported Verilog that share their sources, so that they take one build.
 // A change of `load<n>` copies the bus to variant n's inputs, and so Verilator evaluates that variant alone.
-import type { ImportedLogic, ImportedPort } from "../../hdl-gen/imported/logic.js";
+import type { ImportedLogic, ImportedPort } from "../../frontend/imported/logic.js";
 
 export const WRAPPER = "graft_imports";
 

@@ -1,10 +1,10 @@
 // Runs imported Verilog on the host: the user's own text, Verilated.
-import type { Scalar, Simulator } from "../../hdl-gen/imported/instance.js";
-import type { ImportedInput, ImportedLogic, ImportedPort, Preprocessed } from "../../hdl-gen/imported/logic.js";
-import { readWide, writeWide } from "../../host-runtime/bits.js";
+import type { Scalar, Simulator } from "../../frontend/imported/instance.js";
+import type { ImportedInput, ImportedLogic, ImportedPort, Preprocessed } from "../../frontend/imported/logic.js";
+import { readWide, writeWide } from "../../host-runtime/link/bits.js";
 import { GraftError } from "../../reflect/diagnostics.js";
-import { buildRecipe } from "./build.js";
 import type { BuildOptions } from "./build-options.js";
+import { buildRecipe } from "./build.js";
 import { WRAPPER, layOutWords, wordsOf, wrapperText } from "./import-wrapper.js";
 import type { WordLayout } from "./import-wrapper.js";
 import { loadFunctions } from "./library.js";

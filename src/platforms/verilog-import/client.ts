@@ -1,7 +1,7 @@
 // Constructors cannot wait for a promise, so Yosys runs on another thread while this one blocks.
 import { MessageChannel, Worker, receiveMessageOnPort } from "node:worker_threads";
 import type { MessagePort } from "node:worker_threads";
-import type { ImportedLogic } from "../../hdl-gen/imported/logic.js";
+import type { ImportedLogic } from "../../frontend/imported/logic.js";
 import { CallSite } from "../../reflect/call-site.js";
 import { GraftError } from "../../reflect/diagnostics.js";
 import type { Answer, ImportRequest } from "./request.js";

@@ -1,4 +1,4 @@
-import type { Bit, Gate, ImportedPort } from "../../hdl-gen/imported/logic.js";
+import type { Bit, Gate, ImportedPort } from "../../frontend/imported/logic.js";
 import { GraftError } from "../../reflect/diagnostics.js";
 import { nearestNames } from "../../reflect/suggestions.js";
 import { numberOf, plain } from "./netlist.js";

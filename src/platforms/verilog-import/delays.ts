@@ -1,4 +1,4 @@
-import type { Preprocessed } from "../../hdl-gen/imported/logic.js";
+import type { Preprocessed } from "../../frontend/imported/logic.js";
 import { RESERVED_WORDS } from "../../hdl-gen/verilog/reserved-words.js";
 import { GraftError } from "../../reflect/diagnostics.js";
 import { IDENTIFIER } from "./request.js";

@@ -2,18 +2,18 @@
 import { readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { Exit, runYosys, version } from "@yowasp/yosys";
-import type { ImportedLogic } from "../../hdl-gen/imported/logic.js";
+import type { ImportedLogic } from "../../frontend/imported/logic.js";
 import { GraftError } from "../../reflect/diagnostics.js";
 import { nearestNames } from "../../reflect/suggestions.js";
 import { openBuildCache } from "../build-cache.js";
 import type { BuildCache } from "../build-cache.js";
+import { refuseDelays } from "./delays.js";
 import { explainFailure, refuseWarnings } from "./messages.js";
 import { Netlist } from "./netlist.js";
 import type { YosysModule } from "./netlist.js";
 import { readLogic } from "./read-logic.js";
 import type { ImportRequest } from "./request.js";
 import { MAIN_FILE, Sources } from "./sources.js";
-import { refuseDelays } from "./delays.js";
 
 const WRAPPER = "graft_import";
 const RESULT_FILE = "result.json";

@@ -1,5 +1,5 @@
-import { numberFrom } from "../../hdl-gen/imported/logic.js";
-import type { ImportedMemory, ImportedWrite } from "../../hdl-gen/imported/logic.js";
+import { numberFrom } from "../../frontend/imported/logic.js";
+import type { ImportedMemory, ImportedWrite } from "../../frontend/imported/logic.js";
 import { GraftError } from "../../reflect/diagnostics.js";
 import { numberOf, plain } from "./netlist.js";
 import type { Netlist, YosysCell } from "./netlist.js";

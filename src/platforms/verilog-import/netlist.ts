@@ -1,5 +1,5 @@
 // One flattened module, as Yosys writes it in JSON.
-import type { Bit, Bits } from "../../hdl-gen/imported/logic.js";
+import type { Bit, Bits } from "../../frontend/imported/logic.js";
 import { addTo } from "../../reflect/collections.js";
 import { GraftError } from "../../reflect/diagnostics.js";
 import type { Diagnostic, SourcePosition } from "../../reflect/diagnostics.js";

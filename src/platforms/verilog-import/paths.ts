@@ -1,6 +1,6 @@
 // The combinational paths through an imported module.
-import { numberFrom, operandsOf } from "../../hdl-gen/imported/logic.js";
-import type { Bit, Bits, FlipFlops, Gate, ImportedOutput, ImportedPort } from "../../hdl-gen/imported/logic.js";
+import { numberFrom, operandsOf } from "../../frontend/imported/logic.js";
+import type { Bit, Bits, FlipFlops, Gate, ImportedOutput, ImportedPort } from "../../frontend/imported/logic.js";
 import { GraftError } from "../../reflect/diagnostics.js";
 import type { Netlist } from "./netlist.js";
 

@@ -1,5 +1,5 @@
 // A clocked block that assigns with `=` races with any other that reads the variable. Yosys picks one order, and Verilator may pick the other.
-import type { Bit, Gate } from "../../hdl-gen/imported/logic.js";
+import type { Bit, Gate } from "../../frontend/imported/logic.js";
 import { isClocked } from "./clocking.js";
 import { plain } from "./netlist.js";
 import type { Netlist, YosysCell } from "./netlist.js";

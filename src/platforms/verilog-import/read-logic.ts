@@ -1,6 +1,6 @@
 // From Yosys's netlist to imported logic, refusing whatever is not synchronous logic under one clock.
-import { isKnownGate } from "../../hdl-gen/imported/gates.js";
-import type { Gate, ImportedLogic, ImportedPort } from "../../hdl-gen/imported/logic.js";
+import { isKnownGate } from "../../frontend/imported/gates.js";
+import type { Gate, ImportedLogic, ImportedPort } from "../../frontend/imported/logic.js";
 import { GraftError } from "../../reflect/diagnostics.js";
 import { findClock } from "./clocking.js";
 import { readMemories, readWrites } from "./memories.js";

@@ -1,6 +1,6 @@
 // Reads the flip-flops. An asynchronous reset becomes a choice before a register, and another after it.
-import { numberFrom } from "../../hdl-gen/imported/logic.js";
-import type { Bit, Bits, FlipFlops, Gate, ImportedPort } from "../../hdl-gen/imported/logic.js";
+import { numberFrom } from "../../frontend/imported/logic.js";
+import type { Bit, Bits, FlipFlops, Gate, ImportedPort } from "../../frontend/imported/logic.js";
 import { inputAt } from "./clocking.js";
 import { bitsOf, numberOf, plain } from "./netlist.js";
 import type { Netlist, YosysCell } from "./netlist.js";

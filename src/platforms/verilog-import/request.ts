@@ -1,4 +1,4 @@
-import type { ImportedLogic } from "../../hdl-gen/imported/logic.js";
+import type { ImportedLogic } from "../../frontend/imported/logic.js";
 import type { Diagnostic } from "../../reflect/diagnostics.js";
 
 /** What to import. Paths are absolute, and names are plain Verilog identifiers. */

@@ -1,7 +1,7 @@
 // Verilator cuts the index of `v[i]` down to the bits that v's highest index needs. Hardware must do the same, so this
 // finds that index again in the cells that Yosys makes for a select. They have no place in the source.
-import { numberFrom, operandsOf } from "../../hdl-gen/imported/logic.js";
-import type { Bit, Bits, Gate } from "../../hdl-gen/imported/logic.js";
+import { numberFrom, operandsOf } from "../../frontend/imported/logic.js";
+import type { Bit, Bits, Gate } from "../../frontend/imported/logic.js";
 
 const isConstant = (bits: Bits): boolean => bits.every((bit) => bit <= 1);
 const addsOne = (sum: Gate | undefined): boolean => sum !== undefined && isConstant(sum.b) && numberFrom(sum.b) === 1n;

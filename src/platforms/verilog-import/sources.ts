@@ -1,7 +1,7 @@
 // Gathers the user's files under plain names, so that no path reaches a script or a command line.
 import { statSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
-import type { Preprocessed } from "../../hdl-gen/imported/logic.js";
+import type { Preprocessed } from "../../frontend/imported/logic.js";
 import { GraftError } from "../../reflect/diagnostics.js";
 import type { SourcePosition } from "../../reflect/diagnostics.js";
 import { readTextFile } from "../../reflect/text-files.js";

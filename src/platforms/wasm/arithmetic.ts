@@ -1,6 +1,6 @@
 // Arithmetic, comparisons and shifts of any width, in machine words.
-import { reduceTree } from "../../hdl-gen/netlist/logic.js";
 import { addressWidth } from "../../hdl-gen/netlist/netlist.js";
+import { reduceTree } from "../../reflect/collections.js";
 import { fromWords, slice, toLimbs, toLooseWord, toWord, widthOf } from "./bits.js";
 import type { Bits } from "./bits.js";
 import { typeFor } from "./words.js";

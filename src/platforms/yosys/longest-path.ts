@@ -1,7 +1,7 @@
 // The longest path between two clock edges, through every level of a design. Each circuit is analysed once.
 import type { Circuit, Instance, Memory, Wire } from "../../hdl-gen/netlist/netlist.js";
-import { circuitsOf, describeWire, effectiveUpdates, liveWires, postOrder } from "../../hdl-gen/netlist/traverse.js";
-import { addTo } from "../../reflect/collections.js";
+import { circuitsOf, describeWire, effectiveUpdates, liveWires } from "../../hdl-gen/netlist/traverse.js";
+import { addTo, postOrder } from "../../reflect/collections.js";
 import type { CellDelays } from "./cell-delays.js";
 
 export type Delays = Pick<CellDelays, "launch" | "through" | "capture">;

@@ -1,7 +1,8 @@
 // A copy of a design that returns no state to the host. What it saves is the cost of readback.
 import { serviceLabel } from "../../hdl-gen/emit/services.js";
 import type { Circuit, Instance, Memory, Wire } from "../../hdl-gen/netlist/netlist.js";
-import { circuitsOf, liveWires, postOrder } from "../../hdl-gen/netlist/traverse.js";
+import { circuitsOf, liveWires } from "../../hdl-gen/netlist/traverse.js";
+import { postOrder } from "../../reflect/collections.js";
 
 const [DATA, ADDRESS, READING] = [serviceLabel("state_data"), serviceLabel("state_address"), serviceLabel("state_read")];
 

@@ -3,9 +3,8 @@ import type * as ast from "acorn";
 import { staticKey } from "../syntax.js";
 import type { Definition } from "../syntax.js";
 import type { Activation } from "./activation.js";
-import { bufferWithin, windowIn } from "./builtins/windows.js";
 import { copyProperties, ownKeysOf } from "./builtins/reflection.js";
-import { callSuper, eachInherited, makeClass } from "./classes.js";
+import { bufferWithin, windowIn } from "./builtins/windows.js";
 import { AbstractObject, Accessor, CONTENTS, WILDCARD, between, isText, keyFor } from "./objects.js";
 import type { Call, Key, Site } from "./objects.js";
 import type { Operations } from "./operations.js";
@@ -46,7 +45,7 @@ export function evaluate(a: Activation, node: ast.Expression | ast.PrivateIdenti
     case "ArrowFunctionExpression":
       return makeFunction(a, node);
     case "ClassExpression":
-      return makeClass(a, node);
+      return a.ops.classes.makeClass(a, node);
     case "MemberExpression":
       return referenceTo(a, node).read();
     case "ChainExpression":
@@ -137,7 +136,7 @@ function evaluateCall(a: Activation, callee: ast.Expression | ast.Super, call: O
   const { ops } = a;
   const { site, result } = call;
   if (callee.type === "ChainExpression") return evaluateCall(a, callee.expression, call);
-  if (callee.type === "Super") return callSuper(a, call);
+  if (callee.type === "Super") return a.ops.classes.callSuper(a, call);
   if (callee.type === "Identifier" && callee.name === "eval") return a.exposeScope(site.node, namesIn(call.args[0]));
   if (callee.type !== "MemberExpression") return ops.call(evaluate(a, callee), { ...call, self: undefined });
   const receivers = evaluate(a, callee.object);
@@ -147,7 +146,7 @@ function evaluateCall(a: Activation, callee: ast.Expression | ast.Super, call: O
     callee.computed,
   )((key) => {
     if (callee.object.type !== "Super") return void ops.callMethod(receivers, key, call);
-    eachInherited(a, key, site, (found, self) => {
+    a.ops.classes.eachInherited(a, key, site, (found, self) => {
       const methods = new ValueSet();
       ops.resolve(found, self, site, methods);
       ops.call(methods, { ...call, self });
@@ -200,7 +199,7 @@ function referenceTo(a: Activation, node: ast.Expression | ast.Pattern): Referen
     read() {
       const result = new ValueSet();
       if (object.type === "Super")
-        eachKey((key) => eachInherited(a, key, site, (found, self) => ops.resolve(found, self, site, result)));
+        eachKey((key) => a.ops.classes.eachInherited(a, key, site, (found, self) => ops.resolve(found, self, site, result)));
       else eachKey((key) => ops.load(holders, key, site, result));
       return result;
     },
@@ -208,7 +207,7 @@ function referenceTo(a: Activation, node: ast.Expression | ast.Pattern): Referen
       eachKey((key) => {
         ops.store(holders, key, values, site);
         if (object.type !== "Super") return;
-        eachInherited(a, key, site, (found, self) =>
+        a.ops.classes.eachInherited(a, key, site, (found, self) =>
           ops.each(found, (value) => value instanceof Accessor && ops.callBack(value.set, self, site, values)),
         );
       });

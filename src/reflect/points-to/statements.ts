@@ -4,12 +4,11 @@ import { boundNames, isFunctionNode, walk } from "../syntax.js";
 import type { FunctionNode } from "../syntax.js";
 import { UNNAMED } from "./activation.js";
 import type { Activation } from "./activation.js";
-import { makeClass, runConstructor } from "./classes.js";
 import { assign, awaited, evaluate, keysIn, makeFunction } from "./expressions.js";
 
 export function runFunction(a: Activation): void {
   const { node } = a.closure;
-  if (node.type === "ClassExpression") runConstructor(a, node);
+  if (node.type === "ClassExpression") a.ops.classes.runConstructor(a, node);
   else runBody(a, node);
 }
 
@@ -90,7 +89,7 @@ function run(a: Activation, node: ast.AnyNode | null | undefined): void {
     case "FunctionDeclaration":
       return a.write(node.id!.name, makeFunction(a, node), node);
     case "ClassDeclaration":
-      return a.write(node.id!.name, makeClass(a, node as ast.ClassDeclaration), node);
+      return a.write(node.id!.name, a.ops.classes.makeClass(a, node as ast.ClassDeclaration), node);
     case "ReturnStatement":
       return solver.flow(node.argument ? evaluate(a, node.argument) : undefined, a.returned);
     case "ThrowStatement":

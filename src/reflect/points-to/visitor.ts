@@ -17,6 +17,7 @@ import { Activation, UNNAMED } from "./activation.js";
 import { builtinFor } from "./builtins/index.js";
 import { callLibrary } from "./builtins/library.js";
 import { bindTo, callProxy, makeProxy } from "./builtins/reflection.js";
+import * as classes from "./classes.js";
 import { Exposure } from "./exposure.js";
 import { AbstractObject, CONTENTS, SENT } from "./objects.js";
 import type { Builtin, Call, Closure, Site } from "./objects.js";
@@ -36,6 +37,8 @@ const MOST_STEPS_WITH_PACKAGES = 50_000;
 const prepared = new WeakSet<AbstractObject>();
 
 export class Visitor extends Operations {
+  /** Expressions and statements reach these through here, since a class is made of both. */
+  readonly classes = classes;
   /** What variables hold in generators that are already under way, by name. */
   readonly presets = new Map<string, ValueSet>();
   private readonly activations = new Map<Closure, Map<unknown, Activation>>();

@@ -1,5 +1,5 @@
 // Drops the carry out of a sum of two unsigned 32-bit values.
-import { Graph } from "../../../src/hdl-gen/ir/graph.js";
+import { Graph } from "../../../src/ir/graph.js";
 
 const { add } = Graph.prototype;
 Graph.prototype.add = function (a, b) {

@@ -4,12 +4,12 @@ import { fileURLToPath } from "node:url";
 import { Fault, GraftError, Module, clocked, cycle, log, rtl, transplant, uint } from "graftsim";
 import { afterEach, expect, test, vi } from "vitest";
 import { judge } from "../../../fuzz/judge.js";
-import { Graph } from "../../../src/hdl-gen/ir/graph.js";
+import { Graph } from "../../../src/ir/graph.js";
 import { CircuitBuilder } from "../../../src/hdl-gen/netlist/circuit-builder.js";
 import { Dependences } from "../../../src/hdl-gen/passes/dependences.js";
 import { ModuleScope } from "../../../src/hdl-gen/verilog/names.js";
-import { Link } from "../../../src/host-runtime/link.js";
-import { StateMap } from "../../../src/host-runtime/state-map.js";
+import { Link } from "../../../src/host-runtime/link/link.js";
+import { StateMap } from "../../../src/host-runtime/state/state-map.js";
 import { StoreLog } from "../../../src/platforms/wasm/store-log.js";
 import { outcome } from "./support.js";
 

@@ -1,13 +1,13 @@
 // In a worker: what each kind of task finds out about a model.
-import { area } from "../../../flow/area.js";
-import { generate } from "../../../flow/generate.js";
-import { buildDesign } from "../../../flow/model.js";
-import type { Model } from "../../../flow/model.js";
+import { generate } from "../../../flow/build/generate.js";
+import { buildDesign } from "../../../flow/load/model.js";
+import type { Model } from "../../../flow/load/model.js";
 import type { RunOptions } from "../../../flow/options.js";
-import { drive } from "../../../flow/run.js";
-import type { RunResult } from "../../../flow/run.js";
-import { hasCut, startHybrid, startSoftware } from "../../../flow/start.js";
-import type { Statistics } from "../../../flow/statistics.js";
+import { area } from "../../../flow/report/area.js";
+import { drive } from "../../../flow/run/run.js";
+import type { RunResult } from "../../../flow/run/run.js";
+import { hasCut, startHybrid, startSoftware } from "../../../flow/run/start.js";
+import type { Statistics } from "../../../flow/run/statistics.js";
 import type { Design } from "../../../sim/elaborate.js";
 import type { Metrics } from "../results.js";
 import type { AREA_METRICS, MEASURED_METRICS, Outcome, RUN_METRICS, Task } from "./task.js";

@@ -1,6 +1,6 @@
 // The unit of work that is sent to another process, and kept between sweeps.
 import { createHash } from "node:crypto";
-import type { BoardOptions } from "../../../flow/projection.js";
+import type { BoardOptions } from "../../../flow/run/projection.js";
 import type { InterfaceName } from "../../../interface/interfaces.js";
 import type { Family } from "../../../platforms/yosys/families.js";
 import type { Metrics, PointStatus } from "../results.js";

@@ -1,7 +1,7 @@
 // A process that does one task after another for the one that started it.
 import { statSync } from "node:fs";
-import { loadModel } from "../../../flow/load-model.js";
-import type { Model } from "../../../flow/model.js";
+import { loadModel } from "../../../flow/load/load-model.js";
+import type { Model } from "../../../flow/load/model.js";
 import { GraftError } from "../../../reflect/diagnostics.js";
 import { Fault } from "../../../sim/faults.js";
 import { dieWithParent } from "./die-with-parent.js";
