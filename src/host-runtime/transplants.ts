@@ -36,7 +36,11 @@ export function* runTransplant(
   const keeping = ownership.keeping.get(site.footprint);
   const copies = keeping && new Copies(traps, site, keeping, args);
   design.board.process = site.process;
-  const result = traps.lend([...site.slots, ...arrayFields], usage, () => call(site, args));
+  // The result may be an object whose fields are hardware's, so it is copied while they are plain.
+  const wrapped = traps.lend([...site.slots, ...arrayFields], usage, () => {
+    const result = call(site, args);
+    return resultType && wrapFor("The result of a transplant", resultType, result);
+  });
   const change = watches.audits.get(site.footprint)?.();
   if (change) throw new GraftError(change);
   const given = event.value() as unknown[];
@@ -50,7 +54,6 @@ export function* runTransplant(
   yield* mirror.store(site, fetched);
   copies?.requireNoneKept();
   if (resultType) {
-    const wrapped = wrapFor("The result of a transplant", resultType, result);
     for (const [i, { path }] of leavesOf(resultType).entries())
       yield* map.write(site.resultWords[i]!, BigInt(leafValue(wrapped, path)));
   }

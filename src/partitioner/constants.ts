@@ -109,6 +109,9 @@ class ConstantFinder {
         () => Object.isFrozen(array) === wasFrozen,
         this.changersOf(array),
       );
+      const redefiners = this.changersOf(array, undefined, (usage) => usage.marks(array, "disturbed"));
+      const isPlain = (): boolean => array.every((_, i) => Object.getOwnPropertyDescriptor(array, i)!.writable);
+      if (redefiners.length > 0 && !wasFrozen) this.addCopy(() => `the form of ${name()}`, position, isPlain, redefiners);
     }
     if (!changes(region) && !region.onHost)
       this.found.push({ isValue: false, data: region, name, position, holds: comparerFor(region), changers });

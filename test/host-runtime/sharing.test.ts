@@ -7,7 +7,7 @@ import { PassThrough } from "node:stream";
 import { inspect } from "node:util";
 import { scaleLinear } from "d3-scale";
 import { expect, test } from "vitest";
-import { Module, clocked, comb, cycle, final, log, output, rtl, run, thread, transplant, uint } from "graftsim";
+import { Module, clocked, comb, cycle, final, log, output, rtl, run, struct, thread, transplant, uint } from "graftsim";
 import { agree, outcome, partFile } from "../support/hybrid.js";
 
 const CUT = { hw: "top.dut", cycles: 8 };
@@ -34,6 +34,10 @@ const replacing = (dut, make, use = () => log(dut.current.n)) => {
 };
 
 const FAULTS = {
+  "a transplant gives an element of hardware's array a getter": [/changed the form of top\.dut\.words.*cycle 2/, (dut) => {
+    const redefine = transplant(() => void Object.defineProperty(dut.words, 9, { get: cycle }));
+    return [{ words: new Array(40).fill(0), step: clocked(() => ((dut.words[cycle() & 3] = 1), cycle() === 2 && redefine())) }];
+  }],
   "a transplant stores an object with a getter": [/current was set to .* does not fit/, (dut) => [replacing(dut, () => ({ get n() { return cycle(); } }))]],
   "a transplant stores an object with a symbol as a key": [/current was set to .* does not fit/, (dut) => [replacing(dut, () => ({ n: 1, [Symbol.for("tag")]: 1 }))]],
   "a transplant stores one of the model's objects, which software changes": [/can hold only a copy of it.*cycle 2/, (dut) => {
@@ -176,6 +180,7 @@ const CHANGES = {
   "a stream of objects": (config, queue = new PassThrough({ objectMode: true })) => () => (queue.write(config), queue.read().gain++),
   "a reader of lines": (config, input = new PassThrough()) => (createInterface({ input }).on("line", () => config.gain++), () => input.emit("data", "\n")),
   "onabort": (config, controller = new AbortController()) => ((controller.signal.onabort = () => config.gain++), () => controller.abort()),
+  "newListener": (config, bus = new EventEmitter().on("newListener", () => config.gain++)) => () => bus.on("x", () => {}),
   "assert.throws": (config) => () => assert.throws(() => { throw config; }, (thrown) => thrown.gain++ > 0),
   "the constructor of an object": (config) => () => new (new (function Node(given) { given.gain++; })({ gain: 0 }).constructor)(config),
 };
@@ -210,6 +215,20 @@ const ROUTES = {
   "a getter for a length": (bytes) => Array.from({ get length() { return bytes[1]; } }).length,
   "an object that is like an array": (bytes) => new Uint8Array({ length: 1, get 0() { return bytes[1]; } })[0],
   "an index with a valueOf": (bytes) => [0, 1, 2, 3].at({ valueOf: () => bytes[1] }),
+  "set on bytes that Node made": (bytes, made = new TextEncoder().encode("ab")) => (made.set(bytes.subarray(0, 2)), made[1]),
+  "a key that starts with #": (bytes) => [{ "#peek": () => bytes[1] }].map((table) => table[`#${"peek"}`]())[0],
+  "a list of keys for JSON.stringify": (bytes) => JSON.stringify(Object.create(peeking(bytes)), ["first"]),
+  "the receiver of a replacer": (bytes) => JSON.stringify({ a: 0, peek: () => bytes[1] }, function (key, value) { return key ? this.peek() : value; }),
+  "a printed property of a function": (bytes) => inspect(Object.assign(() => {}, { bytes })),
+  "a printed toStringTag": (bytes) => inspect(new (class { get [Symbol.toStringTag]() { return `${bytes[1]}`; } })()),
+  "what a parent's constructor returns": (bytes) => new (class extends (class { constructor() { return bytes; } }) { constructor() { super(); this[1] = 9; } })().length,
+  "the receiver for Reflect.set": (bytes) => Reflect.set({ set first(value) { this[1] = value; } }, "first", 9, bytes),
+  "the constructor of a subclass of Array": (bytes) => (class extends Array { constructor() { super(); bytes[1]++; } }).of().length,
+  "an element for a typed array": (bytes) => Uint8Array.from([{ valueOf: () => bytes[1] }])[0],
+  "a separator": (bytes) => ["a", "b"].join(bytes),
+  "an object that serves as a pattern": (bytes) => "a".replace({ [Symbol.replace]: () => bytes[1] }, ""),
+  "a failed assertion": (bytes) => { try { return assert.strictEqual(bytes, null); } catch ({ actual }) { return actual[1]; } },
+  "a Map's method by a computed name": (bytes, map = new Map([[0, bytes]])) => map["GET".toLowerCase()].call(map, 0)[1],
 };
 
 test.each(Object.entries(ROUTES))("a transplant finds hardware's array up to date through %s", async (_, route) => {
@@ -258,6 +277,15 @@ test.each(Object.entries(REFUSALS))("it is refused if software %s", async (_, [m
 });
 
 const AGREEING = {
+  "a transplant prints a class whose static field hardware changes": () => {
+    class Stats { static hits = 0; }
+    const dump = transplant(() => console.log(Stats));
+    return [{ step: clocked(() => (Stats.hits++, dump())) }];
+  },
+  "a transplant returns an object that hardware changes": (dut) => {
+    const get = transplant(struct({ hits: uint(8) }), () => dut.stats);
+    return [{ stats: { hits: 0 }, step: clocked(() => (dut.stats.hits++, log(get().hits))) }];
+  },
   "a transplant prints an object that hardware changes": (dut) => {
     const dump = transplant(() => console.log(dut.stats));
     return [{ stats: { hits: 0 }, step: clocked(() => (dut.stats.hits++, dump())) }];

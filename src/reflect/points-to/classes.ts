@@ -11,6 +11,8 @@ import { runBody, runStaticBlock } from "./statements.js";
 
 /** The variable that holds the class whose constructor is running. No identifier can have this name. */
 const CLASS = " class";
+/** Likewise for what the parent's constructor returns, which takes the place of `this`. */
+const REPLACEMENT = " replacement";
 
 export function makeClass(a: Activation, node: ast.ClassExpression | ast.ClassDeclaration): AbstractObject {
   const { ops } = a;
@@ -35,7 +37,11 @@ export function makeClass(a: Activation, node: ast.ClassExpression | ast.ClassDe
 }
 
 export function runConstructor(a: Activation, node: ast.ClassExpression): void {
-  const { ops, scope, self } = a;
+  const { ops, scope } = a;
+  const replacement = node.superClass ? new ValueSet() : undefined;
+  const self = ops.solver.union(a.self, replacement);
+  ops.solver.flow(replacement, a.returned);
+  scope.variables.set(REPLACEMENT, replacement);
   scope.variables.set("this", self);
   scope.variables.set(CLASS, (a.callee.isLive && a.closure.origins) || a.callee);
   for (const member of node.body.body) {
@@ -55,8 +61,12 @@ export function runConstructor(a: Activation, node: ast.ClassExpression): void {
 export function callSuper(a: Activation, call: Omit<Call, "self">): Values {
   const { ops } = a;
   const self = a.read("this", call.site.node);
+  const replacement = a.read(REPLACEMENT, call.site.node);
   ops.eachObject(a.read(CLASS, call.site.node), (maker) =>
-    ops.eachObject(self, (object) => ops.call(maker.prototypes, { ...call, self: object, isNew: true })),
+    ops.eachObject(maker.prototypes, (parent) => {
+      const result = replacement instanceof ValueSet && ops.closureOf(parent) ? replacement : call.result;
+      ops.eachObject(self, (object) => ops.invoke(parent, { ...call, self: object, isNew: true, result }));
+    }),
   );
   return self;
 }

@@ -5,7 +5,7 @@ import type { Definition } from "../syntax.js";
 import type { Activation } from "./activation.js";
 import { copyProperties, ownKeysOf } from "./builtins/reflection.js";
 import { bufferWithin, windowIn } from "./builtins/windows.js";
-import { AbstractObject, Accessor, CONTENTS, WILDCARD, between, isText, keyFor } from "./objects.js";
+import { AbstractObject, Accessor, CONTENTS, WILDCARD, between, isText, publicKeyFor } from "./objects.js";
 import type { Call, Key, Site } from "./objects.js";
 import type { Operations } from "./operations.js";
 import { ANY_STRING, ValueSet } from "./solver.js";
@@ -169,7 +169,7 @@ function keysOf(
   computed: boolean,
 ): (listener: (key: Key) => void) => void {
   const fixed = staticKey(node, computed);
-  if (fixed !== undefined) return (listener) => listener(keyFor(fixed));
+  if (fixed !== undefined) return (listener) => listener(node.type === "PrivateIdentifier" ? fixed : publicKeyFor(fixed));
   const keys = evaluate(a, node);
   return (listener) => a.ops.eachKey(keys, a.siteOf(node), listener);
 }

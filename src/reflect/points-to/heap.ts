@@ -16,7 +16,7 @@ import {
   WILDCARD,
   isInternal,
   isPrivate,
-  keyFor,
+  publicKeyFor,
   widened,
 } from "./objects.js";
 import type { Builtin, Key } from "./objects.js";
@@ -130,7 +130,7 @@ export class Heap {
   keysOf({ members, isBinary }: AbstractObject): Key[] {
     if (isBinary || (Array.isArray(members[0]) && !types.isProxy(members[0])))
       return [ELEMENTS, ...members.flatMap(namedKeysOfList)];
-    return [...new Set(members.flatMap((member) => (this.isSealedOff(member) ? [] : Reflect.ownKeys(member).map(keyFor))))];
+    return [...new Set(members.flatMap((member) => (this.isSealedOff(member) ? [] : Reflect.ownKeys(member).map(publicKeyFor))))];
   }
 
   /** Nothing here may run a trap of the model's, so a `Proxy` is known by its target. A test runner wraps imports in one. */
@@ -170,8 +170,8 @@ export class Heap {
     if (key === ENTRY_KEYS || key === CONTENTS) return this.entriesOf(member, key === ENTRY_KEYS);
     if (isPrivate(key)) return this.reflector.privateMembers(member, key).map((found) => this.valueOf(found));
     if (key === ELEMENTS && ArrayBuffer.isView(member)) return [];
-    if (key === ELEMENTS && Array.isArray(member) && !isFenced) return member.filter(mayMatter);
-    const keys = key === ELEMENTS ? Object.getOwnPropertyNames(member).filter((own) => keyFor(own) === ELEMENTS) : [key];
+    if (key === ELEMENTS && Array.isArray(member) && !isFenced) return elementsThatMatter(member);
+    const keys = key === ELEMENTS ? Object.getOwnPropertyNames(member).filter((own) => publicKeyFor(own) === ELEMENTS) : [key];
     return keys.flatMap((own) => {
       if (typeof own === "string" && isFenced?.(member, own)) return [];
       if (this.isNamespace(member)) return [Reflect.get(member, own)];
@@ -233,10 +233,17 @@ export class Heap {
 
 const mayMatter = (value: unknown): boolean => isObject(value) || typeof value === "string" || typeof value === "symbol";
 
+/** `filter` would run the constructor of a subclass. */
+function elementsThatMatter(array: readonly unknown[]): unknown[] {
+  const found: unknown[] = [];
+  Array.prototype.forEach.call(array, (element) => mayMatter(element) && found.push(element));
+  return found;
+}
+
 /** Listing the keys of a long typed array would take gigabytes. */
 function namedKeysOfList(list: object): Key[] {
   const isShort = !types.isTypedArray(list) || list.length <= LONGEST_LISTED;
-  return isShort ? Reflect.ownKeys(list).filter((key) => keyFor(key) !== ELEMENTS) : [];
+  return isShort ? Reflect.ownKeys(list).filter((key) => publicKeyFor(key) !== ELEMENTS) : [];
 }
 
 function setFor<K>(sets: Map<K, ValueSet>, key: K): ValueSet {

@@ -27,6 +27,9 @@ export const keyFor = (key: Key): Key =>
 
 export const isPrivate = (key: Key): key is string => typeof key === "string" && key.startsWith("#");
 
+/** For a key that is a value. One that only looks like a `#private` name must not be taken for one. */
+export const publicKeyFor = (key: Key): Key => (isPrivate(key) ? ELEMENTS : keyFor(key));
+
 /** Keys that no listing or computed access can get at. */
 export const isInternal = (key: Key): boolean => key === ENTRY_KEYS || key === CONTENTS || key === SENT || isPrivate(key);
 

@@ -1,7 +1,7 @@
 // The language's operations on abstract values, on behalf of one visitor.
 import { types } from "node:util";
 import { unmarked } from "../reflector.js";
-import { AbstractObject, Accessor, ELEMENTS, isInternal, isText, isWild, keyFor, matches, widened } from "./objects.js";
+import { AbstractObject, Accessor, ELEMENTS, isInternal, isText, isWild, matches, publicKeyFor, widened } from "./objects.js";
 import type { Call, Key, Site } from "./objects.js";
 import { ANY_STRING, ValueSet } from "./solver.js";
 import type { Abstract, Values } from "./solver.js";
@@ -74,10 +74,11 @@ export abstract class Operations extends Tracer {
     lookups.set(key, found);
     const inherit = (): void =>
       this.eachObject(object.prototypes, (prototype) => {
-        if (!isWild(key) || !this.isBuiltIn(prototype)) this.solver.flow(this.lookUp(prototype, key, site), found);
+        if (!(isWild(key) || key === ELEMENTS) || !this.isBuiltIn(prototype))
+          this.solver.flow(this.lookUp(prototype, key, site), found);
       });
     this.eachObject(object.proxied, (target) => this.solver.flow(this.lookUp(target, key, site), found));
-    if (key === ELEMENTS || isInternal(key)) return found;
+    if (isInternal(key) || (key === ELEMENTS && (object.isBinary || isList(object)))) return found;
     if (!this.heap.alwaysHas(object, key)) inherit();
     else this.each((object.deletions ??= new ValueSet()), inherit);
     return found;
@@ -108,9 +109,26 @@ export abstract class Operations extends Tracer {
       const holder = this.holderFor(value);
       if (isText(value) && (key === ELEMENTS || isWild(key))) this.solver.flow(ANY_STRING, result);
       else if (holder) this.resolve(this.lookUp(holder, key, site), value, site, result);
-      if (holder && isWild(key) && (holder.isBinary || isList(holder))) this.solver.flow(this.anyMethod(key, site), result);
+      if (isWild(key)) this.ifOfBuiltInClass(value, () => this.solver.flow(this.anyMethod(key, site), result));
     });
     return result;
+  }
+
+  /** Goes through its prototypes, and theirs. */
+  eachAncestor(object: AbstractObject, listener: (level: AbstractObject) => void): void {
+    const levels = new ValueSet();
+    this.solver.flow(object.prototypes, levels);
+    this.eachObject(levels, (level) => (this.solver.flow(level.prototypes, levels), listener(level)));
+  }
+
+  private ifOfBuiltInClass(value: Abstract, action: () => void): void {
+    if (!(value instanceof AbstractObject) || value.foreign) return;
+    let isFound = false;
+    this.eachAncestor(value, (level) => {
+      if (isFound || COMMON.has(level.members[0]!) || !this.isBuiltIn(level)) return;
+      isFound = true;
+      action();
+    });
   }
 
   /** `view[name]` may be a built-in method, to be called later. One function stands for them all, and otherwise acts as a number. */
@@ -118,7 +136,7 @@ export abstract class Operations extends Tracer {
     const method = this.allocate(site, key, Function.prototype);
     method.foreign ??= { hasText: false };
     method.builtin ??= (ops, call) =>
-      ops.eachObject(call.self, (self) => (self.isBinary || isList(self)) && ops.callMethod(self, key, call));
+      ops.eachObject(call.self, (self) => ops.ifOfBuiltInClass(self, () => ops.callMethod(self, key, call)));
     return method;
   }
 
@@ -129,7 +147,7 @@ export abstract class Operations extends Tracer {
     this.each(keys, (value) => {
       if (value instanceof Accessor || (value instanceof AbstractObject && value.foreign)) return;
       if (value instanceof AbstractObject) this.convert(value, site);
-      const key = value instanceof AbstractObject ? ANY_STRING : keyFor(value);
+      const key = value instanceof AbstractObject ? ANY_STRING : publicKeyFor(value);
       if (seen.size < seen.add(key).size) listener(key);
     });
   }

@@ -39,7 +39,8 @@ export function runBody(a: Activation, node: FunctionNode): void {
   const { names, usesArguments } = hoistedIn(node.body, node);
   if (node.type === "FunctionExpression" && node.id && a.closure.scope) scope.variables.set(node.id.name, a.callee);
   if (node.type !== "ArrowFunctionExpression") {
-    scope.variables.set("this", ops.solver.union(a.self, ops.presets.get("this")));
+    // A class has given its constructor one.
+    if (node === a.closure.node) scope.variables.set("this", ops.solver.union(a.self, ops.presets.get("this")));
     if (usesArguments) scope.variables.set("arguments", ops.array(site, ops.solver.union(...args), "arguments"));
   }
   for (const name of node.params.flatMap(boundNames)) a.declare(name);

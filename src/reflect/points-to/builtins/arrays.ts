@@ -8,12 +8,14 @@ import { ANY_STRING, ValueSet } from "../solver.js";
 import type { Values } from "../solver.js";
 import { iterator } from "./collections.js";
 import { readDeeply } from "./data.js";
-import { TYPED_ARRAY, allArguments, every, inert, named, onObject } from "./table.js";
+import { TYPED_ARRAY, allArguments, every, inert, isModels, named, onObject } from "./table.js";
 import type { Table } from "./table.js";
 
 const TYPED_MAKERS = Object.getOwnPropertyNames(globalThis)
   .filter((name) => /^(Big)?(Int|Uint|Float)\d+(Clamped)?Array$/.test(name))
   .map((name): unknown => Reflect.get(globalThis, name));
+
+const WASM = Reflect.get(globalThis, "WebAssembly") as { Memory: { prototype: object } } | undefined;
 
 const elements = (ops: Operations, arrays: Values, site: Site): ValueSet => ops.load(arrays, ELEMENTS, site);
 
@@ -28,9 +30,24 @@ function like(ops: Operations, self: AbstractObject, { site, key }: Call, values
   const isTyped = self.isBinary && key !== undefined;
   const copy = ops.allocate(site, isTyped ? "typed copy" : "copy", isTyped ? undefined : Array.prototype);
   ops.solver.flow(self.prototypes, copy.prototypes);
-  if (isTyped) copy.holdsBytes = true;
-  else ops.heap.put(copy, ELEMENTS, values);
-  return copy;
+  runSubclass(ops, ops.load(self, "constructor", site), copy, site);
+  return filled(ops, copy, isTyped, values, site);
+}
+
+/** A typed array turns what it is given into numbers. */
+function filled(ops: Operations, array: AbstractObject, isTyped: boolean, values: Values, site: Site): AbstractObject {
+  if (isTyped) ops.convert(values, site);
+  else ops.heap.put(array, ELEMENTS, values);
+  return isTyped ? view(ops, array) : array;
+}
+
+/** A method that makes an array runs the constructor of the model's subclass. */
+function runSubclass(ops: Operations, makers: Values, made: AbstractObject, site: Site): void {
+  ops.eachObject(makers, (maker) => {
+    if (!isModels(ops, maker)) return;
+    const classes = ops.solver.union(maker, ops.load(maker, Symbol.species, site));
+    ops.call(classes, { site, self: made, args: [], result: new ValueSet(), isNew: true });
+  });
 }
 
 /** A typed array, `DataView` or `Buffer`. It shares the bytes of `shown`. */
@@ -43,6 +60,7 @@ export function view(ops: Operations, object: AbstractObject, shown?: Values): A
 const subarray = onObject((ops, self, { site }) => {
   const part = view(ops, ops.allocate(site, "view"), self);
   ops.solver.flow(self.prototypes, part.prototypes);
+  runSubclass(ops, ops.load(self, "constructor", site), part, site);
   return part;
 });
 
@@ -117,7 +135,8 @@ const ARRAY_METHODS: Readonly<Record<string, Builtin>> = {
   "indexOf lastIndexOf includes": onObject((ops, self, call) =>
     ops.compare(elements(ops, self, call.site), argument(call, 0), call.site),
   ),
-  "join toString": onObject((ops, self, { site }) => (ops.convert(elements(ops, self, site), site), ANY_STRING)),
+  toString: onObject((ops, self, { site }) => ops.method(self, "join", site)),
+  join: onObject((ops, self, { site }) => (ops.convert(elements(ops, self, site), site), ANY_STRING)),
   toLocaleString: onObject((ops, self, { site }) => ops.method(elements(ops, self, site), "toLocaleString", site)),
   keys: onObject((ops, _, { site }) => iterator(ops, site, () => undefined)),
   values: onObject((ops, self, { site }) => iterator(ops, site, (user) => elements(user, self, site))),
@@ -172,10 +191,8 @@ function collect(items: (ops: Operations, call: Call) => Values): Builtin {
     const isTyped = TYPED_MAKERS.includes(maker.members[0]);
     const made = ops.allocate(call.site, isTyped ? "typed copy" : "copy");
     ops.load(maker, "prototype", call.site, made.prototypes);
-    const values = items(ops, call);
-    if (isTyped) return view(ops, made);
-    ops.heap.put(made, ELEMENTS, values);
-    return made;
+    runSubclass(ops, maker, made, call.site);
+    return filled(ops, made, isTyped, items(ops, call), call.site);
   };
 }
 
@@ -185,31 +202,25 @@ function mappedItems(ops: Operations, call: Call): Values {
   return ops.solver.union(items, ops.callBack(mapper, argument(call, 2), call.site, items));
 }
 
-/** Which of a method's arguments are places, and so are turned into numbers. */
-const PLACES = new Map<string, readonly number[]>(
-  Object.entries({
-    at: [0],
-    with: [0],
-    slice: [0, 1],
-    subarray: [0, 1],
-    splice: [0, 1],
-    toSpliced: [0, 1],
-    copyWithin: [0, 1, 2],
-    fill: [1, 2],
-    set: [1],
-    indexOf: [1],
-    lastIndexOf: [1],
-    includes: [1],
-  }),
-);
-
-const convertingPlaces = ([method, model]: Table[number]): Table[number] => [
-  method,
-  (ops, call) => {
-    for (const i of PLACES.get((method as () => void).name) ?? []) ops.convert(argument(call, i), call.site);
-    return model(ops, call);
-  },
+/** The arguments that a method takes as they are, from the first position up to the second. It may convert any other. */
+const UNCONVERTED: readonly (readonly [RegExp, number, number])[] = [
+  [/^(push|unshift|concat|forEach|some|every|find\w*|filter|map|flatMap|reduce\w*)$/, 0, Infinity],
+  [/^(fill|set|indexOf|lastIndexOf|includes)$/, 0, 1],
+  [/^with$/, 1, 2],
+  [/^(splice|toSpliced)$/, 2, Infinity],
 ];
+
+function convertingArguments([method, model]: Table[number]): Table[number] {
+  const [, from = 0, to = 0] = UNCONVERTED.find(([names]) => names.test((method as () => void).name)) ?? [];
+  return [
+    method,
+    (ops, call) => {
+      for (let i = 0; i < from; i++) ops.convert(argument(call, i), call.site);
+      if (to < Infinity) ops.convert(allArguments(ops, call, to), call.site);
+      return model(ops, call);
+    },
+  ];
+}
 
 /** The methods of `Buffer`, `DataView` and `ArrayBuffer`, which hold only numbers. */
 function bytesMethod(name: string): Builtin {
@@ -235,12 +246,24 @@ export const ARRAY_BUILTINS: Table = [
   ...every([Buffer.prototype as object, DataView.prototype, ArrayBuffer.prototype, SharedArrayBuffer.prototype], bytesMethod),
   ...named([Buffer.prototype as object], { "slice subarray": subarray, parent: bufferOf, offset: inert }),
   ...named([DataView.prototype, ArrayBuffer.prototype, SharedArrayBuffer.prototype], { "byteLength byteOffset": inert }),
-  ...named([Array.prototype, TYPED_ARRAY.prototype], ARRAY_METHODS).map(convertingPlaces),
+  ...named([Array.prototype, TYPED_ARRAY.prototype], ARRAY_METHODS).map(convertingArguments),
   ...named([TYPED_ARRAY.prototype, DataView.prototype], { buffer: bufferOf }),
   ...named([Array, TYPED_ARRAY], { from: collect(mappedItems), of: collect(allArguments), isArray: inert }),
   ...named([ArrayBuffer], { isView: inert }),
+  ...[Array, TYPED_ARRAY].map((maker): Table[number] => [Object.getOwnPropertyDescriptor(maker, Symbol.species)!.get, inert]),
+  ...named([WASM?.Memory.prototype], {
+    buffer: onObject((ops, { members }, { site }) =>
+      members.length > 0
+        ? ops.solver.union(...members.map((memory) => ops.heap.of((memory as { buffer: object }).buffer)))
+        : view(ops, ops.allocate(site, "buffer", ArrayBuffer.prototype)),
+    ),
+  }),
   ...named([Buffer], {
-    from: (ops, call) => viewOrCopy(ops, newBuffer(ops, call), call),
+    from(ops, call) {
+      const [given, { site }] = [argument(call, 0), call];
+      const source = ops.solver.union(given, ops.method(given, "valueOf", site), ops.load(given, "data", site));
+      return viewOrCopy(ops, newBuffer(ops, call), { ...call, args: [source, ...call.args.slice(1)] });
+    },
     "alloc allocUnsafe allocUnsafeSlow concat of copyBytesFrom": (ops, call) => (
       readDeeply(ops, allArguments(ops, call), call.site, "convert"),
       newBuffer(ops, call)

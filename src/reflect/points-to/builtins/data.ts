@@ -8,13 +8,13 @@ import type { Operations } from "../operations.js";
 import { ANY_STRING, ValueSet } from "../solver.js";
 import type { Values } from "../solver.js";
 import type { Mark } from "../usage.js";
-import { allArguments, every, inert, named } from "./table.js";
+import { allArguments, every, inert, isModels, named } from "./table.js";
 import type { Table } from "./table.js";
 
 /** How a function goes through data: as `console.log`, as `console.dir`, as `JSON.stringify`, as `structuredClone`, for its values, or in any way that Node may. */
 type Manner = "inspect" | "reflect" | "json" | "clone" | "convert" | "library";
 
-const HOOKS: Partial<Record<Manner, string | symbol>> = { inspect: inspect.custom, json: "toJSON" };
+const HOOKS: Partial<Record<Manner, string | symbol>> = { inspect: inspect.custom, library: inspect.custom, json: "toJSON" };
 const MARKS: Partial<Record<Manner, Mark>> = {
   inspect: "inspected",
   library: "inspected",
@@ -25,19 +25,32 @@ const MARKS: Partial<Record<Manner, Mark>> = {
 /** Reads all the data that the values lead to. It calls no function but a getter, or the one that stands in for an object. */
 export function readDeeply(ops: Operations, values: Values, site: Site, manner: Manner): void {
   ops.eachObject(values, (object) => {
-    if (!ops.isFirst(`read ${manner}`, object) || object.closure || typeof object.members[0] === "function") return undefined;
+    if (!ops.isFirst(`read ${manner}`, object)) return undefined;
     const deeper = (found: Values): void => ops.later(() => readDeeply(ops, found, site, manner));
+    const isFunction = object.closure !== undefined || typeof object.members[0] === "function";
+    if (isFunction && (manner === "json" || manner === "clone" || !isModels(ops, object))) return undefined;
     const hook = HOOKS[manner];
     const standIns = hook && ops.method(object, hook, site, undefined, ops.foreign(site), ops.heap.of(inspect));
     deeper(standIns);
-    if (hook && object.isLive && !object.isBinary && object.members.every((member) => hasHook(ops, member, hook)))
+    if (
+      hook &&
+      manner !== "library" &&
+      object.isLive &&
+      !object.isBinary &&
+      object.members.every((member) => hasHook(ops, member, hook))
+    )
       return ops.each(
         standIns,
         (standIn) => standIn === object && readDeeply(ops, object, site, manner === "json" ? "convert" : "reflect"),
       );
     for (const mark of ["listed", MARKS[manner] ?? "listed"] as const) ops.mark(object, mark, site);
+    if (isFunction) {
+      ops.noteRead(object, ANY_STRING, site);
+      return ops.eachOwnKey(object, site, (key) => key === "prototype" || deeper(ops.own(object, key, site)));
+    }
     const found = ops.own(object, ANY_STRING, site);
     deeper(found);
+    if (manner !== "json" && manner !== "clone") readInherited(ops, object, site, manner, deeper);
     // The text for a `DataView` has all of its buffer.
     ops.eachObject(object.isBinary && manner === "inspect" ? object.prototypes : undefined, ({ members: [prototype] }) => {
       if (prototype === DataView.prototype) deeper(ops.load(object, "buffer", site));
@@ -46,6 +59,27 @@ export function readDeeply(ops: Operations, values: Values, site: Site, manner: 
       ops.each(found, (value) => value instanceof Accessor && deeper(ops.callBack(value.get, object, site)));
     if (manner !== "json") for (const key of [ENTRY_KEYS, CONTENTS]) deeper(ops.own(object, key, site));
     return undefined;
+  });
+}
+
+/** Printing asks for a few properties by name. Any other reader may ask for any. */
+function readInherited(
+  ops: Operations,
+  object: AbstractObject,
+  site: Site,
+  manner: Manner,
+  deeper: (found: Values) => void,
+): void {
+  const isPrinted = manner === "inspect" || manner === "reflect";
+  if (isPrinted) ops.load(object, Symbol.toStringTag, site);
+  ops.eachAncestor(object, (level) => {
+    if (level.members[0] === Error.prototype)
+      for (const key of ["name", "message", "stack", "cause", "errors"]) deeper(ops.load(object, key, site));
+    if (isPrinted || ops.isBuiltIn(level)) return;
+    ops.each(ops.own(level, ANY_STRING, site), (value) => {
+      if (value instanceof Accessor) deeper(ops.callBack(value.get, object, site));
+      else if (value instanceof AbstractObject && !value.isCallable) deeper(value);
+    });
   });
 }
 
@@ -84,6 +118,24 @@ const textOf =
   (ops, call) => {
     for (const key of keys) ops.convert(ops.load(holder(call), key, call.site), call.site);
     return text(ops, call);
+  };
+
+const PATTERN_METHODS = [Symbol.match, Symbol.matchAll, Symbol.replace, Symbol.search, Symbol.split];
+
+/** A method that is borrowed converts its receiver. Any object may serve as a pattern, and a `RegExp` keeps its place. */
+const onText =
+  (model: Builtin): Builtin =>
+  (ops, call) => {
+    const { site, self, key } = call;
+    if (key === undefined) ops.convert(self, site);
+    ops.eachObject(ops.solver.union(self, argument(call, 0)), (pattern) => {
+      if (types.isRegExp(pattern.members[0])) ops.noteWrite(pattern, "lastIndex", site);
+      for (const name of PATTERN_METHODS)
+        ops.eachObject(ops.load(pattern, name, site), (method) => {
+          if (isModels(ops, method)) ops.invoke(method, { ...call, self: pattern, args: [ANY_STRING, argument(call, 1)] });
+        });
+    });
+    return model(ops, call);
   };
 
 /** Methods of strings and patterns, which may call a function with pieces of text. */
@@ -140,13 +192,20 @@ const stringify: Builtin = (ops, call) => {
   ops.eachObject(replacer, (fn) => {
     const parts = new ValueSet();
     ops.solver.flow(data, parts);
-    ops.eachObject(parts, (part) => part.closure ?? ops.resolve(ops.own(part, ANY_STRING, site), part, site, parts));
-    readDeeply(ops, ops.callBack(fn, undefined, site, ANY_STRING, parts), site, "json");
+    // A list of keys may name inherited ones, and what a function gives is gone through in its turn.
+    ops.eachObject(parts, (part) => {
+      if (part.isCallable) return;
+      ops.resolve(fn.isCallable ? ops.own(part, ANY_STRING, site) : ops.lookUp(part, ANY_STRING, site), part, site, parts);
+      ops.solver.flow(ops.method(part, "toJSON", site), parts);
+    });
+    ops.solver.flow(ops.callBack(fn, parts, site, ANY_STRING, parts), parts);
+    readDeeply(ops, parts, site, "json");
   });
   return ANY_STRING;
 };
 
 const parse: Builtin = (ops, call) => {
+  ops.convert(argument(call, 0), call.site);
   const data = ops.foreign(call.site);
   const revived = ops.callBack(argument(call, 1), data, call.site, ANY_STRING, data);
   ops.eachObject(data, (object) => ops.heap.put(object, ANY_STRING, revived));
@@ -169,7 +228,10 @@ const cloning: Builtin = (ops, call) => {
 const asserting: Builtin = (ops, call) => {
   const [actual, expected] = [argument(call, 0), argument(call, 1)];
   ops.compare(actual, expected, call.site);
-  ops.solver.flow(allArguments(ops, call, 1), ops.thrown);
+  const error = ops.allocate(call.site, "failure", Error.prototype);
+  ops.heap.put(error, "actual", actual);
+  ops.heap.put(error, "expected", expected);
+  ops.solver.flow(ops.solver.union(error, allArguments(ops, call, 1)), ops.thrown);
 };
 
 export function dataBuiltins(): Table {
@@ -178,11 +240,12 @@ export function dataBuiltins(): Table {
   const { serialize } = load("node:v8") as typeof import("node:v8");
   return [
     ...every([Math, Number, BigInt, Boolean.prototype, Date, types], () => converting),
-    ...every([String, String.prototype, RegExp.prototype, Date.prototype, Symbol.prototype, Error.prototype], textMethod),
+    ...every([String.prototype, RegExp.prototype], (name) => onText(textMethod(name))),
+    ...every([String, Date.prototype, Symbol.prototype, Error.prototype], textMethod),
     ...every([Number.prototype, BigInt.prototype, Symbol], () => text),
     ...[Number, BigInt, Boolean, parseInt, parseFloat, isNaN, isFinite].map((fn) => [fn, converting] as const),
     ...[String, Symbol, Date, encodeURIComponent, decodeURIComponent].map((fn) => [fn, text] as const),
-    [RegExp, (ops, { site }) => ops.allocate(site, "pattern", RegExp.prototype)],
+    [RegExp, (ops, call) => (converting(ops, call), ops.allocate(call.site, "pattern", RegExp.prototype))],
     ...[Error, TypeError, RangeError, SyntaxError, ReferenceError, EvalError, URIError].map((fn) => [fn, makeError] as const),
     ...named([Error], { captureStackTrace: inert }),
     ...named([Error.prototype], { toString: textOf(({ self }) => self, "name", "message") }),
@@ -203,7 +266,7 @@ export function dataBuiltins(): Table {
     ...named([assert], {
       "ok fail strictEqual notStrictEqual": asserting,
       "equal notEqual": (ops, call) => (converting(ops, call), asserting(ops, call)),
-      "deepEqual notDeepEqual deepStrictEqual notDeepStrictEqual": reading("convert"),
+      "deepEqual notDeepEqual deepStrictEqual notDeepStrictEqual": reading("convert", asserting),
     }),
   ];
 }

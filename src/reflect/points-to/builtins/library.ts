@@ -9,16 +9,18 @@ import { ANY_STRING, ValueSet } from "../solver.js";
 import type { Values } from "../solver.js";
 import { readDeeply } from "./data.js";
 import { LATER_EVENTS, callbacksIn } from "./held.js";
-import { allArguments, inert, named, onObject } from "./table.js";
+import { allArguments, inert, isModels, named, onObject } from "./table.js";
 import type { Table } from "./table.js";
 
 const COLLECTION_METHODS = new Set([Array, Map, Set, Object].flatMap(({ prototype }) => Reflect.ownKeys(prototype as object)));
+
+const KEEPERS: ReadonlySet<Key> = new Set(["push", "unshift", "add", "get", "has", "delete"]);
 
 /** The functions that are known only to read the bytes that they are given. */
 const READERS = /^(update|write\w*|append\w*|end|decode|hash|serialize|crc32|(deflate|inflate|gzip|gunzip)\w*)$/;
 
 /**
- * Any function of Node's that has no model of its own. It may read all that it is given, change the bytes among that, and call or
+ * Any function of Node's that has no model of its own. It may read, convert and iterate all that it is given, change the bytes among that, and call or
  * keep the functions among its arguments and in their options. It may give back what it or its object has been handed, alone or as a
  * property. It keeps no view of bytes.
  */
@@ -26,9 +28,13 @@ export function callLibrary(ops: Operations, call: Call, callee: AbstractObject)
   const { site, self, key } = call;
   const { solver, heap } = ops;
   const [live] = callee.members;
-  // Such a method of foreign data has been found among its prototypes too.
-  if (callee.foreign && key !== undefined && COLLECTION_METHODS.has(key)) return undefined;
   const given = allArguments(ops, call);
+  // Such a method of foreign data has been found among its prototypes too. But the data may be bytes, or a table of text.
+  if (callee.foreign && key !== undefined && COLLECTION_METHODS.has(key)) {
+    if (KEEPERS.has(key)) return undefined;
+    ops.convert(ops.solver.union(given, ops.load(given, ELEMENTS, site)), site);
+    return undefined;
+  }
   const result = ops.foreign(site);
   const kept = new ValueSet();
   const name: unknown = live ? Object.getOwnPropertyDescriptor(live, "name")?.value : key;
@@ -39,6 +45,10 @@ export function callLibrary(ops: Operations, call: Call, callee: AbstractObject)
     if (object.isBinary) return changeBytes(object);
     ops.eachObject(object.shows, changeBytes);
     solver.flow(object, kept);
+    ops.convert(object, site);
+    ops.eachObject(ops.load(object, Symbol.iterator, site), (method) => {
+      if (isModels(ops, method)) readDeeply(ops, ops.iterate(object, site), site, "library");
+    });
     return ops.eachObject(ops.own(object, ANY_STRING, site), (part) => {
       if (part.isBinary && Array.isArray(object.members[0] ?? [])) changeBytes(part);
       else if (!object.isLive || isPlain(object.members[0]!)) solver.flow(part.isCallable ? part : undefined, kept);
@@ -75,10 +85,7 @@ function methodsForStreams(ops: Operations, stream: AbstractObject, site: Site):
   if (stream.foreign || stream.members[0] === process) return undefined;
   const methods = new ValueSet();
   for (const name of ["_write", "_writev", "_read", "_transform", "_flush", "_final"])
-    ops.eachObject(
-      ops.load(stream, name, site),
-      (method) => (method.closure || method.isLive) && isModels(ops, method) && ops.solver.flow(method, methods),
-    );
+    ops.eachObject(ops.load(stream, name, site), (method) => isModels(ops, method) && ops.solver.flow(method, methods));
   ops.eachObject(ops.load(stream, "_events", site), (table) =>
     ops.eachOwnKey(
       table,
@@ -88,9 +95,6 @@ function methodsForStreams(ops: Operations, stream: AbstractObject, site: Site):
   );
   return methods;
 }
-
-const isModels = ({ heap }: Operations, { members: [live] }: AbstractObject): boolean =>
-  !live || (typeof live === "function" && heap.hasOwnCode(live as () => void));
 
 const isPlain = (object: object): boolean =>
   types.isProxy(object) || [Object.prototype, null].includes(Object.getPrototypeOf(object) as null);
@@ -133,10 +137,18 @@ function tablesOf(ops: Operations, emitter: AbstractObject, site: Site): Values 
   return ops.load(emitter, "_events", site);
 }
 
+/** An emitter has events for the coming and going of listeners. */
+const announcing = (event: string): Builtin =>
+  onObject((ops, self, call) => {
+    const { site } = call;
+    ops.callBack(listenersIn(ops, tablesOf(ops, self, site), event, site), self, site, argument(call, 0), argument(call, 1));
+    return self;
+  });
+
 const listen = onObject((ops, self, call) => {
   const { site } = call;
   ops.eachKey(argument(call, 0), site, (event) => ops.store(tablesOf(ops, self, site), event, argument(call, 1), site));
-  return self;
+  return announcing("newListener")(ops, call);
 });
 
 const emit: Builtin = onObject((ops, self, call) => {
@@ -149,7 +161,8 @@ export const EVENT_BUILTINS: Table = [
   [EventEmitter, () => undefined],
   ...named([EventEmitter.prototype], {
     "on once prependListener prependOnceListener": listen,
-    "off removeAllListeners setMaxListeners": (_, { self }) => self,
+    "off removeAllListeners": announcing("removeListener"),
+    setMaxListeners: (_, { self }) => self,
     "listenerCount getMaxListeners": inert,
     eventNames: (ops, { site }) => ops.foreign(site),
     emit,

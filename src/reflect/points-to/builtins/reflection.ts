@@ -1,5 +1,5 @@
 // `Object`, `Reflect`, `Function` and `Proxy`.
-import { AbstractObject, Accessor, ELEMENTS, argument } from "../objects.js";
+import { AbstractObject, Accessor, ELEMENTS, argument, widened } from "../objects.js";
 import type { Builtin, Call, Key, Site } from "../objects.js";
 import type { Operations } from "../operations.js";
 import { ANY_STRING, ValueSet } from "../solver.js";
@@ -49,6 +49,7 @@ function setPrototype(ops: Operations, objects: Values, prototypes: Values, site
 function defineProperty(ops: Operations, objects: Values, keys: Values, descriptors: Values, site: Site): Values {
   const part = (name: string): Values => ops.load(descriptors, name, site);
   const values = ops.solver.union(part("value"), new Accessor(part("get"), part("set")));
+  ops.eachObject(objects, (object) => Array.isArray(object.members[0]) && ops.mark(object, "disturbed", site));
   ops.eachKey(keys, site, (key) => ops.eachObject(objects, (object) => ops.define(object, key, values, site)));
   return objects;
 }
@@ -94,7 +95,9 @@ export function makeProxy(ops: Operations, proxy: AbstractObject, targets: Value
   proxy.whenUsed((user, site) => {
     const stored = new ValueSet();
     user.eachOwnKey(proxy, site, (key) => solver.flow(heap.stored(proxy, key), stored));
-    const args = [targets, ANY_STRING, solver.union(stored, proxy), proxy];
+    const descriptor = user.allocate(site, "descriptor for a trap", Object.prototype);
+    heap.put(descriptor, "value", stored);
+    const args = [targets, ANY_STRING, solver.union(stored, proxy, descriptor), proxy];
     heap.put(proxy, ANY_STRING, user.callBack(user.load(handlers, ANY_STRING, site), handlers, site, ...args));
   });
 }
@@ -179,7 +182,12 @@ const OF_OBJECTS: Readonly<Record<string, Builtin>> = {
     return result;
   }),
   set: withArguments((ops, site, objects, keys, values, receivers) =>
-    ops.eachKey(keys, site, (key) => ops.store(ops.solver.union(objects, receivers), key, values, site)),
+    ops.eachKey(keys, site, (key) => {
+      ops.store(ops.solver.union(objects, receivers), key, values, site);
+      ops.eachObject(objects, (object) =>
+        ops.each(receivers, (receiver) => ops.runSetters(object, receiver, widened(key), values, site, new Set())),
+      );
+    }),
   ),
   deleteProperty: withArguments((ops, site, objects, keys) => ops.eachKey(keys, site, (key) => ops.remove(objects, key, site))),
   apply: (ops, call) => void ops.callWith(argument(call, 0), argument(call, 1), spreadCall(ops, call, argument(call, 2))),

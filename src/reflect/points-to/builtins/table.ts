@@ -43,4 +43,8 @@ export function allArguments({ solver }: Operations, { args, rest }: Call, from:
   return solver.union(...args.slice(from), rest);
 }
 
+/** Whether a function has code of the model's. */
+export const isModels = ({ heap }: Operations, { closure, members: [live] }: AbstractObject): boolean =>
+  closure !== undefined || (typeof live === "function" && heap.hasOwnCode(live as () => void));
+
 export const inert: Builtin = () => undefined;
