@@ -4,8 +4,10 @@ import type { Net } from "../sim/net.js";
 import { Port } from "../sim/ports.js";
 import type { ProcessPart } from "../sim/processes.js";
 import { leafValue, leavesOf } from "../sim/types.js";
+import { Assumptions } from "./facts/assumptions.js";
 import type { TransplantFootprint } from "./facts/footprint.js";
 import type { ModelState } from "./facts/model-state.js";
+import { Parameters, isParameterValue } from "./facts/parameters.js";
 import type { Region } from "./facts/region.js";
 import { MISSING, encode, layoutOf } from "./facts/shape.js";
 import { rangeOfType } from "./facts/slot.js";
@@ -40,14 +42,30 @@ export class BlockState {
   readonly footprints = new Set<TransplantFootprint>();
   /** The first place that uses each region. */
   readonly positions = new Map<Region, SourcePosition | undefined>();
-  private readonly parameters = new Map<Slot, Parameter>();
+  readonly parameters = new Parameters();
+
+  // The rest of what the lowering depends on, for other instances to be checked against.
+  /** Undefined unless there are other instances. */
+  readonly lookups: Assumptions | undefined;
+  readonly facts = new Set<Tracked>();
+  readonly readThrough = new Map<Signal, Port<unknown>>();
+  /** The words of constant arrays that are built in one by one. */
+  readonly foldedWords = new Map<Region, Set<number>>();
+  /** Live objects that the host is given as they are. */
+  readonly sentWhole = new Set<object>();
+  /** The slots whose objects `final` may see. */
+  readonly shown = new Set<Slot>();
+  /** Whether it has relied on something that cannot be checked in another instance. */
+  isUnique = false;
 
   /** `isRepeated`: whether other instances may share this hardware, so that its constants should stay parameters. */
   constructor(
     readonly model: ModelState,
     readonly group: Group,
     private readonly isRepeated: boolean,
-  ) {}
+  ) {
+    this.lookups = isRepeated ? new Assumptions() : undefined;
+  }
 
   get isMultiplexed(): boolean {
     return this.model.instances.of(this.group.processes[0]) !== undefined;
@@ -70,6 +88,7 @@ export class BlockState {
 
   use<T extends Tracked>(data: T): T {
     data.users.add(this.group);
+    this.facts.add(data);
     return data;
   }
 
@@ -83,13 +102,17 @@ export class BlockState {
     const { home, initial } = slot;
     const belongsToInstance =
       home.kind === "captured" || (home.kind !== "local" && home.kind !== "word" && this.model.design.places.has(home.holder));
-    if (!(this.isRepeated || this.isMultiplexed) || !belongsToInstance || !Number.isSafeInteger(initial?.value)) return undefined;
+    if (!(this.isRepeated || this.isMultiplexed) || !belongsToInstance || !isParameterValue(initial?.value)) return undefined;
     return this.parameter(slot, initial!.value as number);
   }
 
   parameter(slot: Slot, value: number): Parameter {
-    if (!this.parameters.has(slot)) this.parameters.set(slot, { name: this.localName(slot.name), value: BigInt(value) });
-    return this.parameters.get(slot)!;
+    return this.parameters.ofSlots.get(slot) ?? this.parameters.add(slot, this.localName(slot.name), value);
+  }
+
+  foldWord(region: Region, index: number): bigint {
+    this.foldedWords.set(region, (this.foldedWords.get(region) ?? new Set<number>()).add(index));
+    return region.get(index);
   }
 
   wordsOf(slot: Slot): Word[] {
@@ -138,8 +161,11 @@ export class BlockState {
     }));
   }
 
-  inputPins(signal: Signal, portName: string): readonly Pin[] {
-    if (!this.reads.has(signal)) this.reads.set(signal, this.pinsFor(signal, portName));
+  inputPins(signal: Signal, port: Port<unknown>): readonly Pin[] {
+    if (!this.reads.has(signal)) {
+      this.reads.set(signal, this.pinsFor(signal, port.name));
+      this.readThrough.set(signal, port);
+    }
     return this.reads.get(signal)!;
   }
 

@@ -1,4 +1,7 @@
-// Lowers every hardware process, again and again, until what they assume about each other's state holds.
+// Lowers every hardware process until what they assume about each other's state holds.
+//
+// Each fact about the model's state (facts/) starts at its most hopeful, such as "constant", only ever grows more general, and
+// records the groups of processes that have used it. A change makes those stale, and a stale group is lowered again.
 import type { Node, Pin, Statement, Task, Word } from "../ir/program.js";
 import { GraftError } from "../reflect/diagnostics.js";
 import type { Diagnostic } from "../reflect/diagnostics.js";
@@ -21,6 +24,7 @@ import { admitEachSlot } from "./recovery/operations.js";
 import type { Recovery } from "./recovery/recovery.js";
 import { findHiddenRefusals, listRefusals } from "./recovery/report.js";
 import { Refusal } from "./refusal.js";
+import { canBeOriginal, replicate } from "./replicas/replicate.js";
 import { lowerThread } from "./threads/threads.js";
 import { UNDEFINED, known } from "./values/values.js";
 
@@ -30,70 +34,108 @@ export interface LoweredBlock {
   readonly refusals: readonly Refusal[];
   /** Whether a task used up its budget of work. */
   readonly isExhausted: boolean;
+  /** The block of another instance, if this is a copy of that. */
+  readonly original?: LoweredBlock;
 }
 
 const MOST_PASSES = 500;
 /** Each takes seconds, and a model may have thousands of instances. The first may yet shrink in a later pass. */
 const MOST_EXHAUSTED = 2;
 
+/** An instance is checked against this many of its class at most. */
+const MOST_ORIGINALS = 16;
+
 /** Each of `seeds` starts as one block. Blocks that turn out to share mutable state are joined. */
-export function lowerModel(model: ModelState, seeds: readonly ProcessPart[][]): LoweredBlock[] {
-  requireShallow(model.design, seeds.flat());
-  const exhausted: LoweredBlock[] = [];
-  const rounds = new Rounds(model, seeds);
-  const blocks = rounds.settle(undefined, (block) => {
-    if (block.isExhausted && !block.state.group.stale && exhausted.push(block) >= MOST_EXHAUSTED)
-      throw new GraftError(listRefusals(exhausted, [], []));
-  });
-  const drivenTwice = secondDrivers(blocks);
-  if (drivenTwice.length === 0 && blocks.every(({ refusals }) => refusals.length === 0)) return blocks;
-  const hidden = findHiddenRefusals(blocks, (recovery, onLowered) => rounds.settle(recovery, onLowered));
-  throw new GraftError(listRefusals(blocks, hidden, drivenTwice));
-}
-
-/** The same, but each block keeps its refusals, and none behind those are sought. */
-export function tryLowerModel(model: ModelState, seeds: readonly ProcessPart[][]): LoweredBlock[] {
-  return new Rounds(model, seeds).settle();
-}
-
-class Rounds {
+export class Worklist {
   private readonly groups: Set<Group>;
   private readonly lowered = new Map<Group, LoweredBlock>();
   private readonly instances = new Map<unknown, Set<object>>();
+  /** For each class, the blocks that others may copy, latest first. */
+  private readonly originals = new Map<unknown, LoweredBlock[]>();
 
   constructor(
     private readonly model: ModelState,
     seeds: readonly ProcessPart[][],
   ) {
     const { instances } = this;
+    requireShallow(model.design, seeds.flat());
     this.groups = new Set(keepImportsWhole(seeds).map((processes) => new Group(processes)));
     for (const { module } of seeds.flat())
       instances.set(module.constructor, (instances.get(module.constructor) ?? new Set()).add(module));
   }
 
-  /** Lowers each stale group until none is. */
+  /** Throws if anything is refused. If facts change afterwards, calling it again lowers only what had used them. */
+  lower(): LoweredBlock[] {
+    const exhausted: LoweredBlock[] = [];
+    const blocks = this.settle(undefined, (block) => {
+      if (block.isExhausted && !block.state.group.stale && exhausted.push(block) >= MOST_EXHAUSTED)
+        throw new GraftError(listRefusals(exhausted, [], []));
+    });
+    const drivenTwice = secondDrivers(blocks);
+    if (drivenTwice.length === 0 && blocks.every(({ refusals }) => refusals.length === 0)) return blocks;
+    const hidden = findHiddenRefusals(blocks, (recovery, onLowered) => this.settle(recovery, onLowered));
+    throw new GraftError(listRefusals(blocks, hidden, drivenTwice));
+  }
+
+  /** Lowers each stale group until none is. Each block keeps its refusals. */
   settle(recovery?: Recovery, onLowered?: (block: LoweredBlock) => void): LoweredBlock[] {
     const { groups, lowered } = this;
+    const passes = new Map<Group, number>();
     do {
-      for (let pass = 0; [...groups].some((group) => group.stale); pass++) {
+      while ([...groups].some((group) => group.stale)) {
         for (const group of groups) {
-          if (!group.stale) continue;
-          const { name, site, module } = group.processes[0]!;
-          if (pass > MOST_PASSES)
-            throw new GraftError({
-              message: `The state of ${name} keeps taking new forms, so it cannot be compiled`,
-              position: site.position,
-              hint: "Give each field one form from the start, or keep the process in software.",
-            });
-          group.stale = false;
-          const state = new BlockState(this.model, group, this.instances.get(module.constructor)!.size > 1);
-          lowered.set(group, lowerGroup(state, recovery));
-          onLowered?.(lowered.get(group)!);
+          // An instance settles before the next is looked at, so that the next can copy it.
+          while (group.stale) {
+            passes.set(group, (passes.get(group) ?? 0) + 1);
+            if (passes.get(group)! > MOST_PASSES) refuseUnsettled(group);
+            lowered.set(group, (recovery ? undefined : this.copyFor(group)) ?? this.lowerAfresh(group, recovery));
+            onLowered?.(lowered.get(group)!);
+          }
         }
       }
     } while (joinSharers(groups, lowered));
     return [...groups].map((group) => lowered.get(group)!);
   }
+
+  private newState(group: Group): BlockState {
+    return new BlockState(this.model, group, this.instances.get(classOf(group))!.size > 1);
+  }
+
+  private lowerAfresh(group: Group, recovery: Recovery | undefined): LoweredBlock {
+    group.stale = false;
+    const block = lowerGroup(this.newState(group), recovery);
+    if (block.state.lookups) this.model.assumptions.include(block.state.lookups);
+    if (!recovery && block.refusals.length === 0 && !importedAs(group.processes[0]!.module) && canBeOriginal(block))
+      this.originals.set(classOf(group), [block, ...this.originalsFor(group)].slice(0, MOST_ORIGINALS));
+    return block;
+  }
+
+  private originalsFor(group: Group): LoweredBlock[] {
+    const isCurrent = (block: LoweredBlock): boolean => {
+      const { group: own } = block.state;
+      return own !== group && !own.stale && this.groups.has(own) && this.lowered.get(own) === block;
+    };
+    return this.originals.get(classOf(group))?.filter(isCurrent) ?? [];
+  }
+
+  private copyFor(group: Group): LoweredBlock | undefined {
+    for (const original of this.originalsFor(group)) {
+      const state = this.newState(group);
+      const tasks = replicate(original, state);
+      if (tasks) return { state, tasks, refusals: [], isExhausted: false, original };
+    }
+    return undefined;
+  }
+}
+
+const classOf = ({ processes }: Group): unknown => processes[0]!.module.constructor;
+
+function refuseUnsettled({ processes: [first] }: Group): never {
+  throw new GraftError({
+    message: `The state of ${first!.name} keeps taking new forms, so it cannot be compiled`,
+    position: first!.site.position,
+    hint: "Give each field one form from the start, or keep the process in software.",
+  });
 }
 
 function joinSharers(groups: Set<Group>, lowered: ReadonlyMap<Group, LoweredBlock>): boolean {
@@ -133,7 +175,7 @@ function lowerGroup(state: BlockState, recovery: Recovery | undefined): LoweredB
   let isExhausted = false;
   const tasks = parts.map((part) => {
     const l = new Evaluator(state, recovery);
-    const task = state.model.assumptions.gather(l, () => lowerTask(l, part));
+    const task = (state.lookups ?? state.model.assumptions).gather(l, () => lowerTask(l, part));
     for (const refusal of l.refusals) refusals.push(refusal);
     if (recovery) recovery.cost += l.cost;
     isExhausted ||= l.isExhausted;

@@ -75,6 +75,9 @@ const STEP_COST: Record<(Action | Loop)["kind"], number> = {
   transplant: 200,
 };
 
+/** For what needs only the facts of a block, and no place in its code. */
+export type InBlock = Pick<Lowering, "block">;
+
 /** The partial evaluator's state while it lowers one task. */
 export abstract class Lowering extends Flow {
   steps: Emitted[] = [];
@@ -215,7 +218,8 @@ export abstract class Lowering extends Flow {
 
   faultRecipe(message: string, hint: string | undefined): Recipe {
     const diagnostic = { ...this.diagnose(message), hint };
-    return { nodes: [], build: () => new GraftError({ ...diagnostic, notes: diagnostic.notes!.slice(0, -1) }) };
+    const guard = { ...diagnostic, notes: diagnostic.notes!.slice(0, -1) };
+    return { nodes: [], build: () => new GraftError(guard), guard };
   }
 
   /** The value, with a guard unless it is plainly within the bounds. */

@@ -1,6 +1,6 @@
 import { ModelState } from "../frontend/facts/model-state.js";
 import { importedAs } from "../frontend/imported/instance.js";
-import { tryLowerModel } from "../frontend/lower-model.js";
+import { Worklist } from "../frontend/lower-model.js";
 import type { LoweredBlock } from "../frontend/lower-model.js";
 import { GraftError } from "../reflect/diagnostics.js";
 import { Reflector } from "../reflect/reflector.js";
@@ -41,7 +41,7 @@ function analyse(design: Design, process: ProcessPart): ReturnType<DependenceOra
 
 function tryToLower(model: ModelState, process: ProcessPart): LoweredBlock | undefined {
   try {
-    const [block] = tryLowerModel(model, [[process]]);
+    const [block] = new Worklist(model, [[process]]).settle();
     return block!.refusals.length === 0 ? block : undefined;
   } catch (error) {
     if (error instanceof GraftError) return undefined;

@@ -94,9 +94,10 @@ class Printer {
     if (kind === "if") return `if ${this.refer(when)} {`;
     const names = (subjects: readonly object[]): string => subjects.map(this.labels.subject).join(", ");
     const parts = [results.length > 0 ? `${this.list(results)} = ${kind}` : kind];
-    if ("table" in statement) parts.push(names(statement.origin ? [statement.table, statement.origin] : [statement.table]));
+    if ("table" in statement) parts.push(names([statement.table]));
     if ("site" in statement) parts.push(names([statement.site]));
     parts.push(`(${this.list(operands)})`);
+    if ("table" in statement && statement.origin) parts.push(`may ${names([statement.origin])}`);
     if (statement.kind === "transplant")
       parts.push(`spills [${names(statement.spilled)}] reloads [${names(statement.reloaded)}]`);
     if (when.op !== "constant" || when.range.lo === 0n) parts.push(`when ${this.refer(when)}`);

@@ -2,7 +2,7 @@
 import type { ModelState } from "../frontend/facts/model-state.js";
 import type { Region } from "../frontend/facts/region.js";
 import type { Slot } from "../frontend/facts/slot.js";
-import { lowerModel } from "../frontend/lower-model.js";
+import { Worklist } from "../frontend/lower-model.js";
 import type { LoweredBlock } from "../frontend/lower-model.js";
 import { GraftError } from "../reflect/diagnostics.js";
 import type { ProcessPart } from "../sim/processes.js";
@@ -16,7 +16,7 @@ export function refuseSharingAmongDevices(model: ModelState, blocks: readonly Lo
   // The block no longer shows who uses what, so each process is lowered again alone.
   const users = new Map<Slot | Region, ProcessPart>();
   for (const process of split) {
-    const { slots, regions, positions } = lowerModel(model, [[process]])[0]!.state;
+    const { slots, regions, positions } = new Worklist(model, [[process]]).lower()[0]!.state;
     for (const data of [...slots, ...regions].filter(({ mutable }) => mutable)) {
       const other = users.get(data) ?? process;
       users.set(data, other);

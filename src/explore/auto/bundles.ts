@@ -3,7 +3,7 @@ import { netsUsedBy } from "../../frontend/facts/host-code.js";
 import { ModelState } from "../../frontend/facts/model-state.js";
 import type { Region } from "../../frontend/facts/region.js";
 import type { Slot } from "../../frontend/facts/slot.js";
-import { tryLowerModel } from "../../frontend/lower-model.js";
+import { Worklist } from "../../frontend/lower-model.js";
 import type { LoweredBlock } from "../../frontend/lower-model.js";
 import { convertIfs } from "../../hdl-gen/passes/convert-ifs.js";
 import { Dependences } from "../../hdl-gen/passes/dependences.js";
@@ -38,10 +38,10 @@ export function findBundles(design: Design): Bundle[] {
     const processes = design.processes.filter(({ kind }) => kind !== "final");
     for (const { body } of design.processes) reflector.prepare(body);
     const model = new ModelState(design, reflector, () => undefined);
-    const blocks = tryLowerModel(
+    const blocks = new Worklist(
       model,
       processes.map((process) => [process]),
-    );
+    ).settle();
     const bundles = new Map(blocks.map((block) => [block, bundleOf(block)]));
     const byProcess = new Map([...bundles.values()].flatMap((bundle) => bundle.processes.map(({ name }) => [name, bundle])));
     const users = new Map<Slot | Region, Bundle[]>();

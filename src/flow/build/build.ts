@@ -2,7 +2,7 @@
 import { Instances } from "../../frontend/facts/instances.js";
 import type { InstanceGroup } from "../../frontend/facts/instances.js";
 import { ModelState } from "../../frontend/facts/model-state.js";
-import { lowerModel } from "../../frontend/lower-model.js";
+import { Worklist } from "../../frontend/lower-model.js";
 import type { LoweredBlock } from "../../frontend/lower-model.js";
 import { compile, refuseLoops } from "../../hdl-gen/compile.js";
 import type { Compiled } from "../../hdl-gen/compile.js";
@@ -72,8 +72,9 @@ function compileWith(
   generalised: ReadonlySet<InstanceGroup>,
   bare: boolean,
 ): Scheduled {
-  const seeds = (): ProcessPart[][] =>
-    targets.flatMap((target) => seedBlocks(target.processes, (process) => composesAll(target) && composes(cut, process)));
+  const seeds = targets.flatMap((target) =>
+    seedBlocks(target.processes, (process) => composesAll(target) && composes(cut, process)),
+  );
   const instances = new Instances(
     design,
     targets.flatMap(({ multiplexed }) => multiplexed),
@@ -127,15 +128,16 @@ function lowerAndSettle(
   design: Design,
   cut: Cut,
   instances: Instances,
-  seeds: () => ProcessPart[][],
+  seeds: readonly ProcessPart[][],
   isHosted: boolean,
 ): { lowered: LoweredBlock[]; ownership: Ownership } {
   return Reflector.use((reflector) => {
     for (const { body } of design.processes) reflector.prepare(body);
     const model = new ModelState(design, reflector, (name) => cut.attributes.memory.get(name)?.value, instances);
     model.isHosted = isHosted;
+    const worklist = new Worklist(model, seeds);
     for (;;) {
-      const lowered = lowerModel(model, seeds());
+      const lowered = worklist.lower();
       refuseSharingAmongDevices(model, lowered, cut);
       const ownership = settleOwnership(
         model,

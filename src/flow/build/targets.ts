@@ -19,7 +19,10 @@ export interface Target extends DeviceCut {
   readonly megahertz: number;
 }
 
-export interface Mapping extends Pick<CutOptions, "dumpIr" | "onPass"> {
+export interface Mapping {
+  readonly dumpIr?: string | undefined;
+  /** @internal */
+  readonly onPass?: CutOptions["onPass"];
   readonly cut: Cut;
   readonly targets: readonly Target[];
 }

@@ -144,8 +144,8 @@ function callPure(l: Lowering, fn: AnyFunction, operands: readonly Value[]): Val
   const apply = ([self, ...args]: unknown[]): unknown => Reflect.apply(fn, self, args);
   const type = pure.get(fn);
   if (operands.every(isKnownPrimitive) && !(type === "string" && operands.some((operand) => operand.parameter))) {
-    const result = fold(l, operands, () => apply(operands.map((operand: Known) => operand.value)));
-    if (Array.isArray(result.value)) {
+    const result = fold(l, operands, apply);
+    if (!result.parameter && Array.isArray(result.value)) {
       const array = newArray(l, result.value.map(known));
       // A match also says where it was found.
       for (const key of namedKeysOf(result)) define(array, key, known(Reflect.get(result.value, key)));

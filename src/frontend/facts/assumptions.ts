@@ -58,10 +58,28 @@ export class Assumptions implements LookupRecorder {
     if (!keys.has(list)) keys.set(list, this.assumed(list(holder)));
   }
 
-  readExport(namespace: object, key: PropertyKey): unknown {
+  /** Takes in what a block has assumed. With `own`, it assumes the like of another instance's objects. */
+  include({ forms }: Assumptions, own: (holder: object) => object = (holder) => holder): void {
+    for (const [first, { properties, prototype, size, keys }] of forms) {
+      const holder = own(first);
+      for (const [key, reader] of properties) {
+        if (this.forms.get(holder)?.properties.has(key)) continue;
+        this.reader = reader;
+        this.property(holder, key, Object.getOwnPropertyDescriptor(holder, key));
+      }
+      if ((this.reader = prototype)) this.prototype(holder);
+      if ((this.reader = size)) this.size(holder as ArrayBufferLike);
+      for (const [list, reader] of keys) {
+        this.reader = reader;
+        this.keys(holder, list);
+      }
+    }
+  }
+
+  readExport(namespace: object, key: PropertyKey, position: SourcePosition | undefined): unknown {
     if (!this.exports.has(namespace)) this.exports.set(namespace, new Map());
     const read = this.exports.get(namespace)!;
-    if (!read.has(key)) read.set(key, this.assumed(Reflect.get(namespace, key)));
+    if (!read.has(key)) read.set(key, { value: Reflect.get(namespace, key), position });
     return Reflect.get(namespace, key);
   }
 }

@@ -15,7 +15,7 @@ import { ArrayRegion, BufferRegion } from "./region.js";
 import type { MemoryStyle, Region } from "./region.js";
 import { SiblingValues } from "./siblings.js";
 import { Slot, rangeOfType } from "./slot.js";
-import { Tracked } from "./tracked.js";
+import { Additions, Tracked } from "./tracked.js";
 
 /** A plain array this short stays in registers, however it is indexed. */
 const LONGEST_ARRAY_IN_REGISTERS = 16;
@@ -192,7 +192,7 @@ export class ModelState {
 
   /** Counts as changed if hardware adds a property to this object, or one of this name out of turn to an object that it made. */
   lateAdditions(subject: string | object): Tracked {
-    if (!this.additions.has(subject)) this.additions.set(subject, new Tracked("keys"));
+    if (!this.additions.has(subject)) this.additions.set(subject, new Additions(subject));
     return this.additions.get(subject)!;
   }
 

@@ -40,3 +40,10 @@ export class Tracked {
     this.open = this.mutable = true;
   }
 }
+
+/** The keys of one object, or a key of any object that hardware makes. */
+export class Additions extends Tracked {
+  constructor(readonly subject: string | object) {
+    super("keys");
+  }
+}

@@ -74,7 +74,9 @@ export function loadWord(l: Lowering, region: Region, address: Node): Node {
   const reachable = prepare(l, region, address);
   if (reachable) {
     const read = (index: number): Node =>
-      region.mutable ? nodeOf(graph, l.slots.read(block.model.word(region, index))) : graph.constant(region.get(index));
+      region.mutable
+        ? nodeOf(graph, l.slots.read(block.model.word(region, index)))
+        : graph.constant(block.foldWord(region, index));
     if (reachable.length === 1) return read(reachable[0]!);
     return selectPresent(graph, address, [...new Array<undefined>(reachable[0]!), ...reachable.map(read)]);
   }

@@ -10,7 +10,7 @@ import { Cell } from "../paths/store.js";
 import { choose, nodeOf, selectPresent } from "../values/choose.js";
 import { markShared, newSerial } from "../values/identity.js";
 import { builtIn } from "../values/operators.js";
-import { ABSENT, identityOf, optionsOf, scalar, scalarTypeOf } from "../values/values.js";
+import { ABSENT, identityOf, knownTo, optionsOf, scalar, scalarTypeOf } from "../values/values.js";
 import type { Temporary, Value } from "../values/values.js";
 import { isError, isPrivateName, ownKeys } from "./temporaries.js";
 
@@ -25,7 +25,12 @@ export interface Destination {
   readonly isStored: boolean;
 }
 
-const sameExact = (a: Value, b: Value): boolean => Object.is(identityOf(builtIn(a)), identityOf(builtIn(b)));
+function sameExact(exact: Value, value: Value): boolean {
+  const identity = identityOf(builtIn(exact));
+  return value.kind === "known" && value.parameter
+    ? knownTo(value, (own) => Object.is(own, identity))
+    : Object.is(identity, identityOf(value));
+}
 
 function findOption(l: Lowering, shape: Shape, value: Value, { lastsFrom }: Destination): number {
   const type = scalarTypeOf(value);

@@ -10,7 +10,17 @@ import { callPrivateSetter, privateMethodOf } from "../syntax/private-names.js";
 import { fillHole } from "../values/choose.js";
 import { test } from "../values/comparisons.js";
 import { describe } from "../values/describe.js";
-import { HOLE, UNDEFINED, isKnownPrimitive, isLiveObject, isNullish, known, optionsOf, scalar } from "../values/values.js";
+import {
+  HOLE,
+  UNDEFINED,
+  isFixed,
+  isKnownPrimitive,
+  isLiveObject,
+  isNullish,
+  known,
+  optionsOf,
+  scalar,
+} from "../values/values.js";
 import type { Known, Scalar, Temporary, Value } from "../values/values.js";
 import { accessTo, hasElement, readElement, setLength, setVaryingLength, writeElement } from "./arrays.js";
 import { requireCurrent } from "./superseded.js";
@@ -189,7 +199,7 @@ function getLive(l: Lowering, live: Known & { value: object }, key: Key): Value 
         "Export a function that returns it, or make it a field.",
       );
     }
-    const exported = model.assumptions.readExport(object, key);
+    const exported = model.assumptions.readExport(object, key, l.position);
     model.nickname(exported, String(key));
     return known(exported);
   }
@@ -198,6 +208,7 @@ function getLive(l: Lowering, live: Known & { value: object }, key: Key): Value 
   if (object instanceof Port || ((ArrayBuffer.isView(object) || types.isAnyArrayBuffer(object)) && VIEW_FACTS.has(key))) {
     if (!(object instanceof Port)) noteSize(object as ArrayBufferView);
     const fact: unknown = Reflect.get(object, key);
+    l.block.isUnique ||= object instanceof Port && typeof fact !== "function";
     model.nickname(fact, model.nameOf(object));
     return known(fact);
   }
@@ -270,7 +281,7 @@ function setNamed(l: Lowering, object: Temporary | (Known & { value: object }), 
   if (found && !found.writable) l.fail(`TypeError: Cannot assign to read only property '${key}'`);
   if (object.kind === "temporary") return setOwn(l, object, key, value);
   const slot = writableSlot(l, object.value, key, found);
-  slot.mayBeSetToUndefined ||= optionsOf(value).some((option) => option.kind === "known" && option.value === undefined);
+  slot.mayBeSetToUndefined ||= optionsOf(value).some((option) => isFixed(option) && option.value === undefined);
   return l.slots.write(slot, value);
 }
 
@@ -288,6 +299,7 @@ function writableSlot(l: Lowering, holder: object, key: string, found: ReturnTyp
   if (typeof found?.value === "function" && ownProperty(holder, "constructor"))
     l.refuse(`This replaces the method ${key} of a class`, "Keep the function in a field of the object.");
   if (mayAdd) model.lateAdditions(holder).makeMutable();
+  l.block.isUnique ||= mayAdd;
   return slotFor(l, holder, key, found?.value);
 }
 

@@ -10,7 +10,7 @@ import { Cell } from "../paths/store.js";
 import { Refusal } from "../refusal.js";
 import { nodeOf } from "../values/choose.js";
 import { describe } from "../values/describe.js";
-import { ABSENT, isLiveObject, known, scalar, scalarTypeOf } from "../values/values.js";
+import { ABSENT, isFixed, isLiveObject, known, scalar, scalarTypeOf } from "../values/values.js";
 import type { ScalarType, Value } from "../values/values.js";
 import { elementsOfArray } from "./arrays.js";
 import { getProperty } from "./properties.js";
@@ -63,7 +63,7 @@ function disassemble(l: Lowering, whole: Type<unknown>, given: Value, name: stri
     } else {
       const type = typeOfLeaf({ layout });
       leaves[leafPosition(whole, path)] = l.each(value, (option) => {
-        const isHuge = type === "number" && option.kind === "known" && Number.isInteger(option.value);
+        const isHuge = type === "number" && isFixed(option) && Number.isInteger(option.value);
         if (scalarTypeOf(option) !== type && !isHuge) reject(option, NEEDED[type], path);
         return layout.kind === "bool" ? option : scalar(type, l.graph.wrap(nodeOf(l.graph, option), layout.bits, layout.signed));
       });
@@ -93,7 +93,7 @@ export class SignalCells {
     const nodes =
       net.isFallback && !isOwnInput
         ? leavesOf(type).map(({ path }) => l.graph.constant(leafValue(preset, path)))
-        : l.block.inputPins(isOwnInput ? port : net, port.name).map((pin) => l.graph.leaf("input", pin, pin.range));
+        : l.block.inputPins(isOwnInput ? port : net, port).map((pin) => l.graph.leaf("input", pin, pin.range));
     return assemble(l, port.type, nodes);
   }
 

@@ -3,7 +3,7 @@ import { interval, point, union } from "../../ir/interval.js";
 import type { Node, Word } from "../../ir/program.js";
 import type { Slot } from "../facts/slot.js";
 import { GROWTH_HINT } from "../hint-texts.js";
-import { showTo } from "../host/host-view.js";
+import { showToFinals } from "../host/host-view.js";
 import type { Lowering } from "../lowering.js";
 import { Cell } from "../paths/store.js";
 import { spoilSlot } from "../recovery/operations.js";
@@ -72,7 +72,8 @@ export class SlotCells {
     const { siblingValues: values, initial, shape } = slot;
     if (values && block.isGeneralised) return this.perInstance(slot, values);
     const parameter = block.parameterFor(slot);
-    return shape[0]?.kind === "exact" && !values ? shape[0].value : { ...known(initial!.value), ...(parameter && { parameter }) };
+    if (shape[0]?.kind === "exact" && !values) return shape[0].value;
+    return parameter ? block.parameters.known(parameter, initial!.value as number) : known(initial!.value);
   }
 
   /** A constant that differs among multiplexed instances, as a value that is known only in each one's turn. */
@@ -175,7 +176,7 @@ export class SlotCells {
       const value = l.read(this.cellOf(slot));
       l.graph.position = slot.writtenAt ?? slot.position;
       this.admit(slot, value);
-      if (slot.shape.some(({ kind }) => kind === "record")) showTo(l, l.block.model.host.finals.usage, slot);
+      if (slot.shape.some(({ kind }) => kind === "record")) showToFinals(l.block, slot);
       const before = this.stateOf(slot);
       packer
         .pack(slot.shape, value, destinationOf(slot))

@@ -14,7 +14,17 @@ import { test } from "../values/comparisons.js";
 import { CALLED_BY_CONSOLE, checkHostCalls, forConsole, forJson, isSentAsItIs } from "../values/conversions.js";
 import type { Replacer } from "../values/conversions.js";
 import { isMinusZero } from "../values/negative-zero.js";
-import { HOLE, UNDEFINED, fromInteger, isLiveObject, isNullish, known, optionsOf, scalarTypeOf } from "../values/values.js";
+import {
+  HOLE,
+  UNDEFINED,
+  fromInteger,
+  isFixed,
+  isLiveObject,
+  isNullish,
+  known,
+  optionsOf,
+  scalarTypeOf,
+} from "../values/values.js";
 import type { Known, Recipe, Temporary, Value } from "../values/values.js";
 import { textRefusal } from "./on-host.js";
 
@@ -125,7 +135,10 @@ export class Snapshot {
     const { l } = this;
     const object = live.value;
     this.shared?.push(object);
-    if (this.shared || object instanceof Part || isSentAsItIs(object)) return () => object;
+    if (this.shared || object instanceof Part || isSentAsItIs(object)) {
+      l.block.sentWhole.add(object);
+      return () => object;
+    }
     const prototype = prototypeOf(object)!;
     if (accessTo(l, live)) return this.copyArray(live, prototype, depth);
     if (Object.prototype.toString.call(object) !== "[object Object]")
@@ -134,6 +147,7 @@ export class Snapshot {
     const isShownAsItIs = (key: string | symbol): boolean =>
       this.replace === forConsole && (typeof key === "symbol" || !("value" in findProperty(object, key)!));
     const symbols = this.replace === forConsole ? listSymbols(object) : [];
+    if (symbols.length > 0) l.block.sentWhole.add(object);
     const keys = keysOf(l, live);
     const hidden = this.calls.find((key) => typeof key === "string" && !keys.includes(key) && ownProperty(object, key));
     if (hidden)
@@ -206,7 +220,7 @@ export class Snapshot {
 }
 
 export function guardSymbols(l: Lowering, value: Value, when: Node = l.graph.true): void {
-  const isSymbol = test(l, value, (option) => option.kind === "known" && typeof option.value === "symbol");
+  const isSymbol = test(l, value, (option) => isFixed(option) && typeof option.value === "symbol");
   l.guard(l.graph.and(when, isSymbol), "TypeError: Cannot convert a Symbol value to a string");
 }
 

@@ -5,28 +5,29 @@ import { ANY_STRING } from "../../reflect/points-to/solver.js";
 import type { Values } from "../../reflect/points-to/solver.js";
 import { positionOf } from "../../reflect/points-to/usage.js";
 import type { Mark, Usage } from "../../reflect/points-to/usage.js";
+import type { BlockState } from "../block-state.js";
 import type { TransplantFootprint } from "../facts/footprint.js";
 import { recordsIn } from "../facts/shape.js";
 import type { RecordOption } from "../facts/shape.js";
 import type { Slot } from "../facts/slot.js";
-import type { Lowering } from "../lowering.js";
+import type { InBlock, Lowering } from "../lowering.js";
 import { Refusal } from "../refusal.js";
 import { markChanged } from "../values/identity.js";
 import { optionsOf } from "../values/values.js";
 import type { Temporary, Value } from "../values/values.js";
 
-export function isMarked({ block }: Lowering, { touches }: Usage, copy: AbstractObject, mark: Mark): boolean {
+export function isMarked({ block }: InBlock, { touches }: Usage, copy: AbstractObject, mark: Mark): boolean {
   return block.model.host.ask(block.group, () => touches.get(copy)?.marks?.get(mark));
 }
 
-export function mayChange(l: Lowering, usage: Usage, record: RecordOption): boolean {
+export function mayChange(l: InBlock, usage: Usage, record: RecordOption): boolean {
   const { host } = l.block.model;
   const copy = host.copyOf(record);
   return host.ask(l.block.group, () => usage.touches.get(copy)?.writes !== undefined) || isMarked(l, usage, copy, "disturbed");
 }
 
 /** Asks for serial numbers where the host's code could tell copies apart, and refuses an order of keys that hardware loses. */
-export function showTo(l: Lowering, usage: Usage, slot: Slot): void {
+export function showTo(l: InBlock, usage: Usage, slot: Slot): void {
   const { model } = l.block;
   const { host } = model;
   host.admit(slot);
@@ -44,6 +45,11 @@ export function showTo(l: Lowering, usage: Usage, slot: Slot): void {
       hint: "Give the object all its properties where it is created.",
     });
   }
+}
+
+export function showToFinals(block: BlockState, slot: Slot): void {
+  block.shown.add(slot);
+  showTo({ block }, block.model.host.finals.usage, slot);
 }
 
 /** A transplant's argument, as the points-to analysis sees it. `path` is its place among the arguments. */

@@ -81,12 +81,13 @@ class ImportLowering {
     );
   }
 
-  private inputSource([{ bits }, { net, name }]: Binding): Source {
+  private inputSource([{ bits }, port]: Binding): Source {
+    const { net } = port;
     if (net.isFallback) return [bits, (graph) => graph.constant(net.source.preset as Scalar)];
     return [
       bits,
       (graph) => {
-        const [pin] = this.block.inputPins(net, name);
+        const [pin] = this.block.inputPins(net, port);
         return graph.leaf("input", pin, pin!.range);
       },
     ];

@@ -6,7 +6,7 @@ import type { Lowering } from "../lowering.js";
 import { containsYield } from "../threads/suspension.js";
 import { keepOptions } from "../values/choose.js";
 import { test } from "../values/comparisons.js";
-import { known, optionsOf } from "../values/values.js";
+import { isFixed, known, optionsOf } from "../values/values.js";
 import type { Value } from "../values/values.js";
 import { Scope, declarationsOf, factsOf } from "./scope.js";
 import { lookUp } from "./variables.js";
@@ -32,7 +32,7 @@ export function evaluateSubject(l: Lowering, { left, right }: ast.ForOfStatement
   return l.within(scope, () => l.evaluate(right));
 }
 
-export const isUndeclared = (value: Value): boolean => value.kind === "known" && value.value === UNDECLARED.value;
+export const isUndeclared = (value: Value): boolean => isFixed(value) && value.value === UNDECLARED.value;
 
 /** The value of a variable, on the paths where it has been declared. */
 export function declared(l: Lowering, name: string, value: Value): Value {

@@ -5,7 +5,7 @@ import { staticKey } from "../../reflect/syntax.js";
 import { isPrivateName } from "../heap/temporaries.js";
 import type { Lowering } from "../lowering.js";
 import { test } from "../values/comparisons.js";
-import { isLiveObject, optionsOf } from "../values/values.js";
+import { isFixed, isLiveObject, optionsOf } from "../values/values.js";
 import type { Closure, Temporary, Value } from "../values/values.js";
 import { classOf, closureOf, isUnfinished } from "./live-classes.js";
 import type { LiveClass } from "./live-classes.js";
@@ -47,7 +47,7 @@ export function privateMethodOf(l: Lowering, object: Temporary, key: string): Va
 }
 
 export function requirePublicKey(l: Lowering, key: Value): void {
-  if (optionsOf(key).some((option) => option.kind === "known" && typeof option.value === "string" && isPrivateName(option.value)))
+  if (optionsOf(key).some((option) => isFixed(option) && typeof option.value === "string" && isPrivateName(option.value)))
     l.refuse("A key that looks like a #private name does not compile", "Leave the # out of the key.");
 }
 

@@ -4,7 +4,7 @@ import { testOrGuess } from "../recovery/recovery.js";
 import { nodeOf } from "./choose.js";
 import { isSameObject, requireOwnIdentity } from "./identity.js";
 import { isMinusZero } from "./negative-zero.js";
-import { isKnownPrimitive, isNullish, known, scalar, scalarTypeOf } from "./values.js";
+import { isFixed, isKnownPrimitive, isNullish, known, knownTo, scalar, scalarTypeOf } from "./values.js";
 import type { Value } from "./values.js";
 
 /** Evaluates a test on each option of a choice. It changes nothing, so the paths need not be split. */
@@ -30,7 +30,7 @@ export function test(l: Lowering, value: Value, holds: (option: Value) => Node |
 
 export function truthy(l: Lowering, value: Value): Node {
   return test(l, value, (option) => {
-    if (option.kind === "known") return Boolean(option.value);
+    if (option.kind === "known") return knownTo(option, Boolean);
     if (option.kind === "scalar") return l.graph.not(l.graph.is(option.node, 0));
     return option.kind === "absent" || (option.kind === "host" && option.type !== "object") ? l.refuseValue(option, "") : true;
   });
@@ -61,9 +61,10 @@ function equalOptions(l: Lowering, a: Value, b: Value, strict: boolean): Node | 
       : l.refuse("== would convert an object to a primitive here", "Call the object's valueOf() or toString() yourself.");
   if (a.kind === "known" && b.kind === "known") requireOwnIdentity(l, a, b);
   // eslint-disable-next-line eqeqeq -- this evaluates the model's own ==
-  if (a.kind === "known" && b.kind === "known") return strict ? a.value === b.value : a.value == b.value;
+  const areEqual = ([x, y]: unknown[]): boolean => (strict ? x === y : x == y);
+  if (a.kind === "known" && b.kind === "known") return l.block.parameters.fold([a, b], areEqual).value as boolean;
   if (!isPrimitive(a)) return a.kind === "temporary" && b.kind === "temporary" ? isSameObject(l, a, b) : a === b;
-  const typeOf = (value: Value): string => (value.kind === "known" ? typeof value.value : scalarTypeOf(value)!);
+  const typeOf = (value: Value): string => (isFixed(value) ? typeof value.value : scalarTypeOf(value)!);
   if (strict && typeOf(a) !== typeOf(b)) return false;
   const [x, y] = [facing(a, b), facing(b, a)];
   const isInteger = (value: Value): boolean =>
@@ -73,7 +74,7 @@ function equalOptions(l: Lowering, a: Value, b: Value, strict: boolean): Node | 
 
 /** The number that a string stands for when it is compared with `other`. A `bigint` takes only the text of an integer. */
 export function facing(value: Value, other: Value): Value {
-  if (value.kind !== "known" || typeof value.value !== "string") return value;
+  if (!isFixed(value) || typeof value.value !== "string") return value;
   try {
     return known(scalarTypeOf(other) === "bigint" ? BigInt(value.value) : Number(value.value));
   } catch {
@@ -93,7 +94,7 @@ export function isSameValue(l: Lowering, a: Value, b: Value): Node {
 export function less(l: Lowering, a: Value, b: Value, orEqual: boolean): Value {
   const { graph } = l;
   const [x, y] = [a, b].map((value) =>
-    value.kind === "known" && typeof value.value === "number" && !Number.isInteger(value.value) ? value.value : undefined,
+    isFixed(value) && typeof value.value === "number" && !Number.isInteger(value.value) ? value.value : undefined,
   );
   if (Number.isNaN(x) || Number.isNaN(y)) return known(false);
   if (x !== undefined) return Number.isFinite(x) ? less(l, known(Math.floor(x)), b, false) : known(x < 0);

@@ -5,11 +5,11 @@ import { SAFE, interval } from "../../ir/interval.js";
 import type { Node } from "../../ir/program.js";
 import { SERIALS_PER_CYCLE } from "../facts/shape.js";
 import type { Tracked } from "../facts/tracked.js";
-import type { Lowering } from "../lowering.js";
+import type { InBlock, Lowering } from "../lowering.js";
 import { isLiveObject, known } from "./values.js";
 import type { Known, Signature, Temporary } from "./values.js";
 
-function establish(l: Lowering, signature: Signature, fact: keyof Signature): void {
+function establish(l: InBlock, signature: Signature, fact: keyof Signature): void {
   if (signature[fact]) return;
   signature[fact] = true;
   (signature as Signature & Tracked).changed();
@@ -22,7 +22,7 @@ export function relyOnIdentity(l: Lowering, { signature, shownAs }: Temporary): 
 }
 
 /** For objects that the host may change or compare. */
-export function markChanged(l: Lowering, signature: Signature): void {
+export function markChanged(l: InBlock, signature: Signature): void {
   establish(l, signature, "identityMatters");
 }
 

@@ -6,6 +6,7 @@ import type { Node } from "../../ir/program.js";
 import { WIDEST_TYPE } from "../../sim/types.js";
 import type { Lowering } from "../lowering.js";
 import { nodeOf } from "./choose.js";
+import { isFixed } from "./values.js";
 import type { Value } from "./values.js";
 
 /** A `bigint` shifted left by a run-time amount needs a bound on that amount. */
@@ -185,7 +186,7 @@ export const isBitwise = (operator: string): boolean => ["&", "|", "^", "<<", ">
 /** The integer that a bit operator or a typed array takes a number as, before wrapping. */
 export function truncate(l: Lowering, number: Value): Node {
   const { graph } = l;
-  if (number.kind === "known" && !Number.isSafeInteger(number.value)) return graph.constant((number.value as number) | 0);
+  if (isFixed(number) && !Number.isSafeInteger(number.value)) return graph.constant((number.value as number) | 0);
   if (number.kind !== "host") return nodeOf(graph, number);
   const { dividend, divisor } = number.quotient!;
   return graph.mux(graph.is(divisor, 0), graph.false, quotient(l, dividend, divisor, "trunc"));

@@ -2,12 +2,13 @@
 // can tell. The condition is built only if one of them asks, and it is lost when the number is stored.
 import type { Graph } from "../../ir/graph.js";
 import type { Node } from "../../ir/program.js";
+import { isFixed, knownTo } from "./values.js";
 import type { Value } from "./values.js";
 
 /** Whether the value may be -0 on some path. */
 export function mayBeMinusZero(value: Value): boolean {
   if (value.kind === "choice") return value.options.some(mayBeMinusZero);
-  return value.kind === "scalar" ? !!value.zeroSign : value.kind === "known" && Object.is(value.value, -0);
+  return value.kind === "scalar" ? !!value.zeroSign : isFixed(value) && Object.is(value.value, -0);
 }
 
 export function isMinusZero(graph: Graph, value: Value): Node {
@@ -28,15 +29,11 @@ export function withZeroSign(value: Value, sign: () => Node): Value {
 }
 
 export const mayHaveSign = (value: Value): boolean =>
-  mayBeMinusZero(value) ||
-  (value.kind === "scalar" ? value.node.range.lo < 0n : value.kind === "known" && (value.value as number) < 0);
+  mayBeMinusZero(value) || (value.kind === "scalar" ? value.node.range.lo < 0n : isNegativeConstant(value));
 
 /** The sign bit that the number has in Node. */
 export function signOf(graph: Graph, value: Value): Node {
-  const isNegative =
-    value.kind === "scalar"
-      ? graph.isNegative(value.node)
-      : graph.constant(value.kind === "known" && (value.value as number) < 0);
+  const isNegative = value.kind === "scalar" ? graph.isNegative(value.node) : graph.constant(isNegativeConstant(value));
   return graph.or(isNegative, isMinusZero(graph, value));
 }
 
@@ -61,4 +58,8 @@ export function signedResult(graph: Graph, operator: string, a: Value, b: Value,
     default:
       return result;
   }
+}
+
+function isNegativeConstant(value: Value): boolean {
+  return value.kind === "known" && knownTo(value, (number) => (number as number) < 0);
 }

@@ -25,7 +25,7 @@ import {
 } from "./integers.js";
 import type { Rounding } from "./integers.js";
 import { mayHaveSign, signOf, signedResult, withZeroSign } from "./negative-zero.js";
-import { isKnownPrimitive, isLiveObject, known, optionsOf, scalar, scalarTypeOf } from "./values.js";
+import { isFixed, isKnownPrimitive, isLiveObject, known, optionsOf, scalar, scalarTypeOf } from "./values.js";
 import type { HostValue, Known, Value } from "./values.js";
 
 type Native = (a: number, b: number) => unknown;
@@ -59,17 +59,16 @@ const MOST_FRACTION_OPTIONS = 4;
 const MIXED = "TypeError: Cannot mix BigInt and other types, use explicit conversions";
 
 /** Computes with known operands. If the result is an integer and an operand is a parameter, it is one too. */
-export function fold(l: Lowering, operands: readonly Known[], compute: () => unknown): Known {
-  let value: unknown;
+export function fold(l: Lowering, operands: readonly Known[], compute: (values: unknown[]) => unknown): Known {
+  let result: Known;
   try {
-    value = compute();
+    result = l.block.parameters.fold(operands, compute);
   } catch (error) {
     l.fail(String(error));
   }
-  if (typeof value === "bigint" && ![0n, -1n].includes(value >> BigInt(WIDEST_CONSTANT)))
+  if (scalarTypeOf(result) === "bigint" && ![0n, -1n].includes((result.value as bigint) >> BigInt(WIDEST_CONSTANT)))
     l.refuse(`This bigint is wider than the limit of ${WIDEST_CONSTANT} bits for a constant`, "Mask it with BigInt.asUintN.");
-  const source = Number.isSafeInteger(value) ? operands.find((operand) => operand.parameter)?.parameter : undefined;
-  return source ? { kind: "known", value, parameter: { name: source.name, value: BigInt(value as number) } } : known(value);
+  return result;
 }
 
 /** Divisors and shift amounts shape the hardware, so they are built in even if instances differ in them. */
@@ -119,7 +118,7 @@ function hasOwnValueOf(value: Value): boolean {
 }
 
 const isTextual = (value: Value): boolean =>
-  (value.kind === "known" && typeof value.value === "string") || (value.kind === "host" && value.type === "string");
+  (isFixed(value) && typeof value.value === "string") || (value.kind === "host" && value.type === "string");
 
 /** String concatenation. */
 export function join(l: Lowering, left: Value, right: Value): Value {
@@ -196,7 +195,7 @@ function binaryOnOptions(l: Lowering, operator: string, left: Value, right: Valu
   const native = NATIVE[operator]!;
   if (operator === "+" && (isTextual(left) || isTextual(right))) return join(l, left, right);
   if (isKnownPrimitive(left) && isKnownPrimitive(right))
-    return fold(l, [left, right], () => native(left.value as number, right.value as number));
+    return fold(l, [left, right], ([a, b]) => native(a as number, b as number));
   const leaveToHost = (): Value => hostOperation(l, operator, left, right);
   const needsHost = (value: Value): boolean => value.kind === "host" && !(value.quotient && isBitwise(operator));
   if (needsHost(left) || needsHost(right)) {
@@ -216,7 +215,7 @@ function binaryOnOptions(l: Lowering, operator: string, left: Value, right: Valu
   if (isBitwise(operator))
     return scalar("number", bitwise32(l, operator, truncate(l, a), truncate(l, operator.length > 1 ? builtIn(b) : b)));
 
-  const odd = [a, b].find((value) => value.kind === "known" && !Number.isInteger(value.value)) as Known | undefined;
+  const odd = [a, b].find((value) => isFixed(value) && !Number.isInteger(value.value)) as Known | undefined;
   if (!odd) return signedResult(l.graph, operator, a, b, numberOperation(l, operator, a, b, truncated) ?? leaveToHost());
   const absorbs = Number.isNaN(odd.value)
     ? operator !== "**"
@@ -228,7 +227,9 @@ function binaryOnOptions(l: Lowering, operator: string, left: Value, right: Valu
 export function toNumeric(l: Lowering, value: Value): Value {
   if (value.kind === "scalar") return value.type === "boolean" ? { ...value, type: "number" } : value;
   if (isKnownPrimitive(value))
-    return typeof value.value === "bigint" || typeof value.value === "number" ? value : fold(l, [], () => Number(value.value));
+    return value.parameter || typeof value.value === "bigint" || typeof value.value === "number"
+      ? value
+      : fold(l, [], () => Number(value.value));
   return value.kind === "host" && value.quotient
     ? value
     : l.refuseValue(value, `Arithmetic on ${describe(value)} does not compile`, "Use one of its integer fields.");
@@ -323,7 +324,7 @@ export function unary(l: Lowering, operator: string, operand: Value): Value {
       return { ...hostOperation(l, "*", value, known(-1)), quotient: { dividend: l.graph.negate(dividend), divisor, sign } };
     }
     return isKnownPrimitive(value)
-      ? fold(l, [value], () => -(value.value as number))
+      ? fold(l, [value], ([operand]) => -(operand as number))
       : binary(l, "-", known(isBig ? 0n : -0), value);
   });
 }

@@ -15,8 +15,10 @@ export type ScalarType = "number" | "bigint" | "boolean";
 export interface Known {
   readonly kind: "known";
   readonly value: unknown;
-  /** Set on a number that another instance may have another value for. */
+  /** Set on an integer that another instance may have another value for. Reading `value` then rules that out. */
   readonly parameter?: Parameter;
+  /** For such an integer. Asking this rules out only the values that would give the other answer. */
+  satisfies?(predicate: (value: unknown) => boolean): boolean;
 }
 
 /** An integer or boolean that only the hardware will know. */
@@ -99,6 +101,8 @@ export interface Recipe {
   build(read: (node: Node) => bigint): unknown;
   /** Whether it is built from a `bigint`. */
   readonly usesBigint?: boolean;
+  /** For one of hardware's own guards, what it reports. */
+  readonly guard?: Diagnostic;
 }
 
 /** Text, a fraction or an error. It can be printed or thrown, since the host does that; any other use is refused. */
@@ -145,13 +149,21 @@ export function scalarTypeOfPrimitive(value: unknown): ScalarType | undefined {
 }
 
 export function scalarTypeOf(value: Value): ScalarType | undefined {
-  return value.kind === "scalar" ? value.type : value.kind === "known" ? scalarTypeOfPrimitive(value.value) : undefined;
+  if (value.kind !== "known") return value.kind === "scalar" ? value.type : undefined;
+  return value.parameter ? "number" : scalarTypeOfPrimitive(value.value);
 }
 
 export function isLiveObject(value: Value): value is Known & { value: object } {
-  return (
-    value.kind === "known" && (typeof value.value === "function" || (typeof value.value === "object" && value.value !== null))
-  );
+  return isFixed(value) && (typeof value.value === "function" || (typeof value.value === "object" && value.value !== null));
+}
+
+/** A known value that no instance has another of. A test that no integer passes should look only at these. */
+export function isFixed(value: Value): value is Known & { parameter?: undefined } {
+  return value.kind === "known" && !value.parameter;
+}
+
+export function knownTo(value: Known, predicate: (value: unknown) => boolean): boolean {
+  return value.satisfies?.(predicate) ?? predicate(value.value);
 }
 
 export function isKnownPrimitive(value: Value): value is Known {
@@ -159,7 +171,7 @@ export function isKnownPrimitive(value: Value): value is Known {
 }
 
 export function isNullish(value: Value): boolean {
-  return value.kind === "known" && (value.value === undefined || value.value === null);
+  return isFixed(value) && (value.value === undefined || value.value === null);
 }
 
 export function optionsOf(value: Value): readonly Value[] {
