@@ -36,7 +36,19 @@ test("the front end keeps an if, its else, and what follows an early return", as
     if (cycle() > 9) return;
     log("early");
   });
-  expect(text("lower")).toMatch(/if %\d+ \{[^}]*store ram[^}]*\} else \{\s+event print \(\)\s+\}[^]*if %\d+ \{\n\s+\} else \{\n\s+event print/);
+  expect(text("lower")).toMatch(/if %\d+ \{[^}]*store ram[^}]*\} else \{\s+event print \(\)\s+\}[^]*if %\d+ \{\s+event print/);
+});
+
+test("a test that is made again, after its else, gets an if of its own", async () => {
+  const { results } = await passesOf(ram(32), (dut) => {
+    const isOdd = (cycle() & 1) === 1;
+    let word = 0;
+    if (isOdd) dut.ram[cycle() & 31] = 3;
+    else word = dut.ram[(cycle() >> 1) & 31];
+    const sum = word + 1;
+    if (isOdd) log(sum);
+  });
+  expect(results.lower.tasks[0].steps.map(({ kind }) => kind)).toEqual(["if", "if"]);
 });
 
 test("conditions past 64 deep become a predicate, so a long run of returns does not nest without end", async () => {

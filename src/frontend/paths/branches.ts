@@ -28,13 +28,13 @@ export function nestInBranches(graph: Graph, emitted: readonly Emitted[], root?:
   return top;
 }
 
-/** The arms of an `if` exclude each other, so either may be added to for as long as nothing follows the `if`. */
-function armFor(graph: Graph, list: Statement[], condition: Node, { position }: Statement): Statement[] {
-  const when = condition.op === "not" ? condition.operands[0]! : condition;
+/** Statements keep their order, since one may name a result of the other arm in a value that it does not choose. */
+function armFor(graph: Graph, list: Statement[], when: Node, { position }: Statement): Statement[] {
   if (when === graph.true) return list;
-  const last = list.at(-1);
-  if (last?.kind !== "if" || last.when !== when)
-    list.push({ kind: "if", when, body: [], otherwise: [], operands: [], results: [], position: when.position ?? position });
-  const { body, otherwise } = list.at(-1) as If & OpenIf;
-  return when === condition ? body : otherwise;
+  const last = list.at(-1) as (If & OpenIf) | undefined;
+  if (last?.kind === "if" && last.when === when && last.otherwise.length === 0) return last.body;
+  if (last?.kind === "if" && last.when === graph.not(when)) return last.otherwise;
+  const body: Statement[] = [];
+  list.push({ kind: "if", when, body, otherwise: [], operands: [], results: [], position: when.position ?? position });
+  return body;
 }
