@@ -9,6 +9,7 @@ const TESTS = [
   "test/cli/node-versions.test.ts",
   "test/hdl-gen/language/faults.test.ts",
   "test/hdl-gen/language/snippets.test.ts",
+  "test/host-runtime/exit.test.ts",
   "test/host-runtime/sharing.test.ts",
   "test/platforms/serial.test.ts",
   "test/release/release.test.ts",

@@ -150,6 +150,10 @@ export class Inspector {
     return { url, sourceMapUrl: sourceMapURL || undefined, text: scriptSource, firstLine: startLine, firstColumn: startColumn };
   }
 
+  hasScript(scriptId: string): boolean {
+    return this.scripts.has(scriptId);
+  }
+
   /** The `this` that an arrow function captured, which its list of scopes leaves out. */
   capturedThis(arrow: AnyFunction): unknown {
     return this.atEntry(arrow, (frame) => this.local(frame.this));

@@ -99,8 +99,8 @@ export class Reflector {
   /** Undefined for native and bound functions. */
   codeOf(fn: AnyFunction): Code | undefined {
     const { location } = this.internalsOf(fn);
-    // The engine gives Function.prototype a location, in a script that does not exist.
-    if (!location || fn === (Function.prototype as unknown)) return undefined;
+    // The engine gives some of its own functions, such as Function.prototype, a location in a script that it does not show.
+    if (!location || !this.inspector.hasScript(location.scriptId)) return undefined;
     const { scriptId, lineNumber, columnNumber = 0 } = location;
     const key = `${scriptId}:${lineNumber}:${columnNumber}`;
     if (!this.codes.has(key)) {
