@@ -1,4 +1,7 @@
-import { fileURLToPath } from "node:url";
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import type * as mapping from "@jridgewell/trace-mapping";
 import type { SourcePosition } from "./diagnostics.js";
 
 const OWN_FOLDER = fileURLToPath(new URL("..", import.meta.url));
@@ -27,9 +30,19 @@ export function positionInStack(stack: string | undefined): SourcePosition | und
     const [, place, line, column] = FRAME.exec(frame) ?? [];
     if (!place || place.startsWith("node:")) continue;
     const file = pathOfScript(place);
-    if (!isOwnFile(file)) return { file, line: Number(line), column: Number(column) };
+    if (!isOwnFile(file)) return inSource({ file, line: Number(line), column: Number(column) });
   }
   return undefined;
+}
+
+/** The library is loaded before Node is told to read source maps, so a stack has the lines of its JavaScript. */
+function inSource(position: SourcePosition): SourcePosition {
+  const { file, line, column } = position;
+  if (!isInGraft(file) || !file.endsWith(".js")) return position;
+  const { TraceMap, originalPositionFor } = createRequire(import.meta.url)("@jridgewell/trace-mapping") as typeof mapping;
+  const map = new TraceMap(readFileSync(`${file}.map`, "utf8"), pathToFileURL(file).href);
+  const original = originalPositionFor(map, { line, column: column - 1 });
+  return original.source ? { file: fileURLToPath(original.source), line: original.line, column: original.column + 1 } : position;
 }
 
 export function pathOfScript(url: string): string {
