@@ -20,6 +20,7 @@ test("so do instances on several devices", async () => {
 });
 
 test.each([
+  { platform: "passes", cases: 12 },
   { platform: "verilator", cases: 2 },
   { platform: "icarus", cases: 6 },
   { platform: "yosys", cases: 1 },
