@@ -7,7 +7,8 @@ import type { MemorySite, Uncached } from "../hdl-gen/passes/host-cache.js";
 import { GraftError } from "../reflect/diagnostics.js";
 import { blameModel } from "../reflect/internal-error.js";
 import { isObject } from "../reflect/points-to/heap.js";
-import { describeThrown } from "../sim/faults.js";
+import { cycle } from "../sim/effects.js";
+import { describeThrown, faultFrom } from "../sim/faults.js";
 import { wrapFor } from "../sim/ports.js";
 import { leafValue, leavesOf } from "../sim/types.js";
 import type { Hardware, Waiting } from "./hardware.js";
@@ -35,13 +36,14 @@ export function* runTransplant(
   const args = event.value() as unknown[];
   const keeping = ownership.keeping.get(site.footprint);
   const copies = keeping && new Copies(traps, site, keeping, args);
+  const findStrayStore = watches.watchStaleArrays(site.footprint);
   design.board.process = site.process;
   // The result may be an object whose fields are hardware's, so it is copied while they are plain.
   const wrapped = traps.lend([...site.slots, ...arrayFields], usage, () => {
     const result = call(site, args);
     return resultType && wrapFor("The result of a transplant", resultType, result);
   });
-  const change = watches.audits.get(site.footprint)?.();
+  const change = watches.audits.get(site.footprint)?.() ?? findStrayStore?.();
   if (change) throw new GraftError(change);
   const given = event.value() as unknown[];
   const keepsForm = (arg: unknown, i: number): boolean => hasSameForm(arg, given[i], site.loans[i]!);
@@ -72,11 +74,13 @@ function hasSameForm(now: unknown, given: unknown, loans: readonly Loan[]): bool
   });
 }
 
-function call({ footprint, isInsideTry }: TransplantSite, args: unknown[]): unknown {
+function call({ footprint, isInsideTry, process, position }: TransplantSite, args: unknown[]): unknown {
   const { body } = footprint.transplant;
   try {
     return body(...args);
   } catch (thrown) {
+    // An object is printed now, while its fields are plain.
+    if (!isInsideTry && !(thrown instanceof Error)) throw faultFrom(thrown, cycle(), { name: process.name, site: { position } });
     if (!isInsideTry || thrown instanceof GraftError) throw blameModel(thrown);
     throw new GraftError({
       message: `Hardware cannot run the catch or finally block for what ${footprint.name} threw: ${describeThrown(thrown)}`,

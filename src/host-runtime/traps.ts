@@ -1,5 +1,5 @@
 // Keeps software from using a field whose true value is in hardware.
-import { inspect } from "node:util";
+import { inspect, types } from "node:util";
 import { MISSING } from "../frontend/facts/shape.js";
 import type { Slot } from "../frontend/facts/slot.js";
 import type { Ownership } from "../partitioner/ownership.js";
@@ -40,7 +40,11 @@ class Trap {
     this.isPresent = Object.hasOwn(holder, key);
     this.attributes = this.isPresent ? attributes : PLAIN;
     const get = (): unknown => (this.isOpen || spring(), this.value);
-    const set = (): void => spring();
+    // An object that inherits the field gets one of its own, as it would from a plain field.
+    function set(this: object, given: unknown): void {
+      if (types.isProxy(this) || !Object.prototype.isPrototypeOf.call(holder, this)) spring();
+      else Object.defineProperty(this, key, { ...PLAIN, value: given });
+    }
     // An accessor in place of a missing key would show to `in`, so there is one only for software that reads the key and never tests for it.
     const isPossible = this.isPresent ? this.attributes.configurable : isUsed && Object.isExtensible(holder);
     this.accessor = isPossible ? { get, set, configurable: true } : undefined;

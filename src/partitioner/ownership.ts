@@ -23,6 +23,8 @@ const MOST_CLASHES = 20;
 
 export interface Ownership extends Pick<Survey, "changes" | "arrayFields" | "guarded" | "visitors"> {
   readonly constants: readonly Constant[];
+  /** The arrays of which the host's copy is stale, each with the first place in hardware that uses it. */
+  readonly staleArrays: Survey["regions"];
   /** For the captured variables and `#private` fields that hardware changes, so that they can be written back. */
   readonly accesses: ReadonlyMap<Slot, Access>;
   readonly finalUsage: Usage;
@@ -64,6 +66,7 @@ export function settleOwnership(model: ModelState, blocks: readonly BlockState[]
     visitors,
     finalUsage,
     constants: findConstants(model, blocks, survey),
+    staleArrays: new Map([...survey.regions].filter(([region]) => changes(region) && !region.onHost)),
     accesses: new Map(notFields.map((slot) => [slot, model.accessTo(slot)])),
     softwareNets: new Set([...running.flatMap(netsUsedBy), ...inTransplants]),
     finalNets: new Set(netsUsedBy(finalUsage)),

@@ -125,6 +125,11 @@ export class Inspector {
     return <T>(name: string) => (found.has(name) ? (this.local(found.get(name)!) as T) : undefined);
   }
 
+  instancesOf(prototype: object): object[] {
+    const query = { prototypeObjectId: this.remote(prototype).objectId, objectGroup: GROUP };
+    return this.local(this.post<Runtime.QueryObjectsReturnType>("Runtime.queryObjects", query).objects) as object[];
+  }
+
   /** The value of an expression, as if it stood in the function's own text. A closure that it makes outlives the session. */
   evaluateIn(fn: AnyFunction, expression: string): unknown {
     return this.atEntry(fn, ({ callFrameId }) => {

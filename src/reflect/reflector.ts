@@ -53,6 +53,8 @@ export interface Access {
   set(value: unknown): void;
 }
 
+type Entries = ArrayLike<{ key?: unknown; value: unknown }>;
+
 /** Turns live functions into syntax and the values that they have captured. */
 export class Reflector {
   private static kept: Inspector | undefined;
@@ -63,6 +65,7 @@ export class Reflector {
   private readonly selves = new Map<AnyFunction, unknown>();
   private readonly privates = new Map<object, [string, PropertyDescriptor][]>();
   private readonly variables = new Map<AnyFunction, Map<string, Variable>>();
+  private readonly instances = new Map<object, object[]>();
   private readonly marked: { fn: AnyFunction; variable: Variable }[] = [];
 
   /** Runs `action`, then leaves the engine and the model as they were. */
@@ -187,10 +190,36 @@ export class Reflector {
     return { target: read("[[Target]]"), handler: read("[[Handler]]") };
   }
 
-  /** The keys and values in a `WeakMap`, or those that an iterator over a `Map` or a `Set` has left. */
-  hiddenEntries(object: object): unknown[] {
-    const entries = Array.from(this.inspector.slotsOf(object)<ArrayLike<{ key?: unknown; value: unknown }>>("[[Entries]]") ?? []);
-    return entries.map(({ key, value }) => (key === undefined || types.isWeakMap(object) ? value : [key, value]));
+  /** The values in a `WeakMap`, or the result of a promise. */
+  hiddenValues(object: object): unknown[] {
+    const read = this.inspector.slotsOf(object);
+    return [read("[[PromiseResult]]"), ...Array.from(read<Entries>("[[Entries]]") ?? [], ({ value }) => value)];
+  }
+
+  /** All the objects that inherit from it. The first answer is kept, since it costs a full garbage collection. */
+  instancesOf(prototype: object): object[] {
+    if (!this.instances.has(prototype)) this.instances.set(prototype, this.inspector.instancesOf(prototype));
+    return this.instances.get(prototype)!;
+  }
+
+  /**
+   * The `Map` or `Set` that an iterator goes through, unless it has finished. The engine shows only the entries that are left, and
+   * finishes an iterator that has none. So for the time of the look every collection gets a last entry, which names it.
+   */
+  sourceOf(iterator: object): { source: object; givesPairs: boolean } | undefined {
+    const isMap = types.isMapIterator(iterator);
+    const prototype = isMap ? Map.prototype : Set.prototype;
+    const add = isMap ? Map.prototype.set : Set.prototype.add;
+    const collections = this.instancesOf(prototype).filter(isMap ? types.isMap : types.isSet);
+    const marks = new Map<unknown, object>(collections.map((collection) => [{}, collection]));
+    for (const [mark, collection] of marks) Reflect.apply(add, collection, [mark, mark]);
+    try {
+      const last = Array.from(this.inspector.slotsOf(iterator)<Entries>("[[Entries]]") ?? []).at(-1);
+      const source = marks.get(last?.value);
+      return source && { source, givesPairs: last!.key !== undefined };
+    } finally {
+      for (const [mark, collection] of marks) Reflect.apply(prototype.delete, collection, [mark]);
+    }
   }
 
   /** Undefined once it has returned. Its locals are those of all its scopes. */

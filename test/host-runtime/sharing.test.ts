@@ -34,6 +34,11 @@ const replacing = (dut, make, use = () => log(dut.current.n)) => {
 };
 
 const FAULTS = {
+  "a transplant stores through an array's iterator that a constructor made": [/changed top\.dut\.bytes, which hardware owns, by a route.*cycle 2/, () => {
+    const bytes = new Uint8Array(32);
+    const turn = [bytes].values();
+    return [{ ...filling(bytes), poke: at(2, transplant(() => void (turn.next().value[9] = 1))) }];
+  }],
   "a transplant gives an element of hardware's array a getter": [/changed the form of top\.dut\.words.*cycle 2/, (dut) => {
     const redefine = transplant(() => void Object.defineProperty(dut.words, 9, { get: cycle }));
     return [{ words: new Array(40).fill(0), step: clocked(() => ((dut.words[cycle() & 3] = 1), cycle() === 2 && redefine())) }];
@@ -228,6 +233,11 @@ const ROUTES = {
   "a separator": (bytes) => ["a", "b"].join(bytes),
   "an object that serves as a pattern": (bytes) => "a".replace({ [Symbol.replace]: () => bytes[1] }, ""),
   "a failed assertion": (bytes) => { try { return assert.strictEqual(bytes, null); } catch ({ actual }) { return actual[1]; } },
+  "a spreadable object": (bytes) => [].concat({ [Symbol.isConcatSpreadable]: true, get length() { return bytes[1]; } }).length,
+  "a borrowed method of arrays": (bytes) => [].map.call({ get length() { return bytes[1]; } }, () => 0).length,
+  "an option for a method of numbers": (bytes) => (1).toLocaleString("en", { get minimumIntegerDigits() { return bytes[1] + 1; } }),
+  "what a function of Node's gives back": (bytes) => void (new Uint8Array(crypto.getRandomValues(bytes.subarray(1, 1)).buffer)[1] = 9),
+  "a stream that keeps a view": (bytes, pipe = new PassThrough()) => (pipe.write(bytes), (pipe.read()[1] += 5)),
   "a Map's method by a computed name": (bytes, map = new Map([[0, bytes]])) => map["GET".toLowerCase()].call(map, 0)[1],
 };
 
@@ -277,6 +287,22 @@ test.each(Object.entries(REFUSALS))("it is refused if software %s", async (_, [m
 });
 
 const AGREEING = {
+  "a transplant steps an iterator that stood after a Map's last entry": () => {
+    const bytes = new Uint8Array(32);
+    const devices = new Map([[0, () => {}]]);
+    const turn = devices.values();
+    turn.next();
+    const poke = transplant(() => (devices.set(cycle() + 1, () => bytes[1]++), void turn.next().value()));
+    return [{ step: clocked(() => (bytes[cycle() & 1]++, poke(), log(bytes[1]))) }];
+  },
+  "a transplant calls WebAssembly code that reads hardware's array": () => {
+    const m = new WebAssembly.Memory({ initial: 1 });
+    const bytes = new Uint8Array(m.buffer, 0, 32);
+    const code = Buffer.from("0061736d010000000105016000017f0208010165016d02000103020100070501016700000a0901070041012d00000b", "hex");
+    const { g } = new WebAssembly.Instance(new WebAssembly.Module(code), { e: { m } }).exports;
+    const peek = transplant(() => log(g()));
+    return [{ step: clocked(() => (bytes[cycle() & 1]++, peek())) }];
+  },
   "a transplant prints a class whose static field hardware changes": () => {
     class Stats { static hits = 0; }
     const dump = transplant(() => console.log(Stats));

@@ -41,6 +41,7 @@ export class TransplantFootprint extends Tracked {
       visitor.start(() => {
         const result = visitor.enter(transplant.body, this.args);
         if (transplant.resultType) readDeeply(visitor, result, visitor.siteOf(transplant.body), "convert");
+        showThrown(visitor, visitor.siteOf(transplant.body));
       });
     }
     values.forEach((value, i) => visitor.solver.flow(value, this.args![i]!));
@@ -63,6 +64,16 @@ export class TransplantFootprint extends Tracked {
     if (!touched.has(data) && data.mutable) this.changed();
     touched.add(data);
   }
+}
+
+/** The fault for an exception prints it, unless it is an `Error`. */
+function showThrown(visitor: Visitor, site: Site): void {
+  visitor.eachObject(visitor.thrown, (thrown) =>
+    visitor.eachObject(thrown.prototypes, ({ members: [prototype] }) => {
+      const isError = prototype === Error.prototype || prototype instanceof Error;
+      if (!isError) readDeeply(visitor, thrown, site, "inspect");
+    }),
+  );
 }
 
 /** The objects through which the visitor may get at the region's words. */

@@ -190,8 +190,8 @@ export class Heap {
     if (types.isMap(member)) return [...(wantsKeys ? Map.prototype.keys : Map.prototype.values).call(member)];
     if (types.isSet(member)) return [...Set.prototype.values.call(member)];
     if (member instanceof WeakRef) return [member.deref()];
-    const isHidden = types.isWeakMap(member) || types.isMapIterator(member) || types.isSetIterator(member);
-    return isHidden && !wantsKeys ? this.reflector.hiddenEntries(member) : [];
+    if (wantsKeys) return [];
+    return types.isWeakMap(member) || types.isPromise(member) ? this.reflector.hiddenValues(member) : [];
   }
 
   private abstractAll(values: readonly unknown[]): Abstract[] {

@@ -225,6 +225,9 @@ export abstract class Operations extends Tracer {
   callMethod(receivers: Values, key: Key, call: Omit<Call, "self">): ValueSet {
     const { site, result } = call;
     if (isWild(key) || (typeof key === "string" && NUMBER_TO_TEXT.test(key))) this.solver.flow(ANY_STRING, result);
+    // Numbers are not followed, so the receiver may be one.
+    if (key === "toLocaleString") this.invoke(this.heap.of(Number.prototype.toLocaleString), { ...call, self: undefined });
+    else if (typeof key === "string" && NUMBER_TO_TEXT.test(key)) this.convert(call.args[0] ?? call.rest, site);
     this.each(receivers, (self) => {
       const methods = this.load(self, key, site);
       if (isWild(key)) this.addBuiltInMethods(this.holderFor(self), key, methods, site);

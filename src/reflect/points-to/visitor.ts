@@ -14,6 +14,7 @@ import { isStackOverflow } from "../heap.js";
 import type { AnyFunction } from "../inspector.js";
 import type { Code } from "../reflector.js";
 import { Activation, UNNAMED } from "./activation.js";
+import { resumeIterator } from "./builtins/collections.js";
 import { builtinFor } from "./builtins/index.js";
 import { callLibrary } from "./builtins/library.js";
 import { bindTo, callProxy, makeProxy } from "./builtins/reflection.js";
@@ -124,6 +125,11 @@ export class Visitor extends Operations {
         heap.put(object, CONTENTS, ops.load(twin, CONTENTS, site));
         ops.store(twin, SENT, heap.stored(object, SENT), site);
       });
+    } else if (types.isMapIterator(live) || types.isSetIterator(live)) {
+      for (const member of object.members) {
+        const walk = heap.reflector.sourceOf(member);
+        if (walk) resumeIterator(object, heap.of(walk.source), walk.givesPairs);
+      }
     } else if (typeof live === "function") {
       object.builtin = heap.framework.builtinFor(live as AnyFunction) ?? builtinFor(live);
     }

@@ -1,4 +1,5 @@
 // Arrays, typed arrays, `DataView` and `Buffer`.
+import { types } from "node:util";
 import type * as ast from "acorn";
 import { isFunctionNode } from "../../syntax.js";
 import { AbstractObject, ELEMENTS, argument } from "../objects.js";
@@ -7,15 +8,8 @@ import type { Operations } from "../operations.js";
 import { ANY_STRING, ValueSet } from "../solver.js";
 import type { Values } from "../solver.js";
 import { iterator } from "./collections.js";
-import { readDeeply } from "./data.js";
-import { TYPED_ARRAY, allArguments, every, inert, isModels, named, onObject } from "./table.js";
+import { TYPED_ARRAY, TYPED_MAKERS, WASM, allArguments, every, inert, named, onObject } from "./table.js";
 import type { Table } from "./table.js";
-
-const TYPED_MAKERS = Object.getOwnPropertyNames(globalThis)
-  .filter((name) => /^(Big)?(Int|Uint|Float)\d+(Clamped)?Array$/.test(name))
-  .map((name): unknown => Reflect.get(globalThis, name));
-
-const WASM = Reflect.get(globalThis, "WebAssembly") as { Memory: { prototype: object } } | undefined;
 
 const elements = (ops: Operations, arrays: Values, site: Site): ValueSet => ops.load(arrays, ELEMENTS, site);
 
@@ -30,7 +24,6 @@ function like(ops: Operations, self: AbstractObject, { site, key }: Call, values
   const isTyped = self.isBinary && key !== undefined;
   const copy = ops.allocate(site, isTyped ? "typed copy" : "copy", isTyped ? undefined : Array.prototype);
   ops.solver.flow(self.prototypes, copy.prototypes);
-  runSubclass(ops, ops.load(self, "constructor", site), copy, site);
   return filled(ops, copy, isTyped, values, site);
 }
 
@@ -39,15 +32,6 @@ function filled(ops: Operations, array: AbstractObject, isTyped: boolean, values
   if (isTyped) ops.convert(values, site);
   else ops.heap.put(array, ELEMENTS, values);
   return isTyped ? view(ops, array) : array;
-}
-
-/** A method that makes an array runs the constructor of the model's subclass. */
-function runSubclass(ops: Operations, makers: Values, made: AbstractObject, site: Site): void {
-  ops.eachObject(makers, (maker) => {
-    if (!isModels(ops, maker)) return;
-    const classes = ops.solver.union(maker, ops.load(maker, Symbol.species, site));
-    ops.call(classes, { site, self: made, args: [], result: new ValueSet(), isNew: true });
-  });
 }
 
 /** A typed array, `DataView` or `Buffer`. It shares the bytes of `shown`. */
@@ -60,7 +44,6 @@ export function view(ops: Operations, object: AbstractObject, shown?: Values): A
 const subarray = onObject((ops, self, { site }) => {
   const part = view(ops, ops.allocate(site, "view"), self);
   ops.solver.flow(self.prototypes, part.prototypes);
-  runSubclass(ops, ops.load(self, "constructor", site), part, site);
   return part;
 });
 
@@ -79,7 +62,10 @@ function flattened(ops: Operations, values: Values, site: Site): ValueSet {
   const all = new ValueSet();
   ops.solver.flow(values, all);
   ops.eachObject(all, (object) => {
-    if (object.isLive ? Array.isArray(object.members[0]) : !object.isBinary) ops.load(object, ELEMENTS, site, all);
+    const [live] = object.members;
+    if (!object.isBinary) ops.load(object, Symbol.isConcatSpreadable, site);
+    if (live ? types.isProxy(live) || Array.isArray(live) || Symbol.isConcatSpreadable in live : !object.isBinary)
+      ops.solver.flow(elementsOfAny(ops, object, site), all);
   });
   return all;
 }
@@ -168,7 +154,6 @@ function wholeOf(ops: Operations, start: AbstractObject): ValueSet {
 /** `new Uint8Array(source)` shares a buffer, and copies anything else. */
 function viewOrCopy(ops: Operations, made: AbstractObject, call: Call): AbstractObject {
   view(ops, made);
-  ops.convert(allArguments(ops, call, 1), call.site);
   ops.eachObject(argument(call, 0), (source) => {
     if (!source.isBinary) return ops.convert(itemsOf(ops, source, call.site), call.site);
     const isBuffer = (prototype: AbstractObject): boolean =>
@@ -191,7 +176,6 @@ function collect(items: (ops: Operations, call: Call) => Values): Builtin {
     const isTyped = TYPED_MAKERS.includes(maker.members[0]);
     const made = ops.allocate(call.site, isTyped ? "typed copy" : "copy");
     ops.load(maker, "prototype", call.site, made.prototypes);
-    runSubclass(ops, maker, made, call.site);
     return filled(ops, made, isTyped, items(ops, call), call.site);
   };
 }
@@ -202,32 +186,24 @@ function mappedItems(ops: Operations, call: Call): Values {
   return ops.solver.union(items, ops.callBack(mapper, argument(call, 2), call.site, items));
 }
 
-/** The arguments that a method takes as they are, from the first position up to the second. It may convert any other. */
-const UNCONVERTED: readonly (readonly [RegExp, number, number])[] = [
-  [/^(push|unshift|concat|forEach|some|every|find\w*|filter|map|flatMap|reduce\w*)$/, 0, Infinity],
-  [/^(fill|set|indexOf|lastIndexOf|includes)$/, 0, 1],
-  [/^with$/, 1, 2],
-  [/^(splice|toSpliced)$/, 2, Infinity],
+/** An object that is only like an array has a length of its own, which a method may read, convert and set. */
+const onArrayLikes = ([method, model]: Table[number]): Table[number] => [
+  method,
+  onObject((ops, self, call) => {
+    ops.eachObject(self.isBinary ? undefined : self.prototypes, ({ members: [prototype] }) => {
+      if (prototype === Array.prototype) return;
+      ops.convert(ops.load(self, "length", call.site), call.site);
+      if (/^(push|pop|shift|unshift|splice)$/.test((method as () => void).name)) ops.store(self, "length", undefined, call.site);
+    });
+    return model(ops, call);
+  }),
 ];
-
-function convertingArguments([method, model]: Table[number]): Table[number] {
-  const [, from = 0, to = 0] = UNCONVERTED.find(([names]) => names.test((method as () => void).name)) ?? [];
-  return [
-    method,
-    (ops, call) => {
-      for (let i = 0; i < from; i++) ops.convert(argument(call, i), call.site);
-      if (to < Infinity) ops.convert(allArguments(ops, call, to), call.site);
-      return model(ops, call);
-    },
-  ];
-}
 
 /** The methods of `Buffer`, `DataView` and `ArrayBuffer`, which hold only numbers. */
 function bytesMethod(name: string): Builtin {
   return onObject((ops, self, call) => {
     const { site } = call;
     const others = allArguments(ops, call);
-    readDeeply(ops, others, site, "convert");
     if (/^(set|write|fill|swap|resize|grow|transfer)|Write$/.test(name)) ops.noteWrite(self, ELEMENTS, site);
     if (name === "copy") ops.store(others, ELEMENTS, undefined, site);
     ops.noteRead(self, ELEMENTS, site);
@@ -246,11 +222,10 @@ export const ARRAY_BUILTINS: Table = [
   ...every([Buffer.prototype as object, DataView.prototype, ArrayBuffer.prototype, SharedArrayBuffer.prototype], bytesMethod),
   ...named([Buffer.prototype as object], { "slice subarray": subarray, parent: bufferOf, offset: inert }),
   ...named([DataView.prototype, ArrayBuffer.prototype, SharedArrayBuffer.prototype], { "byteLength byteOffset": inert }),
-  ...named([Array.prototype, TYPED_ARRAY.prototype], ARRAY_METHODS).map(convertingArguments),
+  ...named([Array.prototype, TYPED_ARRAY.prototype], ARRAY_METHODS).map(onArrayLikes),
   ...named([TYPED_ARRAY.prototype, DataView.prototype], { buffer: bufferOf }),
   ...named([Array, TYPED_ARRAY], { from: collect(mappedItems), of: collect(allArguments), isArray: inert }),
   ...named([ArrayBuffer], { isView: inert }),
-  ...[Array, TYPED_ARRAY].map((maker): Table[number] => [Object.getOwnPropertyDescriptor(maker, Symbol.species)!.get, inert]),
   ...named([WASM?.Memory.prototype], {
     buffer: onObject((ops, { members }, { site }) =>
       members.length > 0
@@ -264,12 +239,8 @@ export const ARRAY_BUILTINS: Table = [
       const source = ops.solver.union(given, ops.method(given, "valueOf", site), ops.load(given, "data", site));
       return viewOrCopy(ops, newBuffer(ops, call), { ...call, args: [source, ...call.args.slice(1)] });
     },
-    "alloc allocUnsafe allocUnsafeSlow concat of copyBytesFrom": (ops, call) => (
-      readDeeply(ops, allArguments(ops, call), call.site, "convert"),
-      newBuffer(ops, call)
-    ),
-    compare: (ops, call) => readDeeply(ops, allArguments(ops, call), call.site, "convert"),
-    "isBuffer byteLength": inert,
+    "alloc allocUnsafe allocUnsafeSlow concat of copyBytesFrom": newBuffer,
+    "isBuffer byteLength compare": inert,
   }),
   ...[...TYPED_MAKERS, DataView].map((maker) => [maker, onObject(viewOrCopy)] as const),
   ...[ArrayBuffer, SharedArrayBuffer].map((maker) => [maker, onObject((ops, self) => view(ops, self))] as const),

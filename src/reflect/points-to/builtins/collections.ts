@@ -1,10 +1,10 @@
 // `Map`, `Set`, iterators and generators.
 import { CONTENTS, ELEMENTS, ENTRY_KEYS, SENT, argument } from "../objects.js";
-import type { AbstractObject, Builtin, Call, Site } from "../objects.js";
+import type { AbstractObject, Call, Site } from "../objects.js";
 import type { Operations } from "../operations.js";
-import { ANY_STRING, ValueSet } from "../solver.js";
-import type { Values } from "../solver.js";
-import { allArguments, every, inert, named, onObject } from "./table.js";
+import { ANY_STRING } from "../solver.js";
+import type { ValueSet, Values } from "../solver.js";
+import { inert, named, onObject } from "./table.js";
 import type { Table } from "./table.js";
 
 const parentOf = (object: object): object => Object.getPrototypeOf(object) as object;
@@ -43,24 +43,19 @@ function insert(ops: Operations, self: AbstractObject, keys: Values, values: Val
   return self;
 }
 
+/** Lets an iterator that was made before the run give all that its `Map` or `Set` may come to hold. */
+export function resumeIterator(made: AbstractObject, source: AbstractObject, givesPairs: boolean): void {
+  made.whenUsed((user, site) => {
+    const items = user.solver.union(keysOf(user, source, site), valuesOf(user, source, site));
+    user.heap.put(made, CONTENTS, givesPairs ? user.array(site, items, made) : items);
+  });
+}
+
 const entries = onObject((ops, self, { site }) =>
   iterator(ops, site, (user) =>
     user.array(site, user.solver.union(keysOf(user, self, site), valuesOf(user, self, site)), "pair"),
   ),
 );
-
-/** Iterator helpers and the operations on sets: any item, or anything that a callback gives, may be anywhere in the result. */
-const combine = onObject((ops, self, call) => {
-  const { site } = call;
-  const given = allArguments(ops, call);
-  const items = new ValueSet();
-  ops.solver.flow(ops.solver.union(ops.iterate(self, site), ops.iterate(given, site), allArguments(ops, call, 1)), items);
-  const results = ops.callBack(given, undefined, site, items, items);
-  ops.solver.flow(ops.solver.union(results, ops.iterate(results, site)), items);
-  const made = ops.array(site, items, "combined");
-  for (const prototype of [ARRAY_ITERATOR, Set.prototype]) ops.solver.flow(ops.heap.of(prototype), made.prototypes);
-  return ops.solver.union(insert(ops, made, items, items, site), items);
-});
 
 /** These two add through the method, which a subclass may replace. */
 const makeMap = onObject((ops, self, call) => {
@@ -75,21 +70,18 @@ const makeSet = onObject((ops, self, call) => {
   return self;
 });
 
-const groupBy: Builtin = (ops, call) => {
-  const { site } = call;
-  const items = ops.iterate(argument(call, 0), site);
-  const [groups, group] = [ops.allocate(site, "groups", Map.prototype), ops.array(site, items)];
-  ops.heap.put(groups, ANY_STRING, group);
-  return insert(ops, groups, ops.callBack(argument(call, 1), undefined, site, items), group, site);
-};
-
-const KEYED = [Map.prototype, WeakMap.prototype, Set.prototype, WeakSet.prototype];
+export const KEYED: readonly object[] = [Map.prototype, WeakMap.prototype, Set.prototype, WeakSet.prototype];
+export const ITERATORS: readonly object[] = [
+  ITERATOR,
+  ARRAY_ITERATOR,
+  GENERATOR,
+  ...[new Map(), new Set(), ""].map((each) => parentOf(each[Symbol.iterator]())),
+];
 
 export const COLLECTION_BUILTINS: Table = [
-  ...every([ITERATOR, Set.prototype], () => combine),
   [Reflect.get(ITERATOR, Symbol.iterator), (_, { self }) => self],
   [String.prototype[Symbol.iterator], (ops, { site }) => iterator(ops, site, () => ANY_STRING)],
-  ...named([ARRAY_ITERATOR, GENERATOR, ...[new Map(), new Set(), ""].map((each) => parentOf(each[Symbol.iterator]()))], {
+  ...named(ITERATORS, {
     "next return": step,
     throw: (ops, call) => (ops.solver.flow(argument(call, 0), ops.thrown), step(ops, call)),
   }),
@@ -98,11 +90,6 @@ export const COLLECTION_BUILTINS: Table = [
     "has delete": onObject((ops, self, call) => void find(ops, self, call)),
     set: onObject((ops, self, call) => insert(ops, self, argument(call, 0), argument(call, 1), call.site)),
     add: onObject((ops, self, call) => insert(ops, self, argument(call, 0), argument(call, 0), call.site)),
-    "getOrInsert getOrInsertComputed": onObject((ops, self, call) => {
-      const [key, value] = [argument(call, 0), argument(call, 1)];
-      insert(ops, self, key, ops.solver.union(value, ops.callBack(value, undefined, call.site, key)), call.site);
-      return valuesOf(ops, self, call.site);
-    }),
     "clear size": inert,
     forEach: onObject((ops, self, call) => {
       const { site } = call;
@@ -112,7 +99,6 @@ export const COLLECTION_BUILTINS: Table = [
     values: onObject((ops, self, { site }) => iterator(ops, site, (user) => valuesOf(user, self, site))),
     entries,
   }),
-  ...named([Map, Object], { groupBy }),
   ...named([WeakRef.prototype], { deref: onObject((ops, self, { site }) => valuesOf(ops, self, site)) }),
   [WeakRef, onObject((ops, self, call) => ops.heap.put(self, CONTENTS, argument(call, 0)))],
   [Map, makeMap],

@@ -11,13 +11,12 @@ import type { Mark } from "../usage.js";
 import { allArguments, every, inert, isModels, named } from "./table.js";
 import type { Table } from "./table.js";
 
-/** How a function goes through data: as `console.log`, as `console.dir`, as `JSON.stringify`, as `structuredClone`, for its values, or in any way that Node may. */
-type Manner = "inspect" | "reflect" | "json" | "clone" | "convert" | "library";
+/** How a function goes through data: as `console.log`, as `console.dir`, as `JSON.stringify`, as `structuredClone`, or for its values. */
+type Manner = "inspect" | "reflect" | "json" | "clone" | "convert";
 
-const HOOKS: Partial<Record<Manner, string | symbol>> = { inspect: inspect.custom, library: inspect.custom, json: "toJSON" };
+const HOOKS: Partial<Record<Manner, string | symbol>> = { inspect: inspect.custom, json: "toJSON" };
 const MARKS: Partial<Record<Manner, Mark>> = {
   inspect: "inspected",
-  library: "inspected",
   reflect: "reflected",
   clone: "compared",
 };
@@ -32,13 +31,7 @@ export function readDeeply(ops: Operations, values: Values, site: Site, manner: 
     const hook = HOOKS[manner];
     const standIns = hook && ops.method(object, hook, site, undefined, ops.foreign(site), ops.heap.of(inspect));
     deeper(standIns);
-    if (
-      hook &&
-      manner !== "library" &&
-      object.isLive &&
-      !object.isBinary &&
-      object.members.every((member) => hasHook(ops, member, hook))
-    )
+    if (hook && object.isLive && !object.isBinary && object.members.every((member) => hasHook(ops, member, hook)))
       return ops.each(
         standIns,
         (standIn) => standIn === object && readDeeply(ops, object, site, manner === "json" ? "convert" : "reflect"),
@@ -110,40 +103,19 @@ function formatWith(ops: Operations, first: unknown, call: Call): void {
   ops.method(allArguments(ops, call, 1), "toJSON", call.site);
 }
 
-const text: Builtin = (ops, call) => (converting(ops, call), ANY_STRING);
+const text: Builtin = () => ANY_STRING;
 
-/** Makes text of its arguments, and of these properties. */
-const textOf =
-  (holder: (call: Call) => Values, ...keys: string[]): Builtin =>
-  (ops, call) => {
-    for (const key of keys) ops.convert(ops.load(holder(call), key, call.site), call.site);
-    return text(ops, call);
-  };
-
-const PATTERN_METHODS = [Symbol.match, Symbol.matchAll, Symbol.replace, Symbol.search, Symbol.split];
-
-/** A method that is borrowed converts its receiver. Any object may serve as a pattern, and a `RegExp` keeps its place. */
-const onText =
-  (model: Builtin): Builtin =>
-  (ops, call) => {
-    const { site, self, key } = call;
-    if (key === undefined) ops.convert(self, site);
-    ops.eachObject(ops.solver.union(self, argument(call, 0)), (pattern) => {
-      if (types.isRegExp(pattern.members[0])) ops.noteWrite(pattern, "lastIndex", site);
-      for (const name of PATTERN_METHODS)
-        ops.eachObject(ops.load(pattern, name, site), (method) => {
-          if (isModels(ops, method)) ops.invoke(method, { ...call, self: pattern, args: [ANY_STRING, argument(call, 1)] });
-        });
-    });
-    return model(ops, call);
-  };
+const describeError: Builtin = (ops, { self, site }) => {
+  for (const key of ["name", "message"]) ops.convert(ops.load(self, key, site), site);
+  return ANY_STRING;
+};
 
 /** Methods of strings and patterns, which may call a function with pieces of text. */
 const textMethod = (name: string): Builtin =>
   /^(length|charCodeAt|codePointAt|indexOf|lastIndexOf|includes|startsWith|endsWith|search|localeCompare|test|get[A-Z]\w*)$/.test(
     name,
   )
-    ? converting
+    ? inert
     : (ops, call) => {
         const pieces = /^(split|match|matchAll|exec)$/.test(name) ? ops.foreign(call.site) : ANY_STRING;
         if (name.startsWith("replace"))
@@ -157,7 +129,6 @@ const textMethod = (name: string): Builtin =>
             }),
             call.site,
           );
-        converting(ops, call);
         return pieces;
       };
 
@@ -166,12 +137,6 @@ const makeError: Builtin = (ops, call) => {
   ops.convert(argument(call, 0), call.site);
   for (const key of ["message", "stack"]) ops.heap.put(error, key, ANY_STRING);
   ops.heap.put(error, "cause", ops.load(argument(call, 1), "cause", call.site));
-  return error;
-};
-
-const makeAggregateError: Builtin = (ops, call) => {
-  const error = makeError(ops, { ...call, args: call.args.slice(1) }) as AbstractObject;
-  ops.heap.put(error, "errors", ops.array(call.site, ops.iterate(argument(call, 0), call.site)));
   return error;
 };
 
@@ -239,34 +204,32 @@ export function dataBuiltins(): Table {
   const assert = load("node:assert") as typeof import("node:assert");
   const { serialize } = load("node:v8") as typeof import("node:v8");
   return [
-    ...every([Math, Number, BigInt, Boolean.prototype, Date, types], () => converting),
-    ...every([String.prototype, RegExp.prototype], (name) => onText(textMethod(name))),
-    ...every([String, Date.prototype, Symbol.prototype, Error.prototype], textMethod),
+    ...every([Math, Number, BigInt, Boolean.prototype, Date, types], () => inert),
+    ...every([String, String.prototype, RegExp.prototype, Date.prototype, Symbol.prototype, Error.prototype], textMethod),
     ...every([Number.prototype, BigInt.prototype, Symbol], () => text),
-    ...[Number, BigInt, Boolean, parseInt, parseFloat, isNaN, isFinite].map((fn) => [fn, converting] as const),
-    ...[String, Symbol, Date, encodeURIComponent, decodeURIComponent].map((fn) => [fn, text] as const),
-    [RegExp, (ops, call) => (converting(ops, call), ops.allocate(call.site, "pattern", RegExp.prototype))],
+    ...[Number, BigInt].map((fn) => [fn, converting] as const),
+    ...[Boolean, parseInt, parseFloat, isNaN, isFinite, isDeepStrictEqual].map((fn) => [fn, inert] as const),
+    [String, (ops, call) => (converting(ops, call), ANY_STRING)],
+    ...[Symbol, Date, encodeURIComponent, decodeURIComponent].map((fn) => [fn, text] as const),
+    [RegExp, (ops, call) => ops.allocate(call.site, "pattern", RegExp.prototype)],
     ...[Error, TypeError, RangeError, SyntaxError, ReferenceError, EvalError, URIError].map((fn) => [fn, makeError] as const),
     ...named([Error], { captureStackTrace: inert }),
-    ...named([Error.prototype], { toString: textOf(({ self }) => self, "name", "message") }),
-    ...named([String], { raw: textOf((call) => argument(call, 0), "raw") }),
+    ...named([Error.prototype], { toString: describeError }),
     ...named([JSON], { stringify, parse }),
     [structuredClone, cloning],
     [serialize, cloning],
     ...named([console], {
       "log info debug warn error trace assert group": formatting,
-      table: reading("library"),
+      table: reading("inspect"),
       dir: reading("reflect"),
     }),
     ...[format, formatWithOptions].map((fn) => [fn, formatting] as const),
     [inspect, inspecting],
-    [AggregateError, makeAggregateError],
-    [isDeepStrictEqual, reading("convert")],
     ...[assert, assert.strict].map((fn) => [fn, asserting] as const),
     ...named([assert], {
       "ok fail strictEqual notStrictEqual": asserting,
       "equal notEqual": (ops, call) => (converting(ops, call), asserting(ops, call)),
-      "deepEqual notDeepEqual deepStrictEqual notDeepStrictEqual": reading("convert", asserting),
+      "deepEqual notDeepEqual deepStrictEqual notDeepStrictEqual": asserting,
     }),
   ];
 }

@@ -34,9 +34,11 @@ function search(heap: Heap, root: object): Abstract[] {
 
 /** These belong to the whole program, and lead to all of it. */
 function isShared(object: object): boolean {
-  if (object === globalThis || object === process || types.isProxy(object) || ArrayBuffer.isView(object)) return true;
-  return Object.getOwnPropertyDescriptor(object, "_isStdio")?.value === true;
+  return object === globalThis || object === process || types.isProxy(object) || ArrayBuffer.isView(object) || isStdio(object);
 }
+
+export const isStdio = (object: object): boolean =>
+  !types.isProxy(object) && Object.getOwnPropertyDescriptor(object, "_isStdio")?.value === true;
 
 const isEmitter = (value: unknown): boolean => !types.isProxy(value) && value instanceof EventEmitter;
 

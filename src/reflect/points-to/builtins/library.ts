@@ -1,28 +1,30 @@
 // The functions of Node's that keep or call what they are given.
 import { EventEmitter } from "node:events";
 import { isBuiltin } from "node:module";
-import { types } from "node:util";
-import { AbstractObject, CONTENTS, ELEMENTS, argument } from "../objects.js";
+import { AbstractObject, CONTENTS, ELEMENTS, ENTRY_KEYS, argument } from "../objects.js";
 import type { Builtin, Call, Key, Site } from "../objects.js";
 import type { Operations } from "../operations.js";
 import { ANY_STRING, ValueSet } from "../solver.js";
 import type { Values } from "../solver.js";
-import { readDeeply } from "./data.js";
-import { LATER_EVENTS, callbacksIn } from "./held.js";
-import { allArguments, inert, isModels, named, onObject } from "./table.js";
+import { LATER_EVENTS, callbacksIn, isStdio } from "./held.js";
+import { runSubclass, useInAnyWay } from "./implicit.js";
+import { WASM, allArguments, inert, isInstance, isModels, isPlain, named, onObject } from "./table.js";
 import type { Table } from "./table.js";
 
 const COLLECTION_METHODS = new Set([Array, Map, Set, Object].flatMap(({ prototype }) => Reflect.ownKeys(prototype as object)));
 
 const KEEPERS: ReadonlySet<Key> = new Set(["push", "unshift", "add", "get", "has", "delete"]);
 
-/** The functions that are known only to read the bytes that they are given. */
+/** The functions that are known to change nothing that they are given. */
 const READERS = /^(update|write\w*|append\w*|end|decode|hash|serialize|crc32|(deflate|inflate|gzip|gunzip)\w*)$/;
 
+/** Those that are known neither to keep nor to give back bytes, nor any part of an operand. */
+const BORROWERS = /^(update|(read|write|append)\w*Sync|decode|hash|serialize|crc32|(deflate|inflate|gzip|gunzip)Sync)$/;
+
 /**
- * Any function of Node's that has no model of its own. It may read, convert and iterate all that it is given, change the bytes among that, and call or
- * keep the functions among its arguments and in their options. It may give back what it or its object has been handed, alone or as a
- * property. It keeps no view of bytes.
+ * Any built-in function that has no model. Beyond the default, it may change its arguments and all the bytes that they lead to, and
+ * keep any of that. It may call the functions among its arguments and in their options with any of it, now or in a later call on its
+ * object, and give back any of it, alone or as a property.
  */
 export function callLibrary(ops: Operations, call: Call, callee: AbstractObject): Values {
   const { site, self, key } = call;
@@ -38,28 +40,37 @@ export function callLibrary(ops: Operations, call: Call, callee: AbstractObject)
   const result = ops.foreign(site);
   const kept = new ValueSet();
   const name: unknown = live ? Object.getOwnPropertyDescriptor(live, "name")?.value : key;
-  const changeBytes = (bytes: AbstractObject): void =>
-    READERS.test(String(name)) ? undefined : ops.noteWrite(bytes, ELEMENTS, site);
-  readDeeply(ops, given, site, "library");
-  ops.eachObject(given, (object) => {
-    if (object.isBinary) return changeBytes(object);
-    ops.eachObject(object.shows, changeBytes);
-    solver.flow(object, kept);
-    ops.convert(object, site);
-    ops.eachObject(ops.load(object, Symbol.iterator, site), (method) => {
-      if (isModels(ops, method)) readDeeply(ops, ops.iterate(object, site), site, "library");
-    });
-    return ops.eachObject(ops.own(object, ANY_STRING, site), (part) => {
-      if (part.isBinary && Array.isArray(object.members[0] ?? [])) changeBytes(part);
-      else if (!object.isLive || isPlain(object.members[0]!)) solver.flow(part.isCallable ? part : undefined, kept);
-    });
-  });
   const owner = self instanceof AbstractObject && isInstance(ops, self, call) ? self : undefined;
-  if (owner) useInstance(ops, owner, call, kept, result);
+  const isList = owner && (owner.isBinary || Array.isArray(owner.members[0]));
+  const earlier = solver.union(ops.own(callee, CONTENTS, site), owner && ops.own(owner, CONTENTS, site));
+  // The name of a function that WebAssembly exports is its index.
+  const memories = live && /^\d+$/.test(String(name)) ? wasmMemories(ops) : undefined;
+  const reached = useInAnyWay(ops, solver.union(given, earlier, isList ? owner : undefined, memories), call);
+  const changes = !READERS.test(String(name));
+  const borrows = memories !== undefined || BORROWERS.test(String(name)) || (owner?.members.some(isStdio) ?? false);
+  const parts = new ValueSet();
+  runSubclass(ops, call);
+  ops.mark(reached, "inspected", site);
+  ops.eachObject(reached, (object) => {
+    const change = (bytes: AbstractObject): void => (changes ? ops.noteWrite(bytes, ELEMENTS, site) : undefined);
+    if (object.isBinary) change(object);
+    else ops.eachObject(object.shows, change);
+    if (!borrows && !object.isCallable) solver.flow(object, parts);
+  });
+  ops.eachObject(given, (object) => {
+    if (!(borrows && object.isBinary)) solver.flow(object, kept);
+    if (object.isBinary) return;
+    if (changes && live && !object.isCallable) ops.mark(object, "disturbed", site);
+    if (!object.isLive || isPlain(object.members[0]!))
+      ops.eachObject(ops.own(object, ANY_STRING, site), (part) => part.isCallable && solver.flow(part, kept));
+  });
+  if (owner) ops.define(owner, CONTENTS, kept, site);
+  if (owner && call.isNew) heap.put(owner, ANY_STRING, result);
+  else if (isList) ops.store(owner, ELEMENTS, parts, site);
   const held = solver.union(
     kept,
-    ops.own(callee, CONTENTS, site),
-    owner && ops.own(owner, CONTENTS, site),
+    parts,
+    earlier,
     owner && methodsForStreams(ops, owner, site),
     ...[live, ...(owner?.members ?? [])].flatMap((holder) => (holder ? callbacksIn(heap, holder) : [])),
   );
@@ -68,23 +79,22 @@ export function callLibrary(ops: Operations, call: Call, callee: AbstractObject)
   ops.eachObject(held, (fn) => fn.isCallable && ops.invoke(fn, { site, self: owner, args: [], rest, result: returned }));
   ops.eachObject(result, (data) => {
     heap.put(data, CONTENTS, solver.union(held, returned));
-    heap.put(data, ANY_STRING, held);
+    for (const where of [ANY_STRING, ENTRY_KEYS]) heap.put(data, where, held);
   });
   return solver.union(result, owner, held, returned, live && required(ops, live, call));
 }
 
-function useInstance(ops: Operations, owner: AbstractObject, { site, isNew }: Call, kept: ValueSet, result: Values): void {
-  ops.define(owner, CONTENTS, kept, site);
-  if (isNew) ops.heap.put(owner, ANY_STRING, result);
-  // A method of arrays that is newer than their models.
-  else if (owner.isBinary || Array.isArray(owner.members[0])) ops.store(owner, ELEMENTS, ops.load(owner, ELEMENTS, site), site);
+/** Nothing shows which memory a function of WebAssembly's has, so it may have any. */
+function wasmMemories({ heap, solver }: Operations): Values {
+  const memories = heap.reflector.instancesOf(WASM!.Memory.prototype).filter((memory) => !Object.hasOwn(memory, "constructor"));
+  return solver.union(new ValueSet(), ...memories.map((memory) => heap.of((memory as { buffer: object }).buffer)));
 }
 
 /** A stream calls its listeners, and the methods that a subclass gives it. */
 function methodsForStreams(ops: Operations, stream: AbstractObject, site: Site): Values {
   if (stream.foreign || stream.members[0] === process) return undefined;
   const methods = new ValueSet();
-  for (const name of ["_write", "_writev", "_read", "_transform", "_flush", "_final"])
+  for (const name of ["_write", "_writev", "_read", "_transform", "_flush", "_final", "next"])
     ops.eachObject(ops.load(stream, name, site), (method) => isModels(ops, method) && ops.solver.flow(method, methods));
   ops.eachObject(ops.load(stream, "_events", site), (table) =>
     ops.eachOwnKey(
@@ -94,16 +104,6 @@ function methodsForStreams(ops: Operations, stream: AbstractObject, site: Site):
     ),
   );
   return methods;
-}
-
-const isPlain = (object: object): boolean =>
-  types.isProxy(object) || [Object.prototype, null].includes(Object.getPrototypeOf(object) as null);
-
-/** A module, as in `fs.readSync`, is no operand. */
-function isInstance({ heap }: Operations, self: AbstractObject, { key }: Call): boolean {
-  const [live] = self.members;
-  if (!live || key === undefined) return typeof live !== "function";
-  return typeof live !== "function" && !(heap.alwaysHas(self, key) && (isPlain(live) || heap.isNamespace(live)));
 }
 
 /** What `require` gives, for a module that is loaded already. */

@@ -4,7 +4,7 @@ import type { Builtin, Call, Key, Site } from "../objects.js";
 import type { Operations } from "../operations.js";
 import { ANY_STRING, ValueSet } from "../solver.js";
 import type { Values } from "../solver.js";
-import { allArguments, inert, named } from "./table.js";
+import { TYPED_ARRAY, allArguments, inert, named } from "./table.js";
 import type { Table } from "./table.js";
 
 export function ownKeysOf(ops: Operations, objects: Values, site: Site): ValueSet {
@@ -48,6 +48,7 @@ function setPrototype(ops: Operations, objects: Values, prototypes: Values, site
 
 function defineProperty(ops: Operations, objects: Values, keys: Values, descriptors: Values, site: Site): Values {
   const part = (name: string): Values => ops.load(descriptors, name, site);
+  for (const flag of ["enumerable", "configurable", "writable"]) part(flag);
   const values = ops.solver.union(part("value"), new Accessor(part("get"), part("set")));
   ops.eachObject(objects, (object) => Array.isArray(object.members[0]) && ops.mark(object, "disturbed", site));
   ops.eachKey(keys, site, (key) => ops.eachObject(objects, (object) => ops.define(object, key, values, site)));
@@ -121,7 +122,7 @@ const withArguments =
 const spreadCall = (ops: Operations, call: Call, list: Values): Omit<Call, "self"> => ({
   site: call.site,
   args: [],
-  rest: ops.load(list, ELEMENTS, call.site),
+  rest: (ops.convert(ops.load(list, "length", call.site), call.site), ops.load(list, ELEMENTS, call.site)),
   result: call.result,
 });
 
@@ -234,6 +235,11 @@ export const REFLECTION_BUILTINS: Table = [
   }),
   [Function.prototype[Symbol.hasInstance], inert],
   [Function.prototype, inert],
+  ...[Array, TYPED_ARRAY, ArrayBuffer, SharedArrayBuffer, RegExp, Promise, Map, Set].map((maker): Table[number] => [
+    Object.getOwnPropertyDescriptor(maker, Symbol.species)?.get,
+    // No method of these two asks for it.
+    maker === Map || maker === Set ? inert : (_, { self }) => self,
+  ]),
   [Function, unknownFunction],
   [eval, unknownFunction],
   [Object, (ops, call) => ops.solver.union(argument(call, 0), ops.allocate(call.site, "object", Object.prototype))],
