@@ -1,9 +1,8 @@
-// A choice by index is a `case` in a function, which a continuous assignment calls. In an `always @*` it would wait for a
+// A choice among many values is a `case` or an `if` in a function, which a continuous assignment calls. In an `always @*` it would wait for a
 // change, and under SystemVerilog's rules a declaration's first value is none, so the result would start as x.
 //
-// An assignment follows only a call's arguments. So each net, part of a net or word that the `case` reads becomes an
+// An assignment follows only a call's arguments. So each net, part of a net or word that the function reads becomes an
 // input, under a name of its own, since linters warn of one that hides a net.
-import type { SourcePosition } from "../../reflect/diagnostics.js";
 import { expressionText } from "./expression-text.js";
 import type { Scope } from "./names.js";
 import { reference, withSubexpressions } from "./syntax.js";
@@ -13,11 +12,8 @@ export interface Choice {
   /** Of the net that gets the result. */
   readonly name: string;
   readonly width: number;
-  readonly index: Expression;
-  readonly indexWidth: number;
-  /** The last has no labels. */
-  readonly arms: readonly { readonly labels: readonly Expression[]; readonly value: Expression }[];
-  readonly source: SourcePosition | undefined;
+  /** Assigns to `target`, and reads every value through `read`. A value that is a subject may be given a width. */
+  statement(target: Expression, read: (value: Expression, subjectWidth?: number) => Expression): Statement;
 }
 
 interface Written {
@@ -38,7 +34,7 @@ export class Choices {
 
   asBlock(choice: Choice): Written {
     const name = this.scope.claim(`${choice.name}_case`);
-    const body = [caseStatement(choice, name, choice.index, (value) => value)];
+    const body = [choice.statement(reference(name), (value) => value)];
     return {
       items: [
         { kind: "reg", name, width: choice.width },
@@ -49,7 +45,7 @@ export class Choices {
   }
 
   asFunction(choice: Choice): Written {
-    const { width, index, indexWidth } = choice;
+    const { width } = choice;
     const inputs = new Map<string, { declaration: Declaration; argument: Expression }>();
     const pass = (argument: Expression, stem: string, width: number): Expression => {
       const key = expressionText(argument);
@@ -66,22 +62,13 @@ export class Choices {
     };
 
     const name = this.scope.claim(`choose_${choice.name}`);
-    const subject = index.kind === "name" ? inside(index) : pass(index, "index", indexWidth);
-    const statement = caseStatement(choice, name, subject, inside);
+    const statement = choice.statement(reference(name), (value, subjectWidth) =>
+      subjectWidth && value.kind !== "name" ? pass(value, "index", subjectWidth) : inside(value),
+    );
     const passed = [...inputs.values()];
     return {
       items: [{ kind: "function", name, width, inputs: passed.map(({ declaration }) => declaration), statement }],
       value: { kind: "call", name, operands: passed.map(({ argument }) => argument) },
     };
   }
-}
-
-function caseStatement(
-  { arms, source }: Choice,
-  target: string,
-  subject: Expression,
-  rewrite: (value: Expression) => Expression,
-): Statement {
-  const assign = (value: Expression): Statement => ({ kind: "=", target: reference(target), value: rewrite(value) });
-  return { kind: "case", subject, arms: arms.map(({ labels, value }) => ({ labels, body: assign(value) })), source };
 }

@@ -1,26 +1,36 @@
 import type { Circuit, Memory, Wire } from "../netlist/netlist.js";
 import { describeWire, liveWires } from "../netlist/traverse.js";
+import { decisionAt, wiresOf } from "./decisions.js";
+import type { Decision } from "./decisions.js";
 import { groupUpdates } from "./update-groups.js";
 import type { UpdateGroup } from "./update-groups.js";
 import { varyingWires } from "./varying.js";
+
+/** Fewer read well enough as a conditional expression. */
+const FEWEST_MUXES = 3;
 
 export type RegisterWire = Wire & { kind: "register" };
 
 /** What the printer needs to know of one circuit. Forwards are replaced by their drivers throughout. */
 export class LiveLogic {
   /** Each after its operands. */
-  readonly wires: readonly Wire[];
+  wires: readonly Wire[];
   readonly registers: readonly RegisterWire[];
   readonly updateBlocks: readonly (readonly UpdateGroup[])[];
   /** Each memory that is read, with the live outputs of its read ports. */
   readonly memories = new Map<Memory, Wire[]>();
+  /** By the mux at the root of each. These drive a net. */
+  readonly decisions = new Map<Wire, Decision>();
+  /** These are written where a register is updated, and their roots have no net. */
+  readonly clockedDecisions = new Map<Wire, Decision>();
+  private readonly namesFed = new Map<Wire, string>();
   private readonly drivers = new Map<Wire, Wire>();
   private readonly forwardedNames = new Map<Wire, string>();
   private readonly purposes = new Map<Wire, string>();
   private readonly uses = new Map<Wire, number>();
   private readonly varying: ReadonlySet<Wire>;
 
-  constructor(circuit: Circuit) {
+  constructor(circuit: Circuit, findsDecisions: boolean) {
     const live = liveWires(circuit);
     for (const wire of live) {
       if (wire.kind === "forward") this.addForward(wire, circuit);
@@ -33,6 +43,11 @@ export class LiveLogic {
     this.updateBlocks = groupUpdates(this.registers, this.resolve);
     this.varying = varyingWires(this.wires, this.resolve);
     this.countUses(circuit);
+    if (!findsDecisions) return;
+    this.findDecisions();
+    this.uses.clear();
+    this.countUses(circuit);
+    this.wires = this.wires.filter((wire) => !this.isAbsorbed(wire));
   }
 
   readonly resolve = (wire: Wire): Wire => this.drivers.get(wire) ?? wire;
@@ -53,6 +68,38 @@ export class LiveLogic {
   /** A name from what the wire feeds, should it need one. */
   purposeOf(wire: Wire): string | undefined {
     return this.purposes.get(wire);
+  }
+
+  /** The nearest name that the wire has a part in. */
+  nameFedBy(wire: Wire): string | undefined {
+    return this.namesFed.get(wire);
+  }
+
+  private findDecisions(): void {
+    const inner = new Set<Wire>();
+    const treeAt = (root: Wire, name: string | undefined): [Decision, Wire[]] => {
+      const names = [undefined, name, this.givenNameOf(root)];
+      return decisionAt(root, this.resolve, (wire) => this.usesOf(wire) === 1 && names.includes(this.givenNameOf(wire)));
+    };
+    for (const { target, value } of this.updateBlocks.flat().flatMap(({ updates }) => updates)) {
+      if (value.kind !== "mux" || this.usesOf(value) > 1) continue;
+      const [decision, muxes] = treeAt(value, `${(target as RegisterWire).register.name}_next`);
+      if (muxes.length === 1 && !wiresOf(decision).includes(target)) continue;
+      this.clockedDecisions.set(value, decision);
+      for (const mux of muxes) inner.add(mux);
+    }
+    for (const wire of this.wires.toReversed()) {
+      if (wire.kind !== "mux" || inner.has(wire)) continue;
+      const [decision, muxes] = treeAt(wire, undefined);
+      if (muxes.length < FEWEST_MUXES) continue;
+      this.decisions.set(wire, decision);
+      for (const mux of muxes) inner.add(mux);
+    }
+  }
+
+  /** Whether a decision has taken its place. */
+  private isAbsorbed(wire: Wire): boolean {
+    return this.clockedDecisions.has(wire) || (this.usesOf(wire) === 0 && ["mux", "eq", "or"].includes(wire.kind));
   }
 
   private addForward(forward: Wire, circuit: Circuit): void {
@@ -85,11 +132,20 @@ export class LiveLogic {
       for (const [label, wire] of inputs) this.use(wire, `${name}_${label}`);
     }
     for (const wire of this.wires) {
-      const purpose = "memory" in wire ? `${wire.memory.name}_address` : undefined;
-      for (const operand of wire.operands) this.use(operand, purpose);
       if (wire.kind !== "readRegister") continue;
       this.use(wire.port.enable);
-      this.use(wire.port.address, purpose);
+      this.use(wire.port.address, `${wire.memory.name}_address`);
+    }
+    // Users come first, so a wire's count is whole by its turn.
+    for (const wire of this.wires.toReversed()) {
+      const decision = this.decisions.get(wire) ?? this.clockedDecisions.get(wire);
+      if (!decision && this.isAbsorbed(wire)) continue;
+      const purpose = "memory" in wire ? `${wire.memory.name}_address` : undefined;
+      const fed = this.givenNameOf(wire) ?? this.purposes.get(wire) ?? this.namesFed.get(wire);
+      for (const operand of decision ? wiresOf(decision) : wire.operands) {
+        this.use(operand, purpose);
+        if (fed) this.namesFed.set(this.resolve(operand), fed);
+      }
     }
   }
 }

@@ -89,25 +89,33 @@ class Writer {
           `${prefix}${expressionText(statement.target)} ${statement.kind} ${expressionText(statement.value)};`,
           source,
         );
-      case "if":
-        return this.block(`${prefix}if (${expressionText(statement.condition)})`, statement.body);
+      case "if": {
+        const { condition, body, otherwise = [] } = statement;
+        this.block(`${prefix}if (${expressionText(condition)})`, body, source);
+        if (otherwise.length === 1 && otherwise[0]!.kind === "if") return this.statement(otherwise[0]!, "else ");
+        return otherwise.length > 0 ? this.block("else", otherwise) : undefined;
+      }
       case "for":
         return this.block(prefix + loopText(statement.loop), [statement.body]);
       case "case":
         this.line(`${prefix}case (${expressionText(statement.subject)})`, source);
         this.indented(() => {
-          for (const { labels, body } of statement.arms)
-            this.statement(body, `${labels.map(expressionText).join(", ") || "default"}: `);
+          for (const { labels, body } of statement.arms) {
+            const heading = `${labels.map(expressionText).join(", ") || "default"}:`;
+            if (body.length > 0) this.block(heading, body);
+            else this.line(`${heading} ;`);
+          }
         });
         return this.line("endcase");
     }
   }
 
   /** One assignment shares its heading's line. Anything more goes between `begin` and `end`. */
-  private block(heading: string, body: readonly Statement[]): void {
+  private block(heading: string, body: readonly Statement[], source?: SourcePosition): void {
     const [first] = body;
-    if (body.length === 1 && first && "target" in first) return this.statement(first, `${heading} `);
-    this.line(`${heading} begin`);
+    if (body.length === 1 && first && "target" in first)
+      return this.statement({ ...first, source: first.source ?? source }, `${heading} `);
+    this.line(`${heading} begin`, source);
     this.indented(() => body.forEach((statement) => this.statement(statement)));
     this.line("end");
   }

@@ -25,6 +25,7 @@ export class ModuleTranslation {
   private readonly logic: LiveLogic;
   private readonly names: ModuleNames;
   private readonly nets: Nets;
+  private readonly updated = new Set<Wire>();
   private readonly instanceNets: Declaration[] = [];
 
   constructor(
@@ -33,7 +34,7 @@ export class ModuleTranslation {
     private readonly interfaces: ReadonlyMap<Circuit, ModuleInterface>,
   ) {
     const { name, isTop, uniformParameters } = setting;
-    const logic = (this.logic = new LiveLogic(circuit));
+    const logic = (this.logic = new LiveLogic(circuit, !setting.alwaysBlocks));
     const hasClock = isTop || this.needsClock();
     // Simulators instantiate the top module under its own name.
     this.names = new ModuleNames(circuit, logic, interfaces, isTop ? [CLOCK, name] : hasClock ? [CLOCK] : []);
@@ -115,15 +116,12 @@ export class ModuleTranslation {
 
   private updates({ enable, updates }: UpdateGroup): readonly Statement[] {
     const { nets } = this;
+    // Keeping its value would have to override any earlier update.
+    const isFirst = (target: Wire): boolean => !this.updated.has(target) && !!this.updated.add(target);
     return whenEnabled(
       enable,
       nets,
-      updates.map(({ target, value }) => ({
-        kind: "<=",
-        target: nets.valueOf(target),
-        value: nets.valueOf(value),
-        source: nets.inlineSourceOf(value),
-      })),
+      updates.flatMap(({ target, value }) => nets.update(target, value, isFirst(target) && value !== target)),
     );
   }
 

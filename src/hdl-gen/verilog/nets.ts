@@ -2,14 +2,17 @@ import { addTo } from "../../reflect/collections.js";
 import type { SourcePosition } from "../../reflect/diagnostics.js";
 import type { Memory, Wire } from "../netlist/netlist.js";
 import { Choices } from "./choices.js";
+import type { Choice } from "./choices.js";
 import { cellExpression, mustStandAlone } from "./cell-expression.js";
 import type { Operands } from "./cell-expression.js";
 import { describeCondition } from "./condition-names.js";
+import { statementsOf } from "./decisions.js";
+import type { Decision } from "./decisions.js";
 import { expressionText } from "./expression-text.js";
 import type { LiveLogic } from "./live-logic.js";
 import type { ModuleNames } from "./module-names.js";
 import { literal, reference, subexpressions } from "./syntax.js";
-import type { Expression, Item } from "./syntax.js";
+import type { Expression, Item, Statement } from "./syntax.js";
 
 /** Past either limit, part of an expression gets a wire of its own. */
 const LONGEST_EXPRESSION = 72;
@@ -83,7 +86,18 @@ export class Nets implements Operands {
     return this.logic.varies(wire);
   }
 
+  /** The statements that give a register this value at a clock edge. With `mayHold`, keeping its value takes none. */
+  update(target: Wire, value: Wire, mayHold: boolean): Statement[] {
+    const assign = (wire: Wire): Statement[] =>
+      wire === target && mayHold
+        ? []
+        : [{ kind: "<=", target: this.valueOf(target), value: this.valueOf(wire), source: this.inlineSourceOf(wire) }];
+    const decision = this.logic.clockedDecisions.get(value);
+    return decision ? statementsOf(decision, (wire) => this.valueOf(wire), assign) : assign(value);
+  }
+
   private add(wire: Wire): void {
+    if (this.logic.decisions.has(wire)) return this.addDecision(wire, this.logic.decisions.get(wire)!);
     switch (wire.kind) {
       case "constant":
         this.values.set(wire, literal(wire.value, wire.width));
@@ -152,7 +166,12 @@ export class Nets implements Operands {
       wire.kind === "read"
         ? `${wire.memory.name}_word`
         : ((wire.width === 1 ? NAME_FOR_CONDITION[wire.kind] : undefined) ?? NAME_FOR_KIND[wire.kind] ?? wire.kind);
-    return this.names.wires.get(wire) ?? this.names.scope.claim(this.logic.purposeOf(wire) ?? this.conditionName(wire) ?? byKind);
+    const { logic, names } = this;
+    const fed = logic.nameFedBy(wire);
+    return (
+      names.wires.get(wire) ??
+      names.scope.claim(logic.purposeOf(wire) ?? this.conditionName(wire) ?? (fed ? `${fed}_${byKind}` : byKind))
+    );
   }
 
   private conditionName(wire: Wire): string | undefined {
@@ -167,7 +186,6 @@ export class Nets implements Operands {
 
   private addCase(wire: Wire): void {
     const [index, ...options] = wire.operands.map((operand) => this.logic.resolve(operand)) as [Wire, ...Wire[]];
-    const name = this.nameFor(wire);
     const reachable = options.slice(0, 2 ** index.width);
     const fallback = reachable.at(-1)!;
     const labels = new Map<Wire, Expression[]>();
@@ -175,14 +193,30 @@ export class Nets implements Operands {
       if (option === fallback) return;
       addTo(labels, option, literal(position, index.width));
     });
-    const arms = [...labels, [fallback, []] as const].map(([option, labels]) => ({ labels, value: this.valueOf(option) }));
-    const { width, source } = wire;
-    const choice = { name, width, source, index: this.valueOf(index), indexWidth: index.width, arms };
-    // An `always @*` that reads no net never runs.
-    const { items, value } =
-      this.alwaysBlocks && this.varies(index) ? this.choices.asBlock(choice) : this.choices.asFunction(choice);
+    this.addChoice(wire, this.alwaysBlocks && this.varies(index), (target, read) => {
+      const subject = read(this.valueOf(index), index.width);
+      const arms = [...labels, [fallback, []] as const].map(([option, labels]) => {
+        return { labels, body: [{ kind: "=", target, value: read(this.valueOf(option)) } as const] };
+      });
+      return { kind: "case", subject, arms, source: wire.source };
+    });
+  }
+
+  private addDecision(wire: Wire, decision: Decision): void {
+    this.addChoice(wire, false, (target, read) => {
+      const valueOf = (part: Wire): Expression => read(this.valueOf(part));
+      return statementsOf(decision, valueOf, (part) => [
+        { kind: "=", target, value: valueOf(part), source: this.inlineSourceOf(part) },
+      ])[0]!;
+    });
+  }
+
+  /** An `always @*` that reads no net never runs, so only a choice that varies can be a block. */
+  private addChoice(wire: Wire, isBlock: boolean, statement: Choice["statement"]): void {
+    const choice = { name: this.nameFor(wire), width: wire.width, statement };
+    const { items, value } = isBlock ? this.choices.asBlock(choice) : this.choices.asFunction(choice);
     this.items.push(...items);
-    this.drive(wire, name, value);
+    this.drive(wire, choice.name, value);
   }
 }
 

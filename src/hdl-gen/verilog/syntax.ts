@@ -39,13 +39,19 @@ export interface Loop {
 export interface CaseArm {
   /** None for the default. */
   readonly labels: readonly Expression[];
-  readonly body: Statement;
+  /** At most one. */
+  readonly body: readonly Statement[];
 }
 
 export type Statement = Sourced &
   (
     | { readonly kind: "=" | "<="; readonly target: Expression; readonly value: Expression }
-    | { readonly kind: "if"; readonly condition: Expression; readonly body: readonly Statement[] }
+    | {
+        readonly kind: "if";
+        readonly condition: Expression;
+        readonly body: readonly Statement[];
+        readonly otherwise?: readonly Statement[];
+      }
     | { readonly kind: "case"; readonly subject: Expression; readonly arms: readonly CaseArm[] }
     | { readonly kind: "for"; readonly loop: Loop; readonly body: Statement }
   );

@@ -55,10 +55,10 @@ class Reads {
         return;
       case "if":
         this.add(statement.condition);
-        return statement.body.forEach((inner) => this.addStatement(inner));
+        return [...statement.body, ...(statement.otherwise ?? [])].forEach((inner) => this.addStatement(inner));
       case "case":
         this.add(statement.subject);
-        return statement.arms.forEach(({ body }) => this.addStatement(body));
+        return statement.arms.flatMap(({ body }) => body).forEach((inner) => this.addStatement(inner));
       case "for":
         return this.addStatement(statement.body);
     }
