@@ -65,15 +65,15 @@ function serve(machine: Machine, site: Site, operands: readonly bigint[], trace:
   if ("backing" in site) return serveMemory(machine, site as MemorySite, operands);
   trace.push(`${site.kind} at line ${site.position?.line}: ${describe(site as HostSite, operands)}`);
   if (site.kind === "fault") throw ENDED;
-  for (const word of site.kind === "transplant" ? (site as TransplantSite).resultWords : [])
-    machine.words.set(word, madeUp(`result ${trace.length}`, word.limit));
+  for (const register of site.kind === "transplant" ? (site as TransplantSite).resultRegisters : [])
+    machine.registers.set(register, madeUp(`result ${trace.length}`, register.limit));
   return undefined;
 }
 
 /** The operands themselves will not do: those for the forms that a value does not have may be anything. */
-function describe({ recipe }: HostSite, operands: readonly bigint[]): string {
+function describe({ decoder }: HostSite, operands: readonly bigint[]): string {
   try {
-    const value = recipe.build((node) => operands[recipe.nodes.indexOf(node)]!);
+    const value = decoder.build((node) => operands[decoder.nodes.indexOf(node)]!);
     return value instanceof Error ? value.message : inspect(value, { depth: 3 }).replace(/\n\s+at .*/g, "");
   } catch (error) {
     return String(error);
@@ -82,7 +82,7 @@ function describe({ recipe }: HostSite, operands: readonly bigint[]): string {
 
 function serveMemory(machine: Machine, { backing }: MemorySite, [address, word]: readonly bigint[]): void {
   if (backing.kind === "cache") fill(machine, backing, Number(address));
-  else if (word === undefined) machine.words.set(backing.word, machine.load(backing.array, Number(address)));
+  else if (word === undefined) machine.registers.set(backing.register, machine.load(backing.array, Number(address)));
   else machine.store(backing.array, Number(address), word);
 }
 
@@ -96,5 +96,5 @@ function fill(machine: Machine, { array, sets, data, tags, dirty, way }: Cache, 
   }
   machine.store(dirty, frame, 0n);
   machine.store(tags[chosen]!, set, BigInt(Math.floor(line / sets) + 1));
-  machine.words.set(way, BigInt(chosen));
+  machine.registers.set(way, BigInt(chosen));
 }

@@ -1,4 +1,4 @@
-import type { Parameter, Pin, Table, Word } from "../ir/program.js";
+import type { Parameter, PortLeaf, Memory, Register } from "../ir/program.js";
 import type { SourcePosition } from "../reflect/diagnostics.js";
 import type { Net } from "../sim/net.js";
 import { Port } from "../sim/ports.js";
@@ -24,9 +24,9 @@ const netOf = (signal: Signal): Net => (signal instanceof Port ? signal.net : si
 export interface Drive {
   readonly process: ProcessPart;
   readonly position: SourcePosition | undefined;
-  readonly pins: readonly Pin[];
+  readonly portLeaves: readonly PortLeaf[];
   /** Its registers, if a clocked process drives it. */
-  readonly words: readonly Word[];
+  readonly registers: readonly Register[];
 }
 
 /** What one lowering of a group has touched. All of the group's tasks share it. */
@@ -35,9 +35,9 @@ export class BlockState {
   readonly regions = new Set<Region>();
   /** Plain arrays whose length was taken as fixed. */
   readonly measured = new Map<unknown[], SourcePosition | undefined>();
-  readonly words = new Map<Slot, Word[]>();
-  readonly tables = new Map<Region, Table>();
-  readonly reads = new Map<Signal, readonly Pin[]>();
+  readonly registers = new Map<Slot, Register[]>();
+  readonly memories = new Map<Region, Memory>();
+  readonly reads = new Map<Signal, readonly PortLeaf[]>();
   readonly drives = new Map<Net, Drive>();
   readonly footprints = new Set<TransplantFootprint>();
   /** The first place that uses each region. */
@@ -115,29 +115,35 @@ export class BlockState {
     return region.get(index);
   }
 
-  wordsOf(slot: Slot): Word[] {
-    if (!this.words.has(slot)) {
+  registersOf(slot: Slot): Register[] {
+    if (!this.registers.has(slot)) {
       const initial =
         slot.initial && !slot.dynamic ? encode(slot.shape, slot.startsAsHole ? MISSING : slot.initial.value) : undefined;
       const layout = layoutOf(slot.shape, this.localName(slot.name));
       const isPolled = slot.home.kind === "local" && slot.home.isPolled;
-      this.words.set(
+      this.registers.set(
         slot,
-        layout.map(({ name, limit }, i) => ({ name, limit, open: slot.open, isPolled, initial: initial?.[i] ?? 0n })),
+        layout.map(({ name, limit }, i) => ({
+          name,
+          limit,
+          isHostWritable: slot.isHostWritable,
+          isPolled,
+          initial: initial?.[i] ?? 0n,
+        })),
       );
     }
-    return this.words.get(slot)!;
+    return this.registers.get(slot)!;
   }
 
-  tableOf(region: Region): Table {
-    if (!this.tables.has(region)) {
-      const { depth, limit, open, onHost, requested } = region;
+  memoryOf(region: Region): Memory {
+    if (!this.memories.has(region)) {
+      const { depth, limit, isHostWritable, onHost, requested } = region;
       let contents: bigint[] | undefined;
-      this.tables.set(region, {
+      this.memories.set(region, {
         name: this.localName(region.name),
         depth,
         limit,
-        open,
+        isHostWritable,
         placement: onHost ? "host" : requested && "block",
         get initial() {
           return (contents ??= region.dynamic || onHost ? [] : region.contents());
@@ -147,10 +153,10 @@ export class BlockState {
         },
       });
     }
-    return this.tables.get(region)!;
+    return this.memories.get(region)!;
   }
 
-  private pinsFor(signal: Signal, portName: string): Pin[] {
+  private portLeavesFor(signal: Signal, portName: string): PortLeaf[] {
     const name = this.localName(portName);
     return leavesOf(netOf(signal).source.type).map(({ path, type }, position) => ({
       position,
@@ -161,9 +167,9 @@ export class BlockState {
     }));
   }
 
-  inputPins(signal: Signal, port: Port<unknown>): readonly Pin[] {
+  inputPortLeaves(signal: Signal, port: Port<unknown>): readonly PortLeaf[] {
     if (!this.reads.has(signal)) {
-      this.reads.set(signal, this.pinsFor(signal, port.name));
+      this.reads.set(signal, this.portLeavesFor(signal, port.name));
       this.readThrough.set(signal, port);
     }
     return this.reads.get(signal)!;
@@ -171,12 +177,17 @@ export class BlockState {
 
   drive(net: Net, process: ProcessPart, position: SourcePosition | undefined): Drive {
     if (!this.drives.has(net)) {
-      const pins = this.pinsFor(net, net.name);
+      const portLeaves = this.portLeavesFor(net, net.name);
       const first = net.restored ?? net.source.preset ?? net.source.type.zero();
       const words = leavesOf(net.source.type).map(({ path }, i) => {
-        return { name: pins[i]!.name, limit: pins[i]!.range, open: false, initial: BigInt(leafValue(first, path)) };
+        return {
+          name: portLeaves[i]!.name,
+          limit: portLeaves[i]!.range,
+          isHostWritable: false,
+          initial: BigInt(leafValue(first, path)),
+        };
       });
-      this.drives.set(net, { process, position, pins, words: process.kind === "comb" ? [] : words });
+      this.drives.set(net, { process, position, portLeaves, registers: process.kind === "comb" ? [] : words });
     }
     return this.drives.get(net)!;
   }

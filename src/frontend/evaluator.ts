@@ -12,7 +12,7 @@ import type { Binding } from "./syntax/patterns.js";
 import type { Reference } from "./syntax/references.js";
 import { execute } from "./syntax/statements.js";
 import { toNumeric } from "./values/operators.js";
-import type { Recipe, Value } from "./values/values.js";
+import type { Decoder, Value } from "./values/values.js";
 
 export class Evaluator extends Lowering {
   evaluate(node: ast.Expression, truncated?: boolean): Value {
@@ -42,7 +42,7 @@ export class Evaluator extends Lowering {
   printable(value: Value): Value {
     return printable(this, value);
   }
-  recipe(operands: readonly Value[], compute: (values: unknown[]) => unknown, keepsZeroSigns: boolean): Recipe {
-    return new Snapshot(this, undefined, undefined, keepsZeroSigns).recipe(operands, compute);
+  decoder(operands: readonly Value[], compute: (values: unknown[]) => unknown, keepsZeroSigns: boolean): Decoder {
+    return new Snapshot(this, undefined, undefined, keepsZeroSigns).decoder(operands, compute);
   }
 }

@@ -2,7 +2,7 @@
 //
 // Each fact about the model's state (facts/) starts at its most hopeful, such as "constant", only ever grows more general, and
 // records the groups of processes that have used it. A change makes those stale, and a stale group is lowered again.
-import type { Node, Pin, Statement, Task, Word } from "../ir/program.js";
+import type { Node, PortLeaf, Statement, Task, Register } from "../ir/program.js";
 import { GraftError } from "../reflect/diagnostics.js";
 import type { Diagnostic } from "../reflect/diagnostics.js";
 import { isStackOverflow } from "../reflect/heap.js";
@@ -212,8 +212,8 @@ function lowerTask(l: Lowering, processes: readonly ProcessPart[]): Task<Stateme
     attempt(() => (process.kind === "thread" ? lowerThread(l, process) : void l.call(known(process.body), UNDEFINED, [])));
     attempt(() => l.resized.requireRestored());
   }
-  let updates = new Map<Word, Node>();
-  const outputs = new Map<Pin, Node>();
+  let updates = new Map<Register, Node>();
+  const outputs = new Map<PortLeaf, Node>();
   attempt(() => {
     l.slots.keepLengths();
     if (l.recovery) return admitEachSlot(l);

@@ -25,13 +25,13 @@ import type { Binding } from "./syntax/patterns.js";
 import type { Reference } from "./syntax/references.js";
 import type { Scope } from "./syntax/scope.js";
 import type { Activation, Suspension, ThreadPlan } from "./threads/threads.js";
-import type { Recipe, Value } from "./values/values.js";
+import type { Decoder, Value } from "./values/values.js";
 
 /** A site, with what the host needs in order to act on it. */
 export interface HostSite extends Site {
   readonly process: ProcessPart;
   /** Gives the text to print, the exit status, what was thrown, or a transplant's arguments. */
-  readonly recipe: Recipe;
+  readonly decoder: Decoder;
   /** Set on the fault for a signal that a `comb` left unwritten. */
   readonly latch?: Diagnostic;
 }
@@ -98,7 +98,7 @@ export abstract class Lowering extends Flow {
   /** Loops that were too long to unroll, or that could not be rolled. */
   readonly loopChoices = new Map<ast.Node, "roll" | "unroll">();
   loopDepth = 0;
-  /** Objects born before this are older than the rolled loop that is being lowered. */
+  /** Objects allocated before this are older than the rolled loop that is being lowered. */
   rolledFrom = -Infinity;
   /** Whether it has used up its budget of work. */
   isExhausted = false;
@@ -131,7 +131,7 @@ export abstract class Lowering extends Flow {
   abstract toNumeric(value: Value): Value;
   abstract printable(value: Value): Value;
   /** How the host will get the result of `compute`, from the operands as they are now. */
-  abstract recipe(operands: readonly Value[], compute: (values: unknown[]) => unknown, keepsZeroSigns: boolean): Recipe;
+  abstract decoder(operands: readonly Value[], compute: (values: unknown[]) => unknown, keepsZeroSigns: boolean): Decoder;
 
   get position(): SourcePosition | undefined {
     return this.graph.position;
@@ -202,21 +202,21 @@ export abstract class Lowering extends Flow {
     this.extraCost += step.kind === "event" && step.site.kind === "fault" ? 0 : STEP_COST[step.kind];
   }
 
-  site(kind: Site["kind"], recipe: Recipe): HostSite {
-    return { kind, position: this.position, process: this.process, recipe };
+  site(kind: Site["kind"], decoder: Decoder): HostSite {
+    return { kind, position: this.position, process: this.process, decoder };
   }
 
   report(site: HostSite, condition: Node = this.graph.true): void {
     if (this.alive.path.decide(this.graph, condition) === false) return;
-    this.emit({ kind: "event", site, when: condition, operands: site.recipe.nodes, results: [], position: site.position });
+    this.emit({ kind: "event", site, when: condition, operands: site.decoder.nodes, results: [], position: site.position });
   }
 
   /** Ends the run if the condition holds here. */
   guard(failed: Node, message: string, hint?: string): void {
-    if (failed !== this.graph.false) this.report(this.site("fault", this.faultRecipe(message, hint)), failed);
+    if (failed !== this.graph.false) this.report(this.site("fault", this.faultDecoder(message, hint)), failed);
   }
 
-  faultRecipe(message: string, hint: string | undefined): Recipe {
+  faultDecoder(message: string, hint: string | undefined): Decoder {
     const diagnostic = { ...this.diagnose(message), hint };
     const guard = { ...diagnostic, notes: diagnostic.notes!.slice(0, -1) };
     return { nodes: [], build: () => new GraftError(guard), guard };

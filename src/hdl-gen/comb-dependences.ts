@@ -33,7 +33,7 @@ function analyse(design: Design, process: ProcessPart): ReturnType<DependenceOra
       const numbers = [...block.state.slots].filter(({ home, shape }) => home.kind === "field" && shape[0]?.kind === "scalar");
       const fixed = [...numbers, ...block.state.regions].filter(({ mutable }) => !mutable);
       if (fixed.length === 0) break;
-      for (const data of fixed) data.makeOpen();
+      for (const data of fixed) data.makeHostWritable();
     }
     return found;
   });

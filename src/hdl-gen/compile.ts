@@ -8,7 +8,7 @@ import { groupByStructure } from "../ir/passes/share.js";
 import type { Block, Subject } from "../ir/passes/share.js";
 import { canHold } from "../ir/passes/witness.js";
 import { flattenSteps } from "../ir/program.js";
-import type { Pin, Table, Word } from "../ir/program.js";
+import type { PortLeaf, Memory, Register } from "../ir/program.js";
 import { GraftError } from "../reflect/diagnostics.js";
 import type { SourcePosition } from "../reflect/diagnostics.js";
 import { reportingBugs, whileAt } from "../reflect/internal-error.js";
@@ -35,7 +35,7 @@ export interface ModelBlock extends Block {
   /** Undefined for a connection with latency. */
   readonly state: BlockState | undefined;
   /** The registers behind each signal that a clocked process drives. */
-  readonly registered: ReadonlyMap<Net, readonly Word[]>;
+  readonly registered: ReadonlyMap<Net, readonly Register[]>;
   readonly inFlight?: InFlight;
 }
 
@@ -54,9 +54,9 @@ export class CompiledBlock {
     readonly position: number,
   ) {
     const first = family.members[0]!;
-    for (const pin of [...first.inputs.flat(), ...first.tasks.flatMap(({ outputs }) => [...outputs.keys()])]) {
-      const { signal } = this.own<Pin>(pin);
-      this.signals.set(pin.signal, signal instanceof Port ? signal.net : (signal as Net));
+    for (const portLeaf of [...first.inputs.flat(), ...first.tasks.flatMap(({ outputs }) => [...outputs.keys()])]) {
+      const { signal } = this.own<PortLeaf>(portLeaf);
+      this.signals.set(portLeaf.signal, signal instanceof Port ? signal.net : (signal as Net));
     }
   }
 
@@ -68,8 +68,8 @@ export class CompiledBlock {
     return this.signals.get(signal)!;
   }
 
-  /** How each of its tables is kept in step with the host, where that takes more than reading and writing all of it. */
-  get backings(): ReadonlyMap<Table, Backing> {
+  /** How each of its memories is kept in step with the host, where that takes more than reading and writing all of it. */
+  get backings(): ReadonlyMap<Memory, Backing> {
     return this.family.optimised.backings[this.position]!;
   }
 
@@ -147,10 +147,10 @@ function fromLowered({ state, tasks }: LoweredBlock, { hasReadback, willSave }: 
   const { processes } = state.group;
   const first = processes[0]!;
   const registered = new Map(
-    [...state.drives].filter(([, { words }]) => words.length > 0).map(([net, { words }]) => [net, words]),
+    [...state.drives].filter(([, { registers }]) => registers.length > 0).map(([net, { registers }]) => [net, registers]),
   );
-  const fieldWords = [...state.words].flatMap(([{ home }, words]) =>
-    home.kind !== "local" || willSave || home.isPolled ? words : [],
+  const fieldRegisters = [...state.registers].flatMap(([{ home }, registers]) =>
+    home.kind !== "local" || willSave || home.isPolled ? registers : [],
   );
   return {
     name: state.model.nameOf(first.module),
@@ -162,8 +162,8 @@ function fromLowered({ state, tasks }: LoweredBlock, { hasReadback, willSave }: 
     tasks,
     registered,
     inputs: [...state.reads.values()],
-    words: [...fieldWords, ...[...registered.values()].flat()],
-    tables: [...state.tables.values()],
+    registers: [...fieldRegisters, ...[...registered.values()].flat()],
+    memories: [...state.memories.values()],
     sharers: state.sharers,
     readback: processes.some(({ name }) => hasReadback(name)),
   };
@@ -172,7 +172,7 @@ function fromLowered({ state, tasks }: LoweredBlock, { hasReadback, willSave }: 
 function fromDelay(delay: Delay, { hasReadback, willSave = false }: CompileOptions): ModelBlock {
   const { name, module } = delay.to.source;
   const block = delayBlock(delay, hasReadback(name), willSave);
-  return { ...block, name, module, processes: [], state: undefined, registered: new Map([[delay.to, block.outputWords]]) };
+  return { ...block, name, module, processes: [], state: undefined, registered: new Map([[delay.to, block.outputRegisters]]) };
 }
 
 function driversIn(block: CompiledBlock, isMultiplexed: boolean): [Net, HardwareDriver][] {
@@ -190,9 +190,9 @@ function driversIn(block: CompiledBlock, isMultiplexed: boolean): [Net, Hardware
 
 /** Each access is a transplant, and a `comb` may run more than once in a cycle. */
 function refuseSharedArraysInCombs({ state, tasks }: LoweredBlock): void {
-  for (const [region, table] of state.tables) {
+  for (const [region, memory] of state.memories) {
     const combs = region.sharedWithSoftware ? tasks.filter(({ kind }) => kind === "comb") : [];
-    const load = combs.flatMap(({ steps }) => flattenSteps(steps)).find((step) => "table" in step && step.table === table);
+    const load = combs.flatMap(({ steps }) => flattenSteps(steps)).find((step) => "memory" in step && step.memory === memory);
     if (!load) continue;
     throw new GraftError({
       message: `A comb in hardware cannot read ${region.name}, which software uses too`,

@@ -2,7 +2,7 @@ import { rangeOfType } from "../frontend/facts/slot.js";
 import { Graph } from "../ir/graph.js";
 import { interval } from "../ir/interval.js";
 import type { Block } from "../ir/passes/share.js";
-import type { Node, Pin, Step, Table, Word } from "../ir/program.js";
+import type { Node, PortLeaf, Step, Memory, Register } from "../ir/program.js";
 import type { Delay } from "../sim/elaborate.js";
 import { leafValue, leavesOf } from "../sim/types.js";
 
@@ -12,8 +12,8 @@ const DEEPEST_DISTRIBUTED = 256;
 
 /** Where the values are: for each leaf of the type, oldest first. A ring's oldest is at `head`. */
 export interface InFlight {
-  readonly head: Word | undefined;
-  readonly leaves: readonly (readonly (Word | Table)[])[];
+  readonly head: Register | undefined;
+  readonly leaves: readonly (readonly (Register | Memory)[])[];
 }
 
 /** A connection with latency whose ends are both in hardware. `outputWords` hold what its far end shows. */
@@ -21,13 +21,13 @@ export function delayBlock(
   { from, to, connection: { latency, site }, inFlight: restored = [] }: Delay,
   readback: boolean,
   willSave: boolean,
-): Block & { readonly outputWords: Word[]; readonly inFlight: InFlight } {
+): Block & { readonly outputRegisters: Register[]; readonly inFlight: InFlight } {
   const graph = new Graph();
-  const updates = new Map<Word, Node>();
+  const updates = new Map<Register, Node>();
   const steps: Step[] = [];
-  const tables: Table[] = [];
-  const leaves: (Word | Table)[][] = [];
-  const pinsOf = (signal: object, signalName: string): Pin[] =>
+  const memories: Memory[] = [];
+  const leaves: (Register | Memory)[][] = [];
+  const portLeavesOf = (signal: object, signalName: string): PortLeaf[] =>
     leavesOf(from.source.type).map(({ path, type }, position) => ({
       position,
       name: [signalName, ...path].join("."),
@@ -35,46 +35,47 @@ export function delayBlock(
       signal,
       signalName,
     }));
-  const register = (name: string, next: Node, initial: bigint = 0n): Node => {
-    const word: Word = { name, limit: next.range, open: false, initial };
-    leaves.at(-1)!.unshift(word);
-    updates.set(word, next);
-    return graph.leaf("state", word, word.limit);
+  const delayed = (name: string, next: Node, initial: bigint = 0n): Node => {
+    const register: Register = { name, limit: next.range, isHostWritable: false, initial };
+    leaves.at(-1)!.unshift(register);
+    updates.set(register, next);
+    return graph.leaf("state", register, register.limit);
   };
   const depth = latency - 1;
-  const head: Word = { name: "head", limit: interval(0n, BigInt(depth - 1)), open: false, initial: 0n };
+  const head: Register = { name: "head", limit: interval(0n, BigInt(depth - 1)), isHostWritable: false, initial: 0n };
   const throughRing = (value: Node, name: string, initial: bigint[]): Node => {
     const address = graph.leaf("state", head, head.limit);
-    const table: Table = {
+    const memory: Memory = {
       name,
       depth,
       limit: value.range,
-      open: false,
+      isHostWritable: false,
       initial,
       placement: depth > DEEPEST_DISTRIBUTED ? "block" : "distributed",
     };
     const oldest = graph.result(value.range, "oldest");
-    tables.push(table);
-    leaves.at(-1)!.unshift(table);
+    memories.push(memory);
+    leaves.at(-1)!.unshift(memory);
     updates.set(head, graph.mux(graph.is(address, depth - 1), graph.false, graph.add(address, graph.true)));
-    steps.push({ kind: "load", table, when: graph.true, operands: [address], results: [oldest], position: undefined });
-    steps.push({ kind: "store", table, when: graph.true, operands: [address, value], results: [], position: undefined });
+    steps.push({ kind: "load", memory, when: graph.true, operands: [address], results: [oldest], position: undefined });
+    steps.push({ kind: "store", memory, when: graph.true, operands: [address, value], results: [], position: undefined });
     return oldest;
   };
-  const inputs = pinsOf(from, "from");
+  const inputs = portLeavesOf(from, "from");
   const outputs = new Map(
-    pinsOf(to, "to").map((pin, i) => {
-      let value = graph.leaf("input", inputs[i]!, pin.range);
+    portLeavesOf(to, "to").map((portLeaf, i) => {
+      let value = graph.leaf("input", inputs[i]!, portLeaf.range);
       const { path } = leavesOf(from.source.type)[i]!;
       const initial = restored.map((whole) => BigInt(leafValue(whole, path)));
       leaves.push([]);
-      if (latency > LONGEST_CHAIN) value = throughRing(value, `${pin.name}_in_flight`, initial.slice(1));
+      if (latency > LONGEST_CHAIN) value = throughRing(value, `${portLeaf.name}_in_flight`, initial.slice(1));
       else
-        for (let stage = 1; stage < latency; stage++) value = register(`${pin.name}_${stage}`, value, initial[latency - stage]);
-      return [pin, register(pin.name, value, initial[0])];
+        for (let stage = 1; stage < latency; stage++)
+          value = delayed(`${portLeaf.name}_${stage}`, value, initial[latency - stage]);
+      return [portLeaf, delayed(portLeaf.name, value, initial[0])];
     }),
   );
-  const outputWords = [...outputs.values()].map((node) => node.subject as Word);
+  const outputRegisters = [...outputs.values()].map((node) => node.subject as Register);
   const tasks = [{ name: "shift", kind: "clocked" as const, graph, steps, updates, outputs }];
   const inFlight = { head: updates.has(head) ? head : undefined, leaves };
   return {
@@ -82,10 +83,10 @@ export function delayBlock(
     source: site.position,
     tasks,
     inputs: [inputs],
-    words: willSave ? [...updates.keys()] : outputWords,
-    tables,
+    registers: willSave ? [...updates.keys()] : outputRegisters,
+    memories,
     readback,
-    outputWords,
+    outputRegisters,
     inFlight,
   };
 }

@@ -62,7 +62,7 @@ export function lineUp(blocks: readonly CompiledBlock[], instances: Instances): 
   if (problems.size > 0) throw new Unlike([...problems.values()], [...problems.keys()]);
   return instances.groups.flatMap((group, number) => {
     const lists = matched[number]!;
-    requireSeparateTurns(group, lists);
+    requireSeparateSlots(group, lists);
     return Array.from({ length: group.copies }, (_, copy) => {
       const [start, end] = [copy, copy + 1].map((edge) => Math.ceil((edge * lists.length) / group.copies));
       return { instances: group.instances.slice(start, end), blocks: lists.slice(start, end) };
@@ -118,12 +118,12 @@ function describeDifference(first: ModelBlock, second: ModelBlock | undefined, i
   };
 }
 
-function inventoryOf({ words, tables, inputs, tasks }: ModelBlock): Map<string, string> {
-  const pins = [...inputs.flat(), ...tasks.flatMap(({ outputs }) => [...outputs.keys()])];
+function inventoryOf({ registers, memories, inputs, tasks }: ModelBlock): Map<string, string> {
+  const portLeaves = [...inputs.flat(), ...tasks.flatMap(({ outputs }) => [...outputs.keys()])];
   return new Map([
-    ...words.map(({ name, limit }): [string, string] => [name, `a value from ${limit.lo} to ${limit.hi}`]),
-    ...pins.map(({ name, range }): [string, string] => [name, `a signal from ${range.lo} to ${range.hi}`]),
-    ...tables.map(({ name, depth, placement = "", limit }): [string, string] => [
+    ...registers.map(({ name, limit }): [string, string] => [name, `a value from ${limit.lo} to ${limit.hi}`]),
+    ...portLeaves.map(({ name, range }): [string, string] => [name, `a signal from ${range.lo} to ${range.hi}`]),
+    ...memories.map(({ name, depth, placement = "", limit }): [string, string] => [
       name,
       `a ${placement && `${placement} `}RAM of ${depth} words up to ${limit.hi}`,
     ]),
@@ -131,7 +131,7 @@ function inventoryOf({ words, tables, inputs, tasks }: ModelBlock): Map<string, 
 }
 
 /** Instances run one after another, and one that faults or waits for the host holds up those behind it. */
-function requireSeparateTurns({ instances, position }: InstanceGroup, lists: readonly (readonly CompiledBlock[])[]): void {
+function requireSeparateSlots({ instances, position }: InstanceGroup, lists: readonly (readonly CompiledBlock[])[]): void {
   const steps = lists[0]!
     .flatMap(({ family }) => family.optimised.tasks)
     .flatMap(({ task }) => (task.kind === "clocked" ? flattenSteps(task.steps) : []));

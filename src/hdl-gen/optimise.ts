@@ -9,7 +9,7 @@ import type { Ranges } from "../ir/passes/ranges.js";
 import { Counterparts } from "../ir/passes/share.js";
 import type { Block, Family, Subject } from "../ir/passes/share.js";
 import { flattenSteps, nodesUnder, rewriteStatements, rootsOf } from "../ir/program.js";
-import type { Parameter, Statement, Table, Task, Word } from "../ir/program.js";
+import type { Parameter, Statement, Memory, Task, Register } from "../ir/program.js";
 import { verifyTask } from "../ir/verify.js";
 import { convertIfs } from "./passes/convert-ifs.js";
 import { Dependences, sliceByOutput } from "./passes/dependences.js";
@@ -54,7 +54,7 @@ export interface ScheduledTask extends Schedule {
 }
 
 /** In terms of the subjects and signals of the family's first member. */
-export interface Optimised extends Pick<Mapped, "tables" | "blockRams"> {
+export interface Optimised extends Pick<Mapped, "memories" | "blockRams"> {
   /** For each member, in its own terms. */
   readonly backings: readonly Mapped["backings"][];
   readonly ranges: Ranges;
@@ -79,14 +79,14 @@ export function optimise({ members, subjects }: Family<Block>, { megahertz, bare
   const narrowed = after("narrow", narrowTasks(lowered, ranges));
   const pruned = after("prune", (bare ? narrowed.map(withoutEvents) : narrowed).map(pruneTask));
   const converted = after("convert-ifs", pruned.map(convertIfs));
-  const mapped = mapMemories(converted, first.tables, first.sharers);
+  const mapped = mapMemories(converted, first.memories, first.sharers);
   after("map-memories", mapped.tasks, mapped.backings).forEach(verifyTask);
   const tasks = scheduleBlock(mapped, megahertz);
   onPass?.({ pass: "schedule", block: first, instances: members.length, tasks: tasks.map(({ task }) => task), schedules: tasks });
-  const backings = members.map(({ tables }, member) => (member === 0 ? mapped.backings : backingsOf(tables)));
+  const backings = members.map(({ memories }, member) => (member === 0 ? mapped.backings : backingsOf(memories)));
   own.extend((member) => addedFor(mapped, backings[member]!, (subject) => own.one(subject, member)));
-  const { tables, blockRams } = mapped;
-  return { ranges, tasks, tables, blockRams, backings, counterpart: own.one, counterparts: own.all };
+  const { memories, blockRams } = mapped;
+  return { ranges, tasks, memories, blockRams, backings, counterpart: own.one, counterparts: own.all };
 }
 
 /** One member's share of what memory mapping has added. */
@@ -99,12 +99,12 @@ function addedFor({ sites }: Mapped, backings: Mapped["backings"], own: <S exten
   return [...[...backings.values()].flatMap(storageOf), ...sites.map(ownSite)];
 }
 
-function remembering(compute: (subject: Word | Table | Parameter) => Interval): typeof compute {
+function remembering(compute: (subject: Register | Memory | Parameter) => Interval): typeof compute {
   const known = new Map<object, Interval>();
   return (subject) => known.get(subject) ?? known.set(subject, compute(subject)).get(subject)!;
 }
 
-function startingRange(subject: Word | Table | Parameter): Interval {
+function startingRange(subject: Register | Memory | Parameter): Interval {
   if (!("depth" in subject)) return point("value" in subject ? subject.value : subject.initial);
   return subject.initial.reduce(
     (range, word) => union(range, point(word)),
@@ -122,11 +122,11 @@ function scheduleBlock({ tasks, blockRams }: Mapped, megahertz: number): Schedul
   const volatile = new Set(steps.flatMap((step) => (step.kind === "transplant" ? step.reloaded : [])));
   const clockedSchedule = clocked && scheduleTask(clocked, { megahertz, blockRams, volatile, latched: false });
   const transplants = steps.some(({ kind }) => kind === "transplant");
-  const storedEarly = new Set(steps.flatMap((step) => (step.kind === "store" && clockedSchedule!.stages > 1 ? step.table : [])));
+  const storedEarly = new Set(steps.flatMap((step) => (step.kind === "store" && clockedSchedule!.stages > 1 ? step.memory : [])));
   const needsLatching = (task: Task): boolean =>
     flattenSteps(task.steps).some(
-      (step) => step.kind === "load" && (transplants || storedEarly.has(step.table) || blockRams.has(step.table)),
-    ) || nodesUnder(rootsOf(task)).some((node) => volatile.has(node.subject as Word));
+      (step) => step.kind === "load" && (transplants || storedEarly.has(step.memory) || blockRams.has(step.memory)),
+    ) || nodesUnder(rootsOf(task)).some((node) => volatile.has(node.subject as Register));
 
   return tasks.flatMap((task, origin) => {
     if (task === clocked) return describe(clockedSchedule!, origin, false);

@@ -14,8 +14,8 @@ import { EffectQueue, orderOf } from "./effect-queue.js";
 import { complete } from "./hardware.js";
 import type { Hardware, Waiting } from "./hardware.js";
 import { hostShare } from "./host-share.js";
-import { Lane } from "./link/lane.js";
-import { Lanes } from "./link/lanes.js";
+import { DeviceDriver } from "./link/device-driver.js";
+import { DeviceDrivers } from "./link/device-drivers.js";
 import type { Traffic } from "./link/link.js";
 import { Pacer } from "./pacer.js";
 import { ProcessEffects } from "./process-effects.js";
@@ -60,12 +60,12 @@ export class HybridSimulation implements Simulation {
   /** The same, for work that needs the devices. */
   beforeFinals: ((kernel: Kernel) => Waiting) | undefined;
   /** In the order of the devices, as is `usage`, which is known once the run has finished. */
-  readonly lanes: readonly Lane[];
+  readonly drivers: readonly DeviceDriver[];
   usage: readonly Usage[] = [];
   private readonly kernel: Kernel;
   private readonly effects: EffectQueue;
   private readonly traps: Traps;
-  private readonly together: Lanes;
+  private readonly together: DeviceDrivers;
   private readonly pacer: Pacer;
   private readonly processEffects: ProcessEffects;
   /** For when the queue is no longer needed. */
@@ -84,14 +84,14 @@ export class HybridSimulation implements Simulation {
     const effects = (this.effects = new EffectQueue(options.print));
     this.traps = new Traps(ownership, (error) => this.endWith(error));
     const watches = new Watches(ownership, this.traps);
-    this.lanes = devices.map(
-      ({ hardware, device, overlaps }) => new Lane(hardware, new Session(hardware, device, effects, watches), overlaps),
+    this.drivers = devices.map(
+      ({ hardware, device, overlaps }) => new DeviceDriver(hardware, new Session(hardware, device, effects, watches), overlaps),
     );
-    this.together = new Lanes(this.lanes, kernel, effects);
+    this.together = new DeviceDrivers(this.drivers, kernel, effects);
     this.pacer = new Pacer(this.together, kernel, effects, watches, options.runAhead);
     this.directEffects = { print: options.print, stop: (code) => void (effects.exitCode ??= code) };
     this.processEffects = new ProcessEffects(kernel, effects, this.pacer, this.directEffects);
-    kernel.runOnly(hostShare(this.lanes));
+    kernel.runOnly(hostShare(this.drivers));
     kernel.effects = this.pacer.softwareEffects(options.print);
   }
 
@@ -140,17 +140,17 @@ export class HybridSimulation implements Simulation {
   }
 
   private isHidden(slot: Slot): boolean {
-    return this.lanes.some(({ session }) => session.mirror.isHidden(slot));
+    return this.drivers.some(({ session }) => session.mirror.isHidden(slot));
   }
 
   private measure(): Usage[] {
-    return this.lanes.map(({ link }) => ({ ...link.traffic, fpgaCycles: link.device.fpgaCycles() }));
+    return this.drivers.map(({ link }) => ({ ...link.traffic, fpgaCycles: link.device.fpgaCycles() }));
   }
 
   private *runUntil(limit: number): Waiting {
     const { onSettled, pacer } = this;
     if (!this.baseline) {
-      for (const { session } of this.lanes) yield* session.greet(this.options.stallSeed);
+      for (const { session } of this.drivers) yield* session.greet(this.options.stallSeed);
       this.baseline = this.measure();
     }
     pacer.observer = onSettled && { beforeCycle: () => this.fetchForObserver(), onSettled: () => this.withFieldsOpen(onSettled) };
@@ -167,14 +167,14 @@ export class HybridSimulation implements Simulation {
       yield* this.pacer.runUntil(Math.min(limit, kernel.cycle + step));
       if (rule.endOfRun(kernel.cycle, kernel.threads.restsFrom) === undefined) continue;
       yield* this.together.catchUp();
-      const end = this.hasStopped ? undefined : rule.endOfRun(kernel.cycle, yield* readRestsFrom(kernel, this.lanes));
+      const end = this.hasStopped ? undefined : rule.endOfRun(kernel.cycle, yield* readRestsFrom(kernel, this.drivers));
       this.idle = end !== undefined;
       kernel.cycle = end ?? kernel.cycle;
     }
   }
 
   private *fetchForObserver(): Waiting {
-    const mirrors = this.lanes.map(({ session }) => session.mirror);
+    const mirrors = this.drivers.map(({ session }) => session.mirror);
     const words = mirrors.flatMap(({ readable }) => readable.regions).reduce((sum, { depth }) => sum + depth, 0);
     this.memoriesAreCurrent =
       this.cycle % Math.ceil(1 + words / OBSERVED_WORDS_PER_CYCLE) === 0 || words < OBSERVED_WORDS_PER_CYCLE;
@@ -183,13 +183,13 @@ export class HybridSimulation implements Simulation {
   }
 
   private *runFinals(): Waiting {
-    const { kernel, lanes } = this;
+    const { kernel, drivers } = this;
     yield* this.runUntil(0);
     this.pacer.checkConstants(true);
     yield* this.together.catchUp();
     this.usage = this.measure().map((after, i) => difference(after, this.baseline![i]!));
-    for (const { session } of lanes) yield* session.mirror.fetchAll();
-    for (const { tokens } of lanes) tokens.showDelayedValues();
+    for (const { session } of drivers) yield* session.mirror.fetchAll();
+    for (const { tokens } of drivers) tokens.showDelayedValues();
     this.traps.openForFinals((slot) => this.isHidden(slot));
     this.onFinalState?.();
     if (this.beforeFinals) yield* this.beforeFinals(kernel);

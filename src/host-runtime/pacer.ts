@@ -8,8 +8,8 @@ import type { EffectQueue } from "./effect-queue.js";
 import { HardwareLead } from "./hardware-lead.js";
 import { DONE } from "./hardware.js";
 import type { Waiting } from "./hardware.js";
-import type { Lane } from "./link/lane.js";
-import type { Lanes } from "./link/lanes.js";
+import type { DeviceDriver } from "./link/device-driver.js";
+import type { DeviceDrivers } from "./link/device-drivers.js";
 import { deadlock } from "./link/watchdog.js";
 import type { Audit, Watches } from "./watches.js";
 
@@ -20,7 +20,9 @@ export interface Observer {
   onSettled(): void;
 }
 
-type Pause = { readonly order: number } & ({ readonly lane: Lane } | { readonly process: ProcessPart; readonly audit: Audit });
+type Pause = { readonly order: number } & (
+  { readonly driver: DeviceDriver } | { readonly process: ProcessPart; readonly audit: Audit }
+);
 
 /** A quiet run shorter than this saves nothing. */
 const SHORTEST_QUIET_RUN = 2;
@@ -37,28 +39,28 @@ export class Pacer {
   observer: Observer | undefined;
   /** Whether what software prints must wait in the queue, since something may yet come before it. */
   readonly holdsOutput: boolean;
-  private readonly all: readonly Lane[];
+  private readonly all: readonly DeviceDriver[];
   private readonly lead: HardwareLead | undefined;
   private readonly mayPause: boolean;
   /** The devices that may stop the run. */
-  private readonly stoppers: readonly Lane[];
+  private readonly stoppers: readonly DeviceDriver[];
   /** In order of creation: each process in hardware that may transplant, and each in software that is audited after it runs. */
   private readonly pauses: readonly Pause[];
 
   constructor(
-    private readonly lanes: Lanes,
+    private readonly drivers: DeviceDrivers,
     private readonly kernel: Kernel,
     private readonly effects: EffectQueue,
     private readonly watches: Watches,
     private readonly runAhead: boolean,
   ) {
-    const all = (this.all = lanes.all);
-    this.lead = runAhead && all.length === 1 && all[0]!.composesAll ? new HardwareLead(lanes, kernel) : undefined;
+    const all = (this.all = drivers.all);
+    this.lead = runAhead && all.length === 1 && all[0]!.composesAll ? new HardwareLead(drivers, kernel) : undefined;
     this.holdsOutput = all.some(({ session }) => session.raises.size > 0) || watches.mayFault;
     this.mayPause = all.some(({ session }) => session.mayPause);
     this.stoppers = all.filter(({ mayStop }) => mayStop);
     this.pauses = [
-      ...all.flatMap((lane) => lane.session.transplanters.map((order): Pause => ({ order, lane }))),
+      ...all.flatMap((driver) => driver.session.transplanters.map((order): Pause => ({ order, driver }))),
       ...[...watches.audits].flatMap(([process, audit]): Pause[] =>
         "body" in process ? [{ order: orderOf(process), process, audit }] : [],
       ),
@@ -99,50 +101,50 @@ export class Pacer {
       effects.add(thrown.cycle, orderOf(process), { fault: thrown });
     }
     this.checkConstants(false);
-    if (effects.lastCycle < Infinity) yield* this.lanes.catchUp();
+    if (effects.lastCycle < Infinity) yield* this.drivers.catchUp();
   }
 
   /** From within a process: lets every effect out, unless that would mean waiting for a promise. */
   catchUpAtOnce(): void {
-    const { lanes } = this;
+    const { drivers } = this;
     this.checkConstants(true);
-    if (this.holdsOutput && lanes.isOwed) {
+    if (this.holdsOutput && drivers.isOwed) {
       if (this.all.some(({ overlaps, link }) => overlaps || link.hasWaited)) return;
-      if (!lanes.exchange().next().done) throw new GraftError("A device that had always answered at once gave a promise");
+      if (!drivers.exchange().next().done) throw new GraftError("A device that had always answered at once gave a promise");
     }
     this.effects.commit(Infinity);
   }
 
   private mayGoOn(limit: number): boolean {
-    return this.kernel.cycle < limit && !this.lanes.isOver;
+    return this.kernel.cycle < limit && !this.drivers.isOver;
   }
 
   /** Runs one cycle, and more for as long as no quicker way to run them can arise. */
   private *runCycles(limit: number): Waiting {
-    const { kernel, lanes, all, observer, lead } = this;
+    const { kernel, drivers, all, observer, lead } = this;
     const goesOn = !lead || (lead.cycles === 0 && !kernel.onlySleeps);
     do {
-      if (this.mustExchangeFirst()) yield* lanes.exchange();
-      if (lanes.isOver) return;
+      if (this.mustExchangeFirst()) yield* drivers.exchange();
+      if (drivers.isOver) return;
       if (observer) yield* observer.beforeCycle();
       kernel.beginCycle();
       for (let i = 0; i < all.length; i++) all[i]!.beginCycle(kernel.cycle);
       while (!this.settle()) {
-        if (!lanes.isOwed) throw deadlock(all);
-        const waiting = lanes.exchange();
+        if (!drivers.isOwed) throw deadlock(all);
+        const waiting = drivers.exchange();
         if (waiting !== DONE) yield* waiting;
-        if (lanes.isOver) return;
+        if (drivers.isOver) return;
       }
       observer?.onSettled();
       for (let i = 0; i < all.length; i++) if (all[i]!.calls) yield* this.callClocked(all[i]!);
-      if (this.closeFrames()) yield* lanes.exchange();
+      if (this.closeFrames()) yield* drivers.exchange();
       // The host may not run a cycle that the hardware has yet to rule out by stopping.
-      if (this.mayHaveStopped()) yield* lanes.exchange();
-      if (lanes.isOver) return;
+      if (this.mayHaveStopped()) yield* drivers.exchange();
+      if (drivers.isOver) return;
       if (this.pauses.length > 0) yield* this.runWithPauses();
       kernel.runClocked();
       kernel.endCycle();
-      if (observer) yield* lanes.catchUp();
+      if (observer) yield* drivers.catchUp();
     } while (goesOn && this.mayGoOn(limit));
   }
 
@@ -170,10 +172,10 @@ export class Pacer {
   }
 
   /** The last call goes with the frame that closes the cycle. */
-  private *callClocked(lane: Lane): Waiting {
-    for (const inputs of lane.calls!.clocked.slice(0, -1)) {
-      lane.callClocked(inputs);
-      yield* this.lanes.exchange();
+  private *callClocked(driver: DeviceDriver): Waiting {
+    for (const inputs of driver.calls!.clocked.slice(0, -1)) {
+      driver.callClocked(inputs);
+      yield* this.drivers.exchange();
     }
   }
 
@@ -182,28 +184,28 @@ export class Pacer {
     const { all } = this;
     let mustWait = false;
     for (let i = 0; i < all.length; i++) {
-      const lane = all[i]!;
-      lane.closeFrame();
-      if (lane.link.gathered === 0 || !this.mustMeet(lane)) continue;
-      lane.submit();
-      mustWait ||= lane.isBlocking;
+      const driver = all[i]!;
+      driver.closeFrame();
+      if (driver.link.gathered === 0 || !this.mustMeet(driver)) continue;
+      driver.submit();
+      mustWait ||= driver.isBlocking;
     }
     return mustWait;
   }
 
   /** Whether this cycle's frames must go now, rather than with a later cycle's. */
-  private mustMeet(lane: Lane): boolean {
-    if (!lane.composesAll || this.mayPause || this.observer) return true;
-    return this.runAhead ? lane.gainsByEarlyFrames : !lane.hasMetInThisCycle;
+  private mustMeet(driver: DeviceDriver): boolean {
+    if (!driver.composesAll || this.mayPause || this.observer) return true;
+    return this.runAhead ? driver.gainsByEarlyFrames : !driver.hasMetInThisCycle;
   }
 
   private *runWithPauses(): Waiting {
-    const { kernel, lanes } = this;
+    const { kernel, drivers } = this;
     for (const pause of this.pauses) {
       kernel.runClocked(pause.order);
-      if ("lane" in pause) {
-        if (lanes.isOwed) yield* lanes.exchange();
-        yield* pause.lane.session.serveTransplants(pause.order, 1, () => {});
+      if ("driver" in pause) {
+        if (drivers.isOwed) yield* drivers.exchange();
+        yield* pause.driver.session.serveTransplants(pause.order, 1, () => {});
         continue;
       }
       const change = pause.audit();

@@ -57,7 +57,7 @@ export function* runTransplant(
   copies?.requireNoneKept();
   if (resultType) {
     for (const [i, { path }] of leavesOf(resultType).entries())
-      yield* map.write(site.resultWords[i]!, BigInt(leafValue(wrapped, path)));
+      yield* map.write(site.resultRegisters[i]!, BigInt(leafValue(wrapped, path)));
   }
 }
 
@@ -91,8 +91,8 @@ function call({ footprint, isInsideTry, process, position }: TransplantSite, arg
 
 /** One load or store on an array that software shares. */
 export function* accessUncached(map: StateMap, region: Region, event: HardwareEvent): Waiting {
-  const { word } = (event.site as MemorySite).backing as Uncached;
+  const { register } = (event.site as MemorySite).backing as Uncached;
   const [address, stored] = event.value() as [bigint, bigint?];
-  if (stored === undefined) yield* map.write(word, region.get(Number(address)));
+  if (stored === undefined) yield* map.write(register, region.get(Number(address)));
   else region.set(Number(address), stored);
 }

@@ -27,10 +27,10 @@ export function mergeServices(b: CircuitBuilder, children: readonly Instance[]):
       if (width === 0) continue;
       const wire = serviceInput(b, name, width);
       // Each child sees the random bits in another order.
-      const turn = name === "stall" ? (3 * position + 1) % width : 0;
+      const rotation = name === "stall" ? (3 * position + 1) % width : 0;
       child.inputs.set(
         serviceLabel(name),
-        turn === 0 ? wire : b.concat([b.slice(wire, 0, turn), b.slice(wire, turn, width - turn)]),
+        rotation === 0 ? wire : b.concat([b.slice(wire, 0, rotation), b.slice(wire, rotation, width - rotation)]),
       );
     }
   });

@@ -45,15 +45,16 @@ export function wrap(
   plan: ChannelPlan,
   { interfaceName, stalls, loopLimit }: WrapOptions,
 ): Wrapped {
-  const hasWideTable = compiled.families.some(({ optimised }) =>
-    optimised.tables.some((table) => widthOf(optimised.ranges.stored(table)) > 32),
+  const hasWideMemory = compiled.families.some(({ optimised }) =>
+    optimised.memories.some((memory) => widthOf(optimised.ranges.stored(memory)) > 32),
   );
-  const stateWidth = hasWideTable ? 64 : 32;
+  const stateWidth = hasWideMemory ? 64 : 32;
   const units = new Units(compiled, plan.down, { hosted: true, handshakes: true, stalls, loopLimit, stateWidth });
   const exported = plan.up.map(({ net }) => units.export(net));
   const root = units.root(design);
   if (serviceWidth(root.circuit, "state_address") > WIDEST_STATE_ADDRESS) {
-    const sizeOf = ({ block }: CompiledBlock): number => block.tables.reduce((sum, { depth }) => sum + depth, block.words.length);
+    const sizeOf = ({ block }: CompiledBlock): number =>
+      block.memories.reduce((sum, { depth }) => sum + depth, block.registers.length);
     const largest = compiled.blocks.reduce((most, block) => (sizeOf(block) > sizeOf(most) ? block : most));
     throw new GraftError({
       message: `The hardware's state needs more than ${WIDEST_STATE_ADDRESS} address bits`,

@@ -76,11 +76,11 @@ export class Units {
     const inputs = new Map<string, Link | undefined>();
     const outputs = new Map<string, Link>();
     const readersInside = new Map<Link, number>();
-    for (const [label, { pin, isValid }] of ports) {
-      const net = block.net(pin.signal);
+    for (const [label, { portLeaf, isValid }] of ports) {
+      const net = block.net(portLeaf.signal);
       const isOutput = circuit.outputs.has(label);
       const { values, valid } = (isOutput ? undefined : this.fromHost.get(net)) ?? this.driven.get(net) ?? fallbackOf(net);
-      const link = isValid ? valid : values[pin.position]!;
+      const link = isValid ? valid : values[portLeaf.position]!;
       if (isOutput) outputs.set(label, link!);
       else inputs.set(label, link);
       if (isOutput || !link) continue;

@@ -1,12 +1,12 @@
 // Runs the IR as it stands after any pass. It is the definition of what the IR means, and is written to be plain rather than fast.
 import { point } from "./interval.js";
-import type { Loop, Node, Operation, Parameter, Pin, Site, Statement, Table, Task, Word } from "./program.js";
+import type { Loop, Node, Operation, Parameter, PortLeaf, Site, Statement, Memory, Task, Register } from "./program.js";
 import { selectable, transfer } from "./transfer.js";
 
 /** All that a task cannot work out for itself. */
 export interface Host {
   readonly cycle: bigint;
-  input(pin: Pin): bigint;
+  input(portLeaf: PortLeaf): bigint;
   /** For an event or a transplant. It may change the machine's state, and throws to end the run. */
   call(site: Site, operands: readonly bigint[]): void;
   /** A loop that repeats more often than this calls its site. */
@@ -15,34 +15,34 @@ export interface Host {
 
 /** The state of one block. */
 export class Machine {
-  readonly words = new Map<Word, bigint>();
-  private readonly tables = new Map<Table, Map<number, bigint>>();
+  readonly registers = new Map<Register, bigint>();
+  private readonly memories = new Map<Memory, Map<number, bigint>>();
 
-  read(word: Word): bigint {
-    return this.words.get(word) ?? word.initial;
+  read(register: Register): bigint {
+    return this.registers.get(register) ?? register.initial;
   }
 
-  load(table: Table, address: number): bigint {
-    return this.tables.get(table)?.get(address) ?? table.initial[address] ?? 0n;
+  load(memory: Memory, address: number): bigint {
+    return this.memories.get(memory)?.get(address) ?? memory.initial[address] ?? 0n;
   }
 
-  store(table: Table, address: number, word: bigint): void {
-    this.tables.set(table, (this.tables.get(table) ?? new Map<number, bigint>()).set(address, word));
+  store(memory: Memory, address: number, word: bigint): void {
+    this.memories.set(memory, (this.memories.get(memory) ?? new Map<number, bigint>()).set(address, word));
   }
 
   /** Runs the task for one target cycle, and gives its outputs. */
-  run(task: Task<Statement>, host: Host): Map<Pin, bigint> {
+  run(task: Task<Statement>, host: Host): Map<PortLeaf, bigint> {
     const execution = new Execution(this, host);
     execution.run(task.steps);
-    const outputs = new Map(Array.from(task.outputs, ([pin, node]) => [pin, execution.valueOf(node)]));
-    for (const [word, node] of task.updates) this.words.set(word, execution.valueOf(node));
+    const outputs = new Map(Array.from(task.outputs, ([portLeaf, node]) => [portLeaf, execution.valueOf(node)]));
+    for (const [register, node] of task.updates) this.registers.set(register, execution.valueOf(node));
     return outputs;
   }
 }
 
 class Execution {
-  /** A transplant changes the machine's words in the middle of a cycle. */
-  private readonly atStart: ReadonlyMap<Word, bigint>;
+  /** A transplant changes the machine's registers in the middle of a cycle. */
+  private readonly atStart: ReadonlyMap<Register, bigint>;
   private readonly results = new Map<Node, bigint>();
   private readonly values = new Map<Node, bigint>();
 
@@ -50,7 +50,7 @@ class Execution {
     private readonly machine: Machine,
     private readonly host: Host,
   ) {
-    this.atStart = new Map(machine.words);
+    this.atStart = new Map(machine.registers);
   }
 
   run(statements: readonly Statement[]): void {
@@ -70,18 +70,18 @@ class Execution {
       case "loop":
         return this.repeat(statement, operands);
       case "load":
-        return this.give(statement.results, [machine.load(statement.table, Number(first))]);
+        return this.give(statement.results, [machine.load(statement.memory, Number(first))]);
       case "store":
-        return machine.store(statement.table, Number(first), second);
+        return machine.store(statement.memory, Number(first), second);
       case "divide":
         return this.give(statement.results, [first / second, first % second]);
       case "event":
         return host.call(statement.site, operands);
       case "transplant": {
         const spills = operands.splice(operands.length - statement.spilled.length);
-        statement.spilled.forEach((word, i) => machine.words.set(word, spills[i]!));
+        statement.spilled.forEach((register, i) => machine.registers.set(register, spills[i]!));
         host.call(statement.site, operands);
-        const reloaded = statement.reloaded.map((word) => machine.read(word));
+        const reloaded = statement.reloaded.map((register) => machine.read(register));
         return this.give(statement.results, reloaded);
       }
     }
@@ -132,9 +132,9 @@ class Execution {
       case "parameter":
         return (node.subject as Parameter).value;
       case "state":
-        return this.atStart.get(node.subject as Word) ?? (node.subject as Word).initial;
+        return this.atStart.get(node.subject as Register) ?? (node.subject as Register).initial;
       case "input":
-        return this.host.input(node.subject as Pin);
+        return this.host.input(node.subject as PortLeaf);
       case "cycle":
         return this.host.cycle;
       case "result":

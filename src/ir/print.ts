@@ -3,7 +3,7 @@ import { nodesUnder, usesOf } from "./program.js";
 import type { Node, Statement, Task } from "./program.js";
 
 export interface Labels {
-  /** Names a word, table, pin, parameter or site. */
+  /** Names a register, memory, port leaf, parameter or site. */
   subject(subject: object): string;
   /** What follows the line of a node or a statement. */
   remark(item: Node | Statement): string;
@@ -94,10 +94,10 @@ class Printer {
     if (kind === "if") return `if ${this.refer(when)} {`;
     const names = (subjects: readonly object[]): string => subjects.map(this.labels.subject).join(", ");
     const parts = [results.length > 0 ? `${this.list(results)} = ${kind}` : kind];
-    if ("table" in statement) parts.push(names([statement.table]));
+    if ("memory" in statement) parts.push(names([statement.memory]));
     if ("site" in statement) parts.push(names([statement.site]));
     parts.push(`(${this.list(operands)})`);
-    if ("table" in statement && statement.origin) parts.push(`may ${names([statement.origin])}`);
+    if ("memory" in statement && statement.origin) parts.push(`may ${names([statement.origin])}`);
     if (statement.kind === "transplant")
       parts.push(`spills [${names(statement.spilled)}] reloads [${names(statement.reloaded)}]`);
     if (when.op !== "constant" || when.range.lo === 0n) parts.push(`when ${this.refer(when)}`);

@@ -37,7 +37,7 @@ export type LeafKind =
   | "constant"
   /** A constant that may differ between instances. */
   | "parameter"
-  /** A `Word` as it was when the cycle began. */
+  /** A `Register` as it was when the cycle began. */
   | "state"
   | "input"
   | "cycle"
@@ -51,7 +51,7 @@ export interface Node {
   readonly operands: readonly Node[];
   range: Interval;
   readonly bounds: Interval | undefined;
-  readonly subject: Word | Pin | Parameter | undefined;
+  readonly subject: Register | PortLeaf | Parameter | undefined;
   /** The user's name for the value. */
   name: string | undefined;
   readonly position: SourcePosition | undefined;
@@ -63,7 +63,7 @@ export interface Parameter {
 }
 
 /** One integer or boolean of a signal that the block reads or drives. */
-export interface Pin {
+export interface PortLeaf {
   readonly name: string;
   readonly range: Interval;
   /** Identifies the signal. Only the lowering and the interface know what it is. */
@@ -78,18 +78,18 @@ interface Storage {
   /** Every value that it could be given. */
   readonly limit: Interval;
   /** Whether the host may put in any value within `limit`, so that nothing narrower can be inferred. */
-  readonly open: boolean;
+  readonly isHostWritable: boolean;
 }
 
 /** An integer of state. */
-export interface Word extends Storage {
+export interface Register extends Storage {
   readonly initial: bigint;
   /** Whether the host reads it during the run, with or without readback. */
   readonly isPolled?: boolean | undefined;
 }
 
 /** An array of integers. It says nothing of ports, latency or caching, which a back end decides. */
-export interface Table extends Storage {
+export interface Memory extends Storage {
   readonly depth: number;
   /** Missing words are zero. */
   readonly initial: readonly bigint[];
@@ -115,7 +115,7 @@ interface StatementBase {
 }
 
 /** A load is [address] → [word], and a store [address, word]. One on the host has a site, in case it must wait. */
-export type Access = StatementBase & { readonly table: Table; readonly origin?: Site | undefined } & (
+export type Access = StatementBase & { readonly memory: Memory; readonly origin?: Site | undefined } & (
     { readonly kind: "load" } | { readonly kind: "store" }
   );
 
@@ -132,8 +132,8 @@ export type Action =
 export interface Transplant extends StatementBase {
   readonly kind: "transplant";
   readonly site: Site;
-  readonly spilled: readonly Word[];
-  readonly reloaded: readonly Word[];
+  readonly spilled: readonly Register[];
+  readonly reloaded: readonly Register[];
 }
 
 /** Runs `body` if `when` holds, and `otherwise` if not. It has no operands or results. */
@@ -169,10 +169,10 @@ export interface Task<S extends Statement = Step> {
   /** Made its nodes, and makes those that a pass adds. */
   readonly graph: Graph;
   readonly steps: readonly S[];
-  /** The value of each word in the next cycle. */
-  readonly updates: ReadonlyMap<Word, Node>;
-  /** A pin that a clocked process drives shows a `state` node. */
-  readonly outputs: ReadonlyMap<Pin, Node>;
+  /** The value of each register in the next cycle. */
+  readonly updates: ReadonlyMap<Register, Node>;
+  /** A port leaf that a clocked process drives shows a `state` node. */
+  readonly outputs: ReadonlyMap<PortLeaf, Node>;
 }
 
 /** A boolean, and the value that it is known to have. */

@@ -2,7 +2,7 @@
 import { nodesUnder, rewriteStatements, rootsOf } from "./program.js";
 import type { Node, Statement, Task } from "./program.js";
 
-/** `own` gives what stands in the place of a word, table, pin, parameter or site. */
+/** `own` gives what stands in the place of a register, memory, port leaf, parameter or site. */
 export function substitute(task: Task<Statement>, own: <S extends object>(subject: S) => S): Task<Statement> {
   const copies = new Map<Node, Node>();
   // A node that leads to no subject is the same for every instance.
@@ -14,7 +14,7 @@ export function substitute(task: Task<Statement>, own: <S extends object>(subjec
   }
   const steps = rewriteStatements(task.steps, (statement): Statement => {
     const step = { ...statement, when: copyOf(statement.when), operands: statement.operands.map(copyOf) };
-    if ("table" in step) return { ...step, table: own(step.table), origin: step.origin && own(step.origin) };
+    if ("memory" in step) return { ...step, memory: own(step.memory), origin: step.origin && own(step.origin) };
     if (step.kind === "loop") return { ...step, site: own(step.site), next: step.next.map(copyOf), again: copyOf(step.again) };
     if (step.kind === "transplant")
       return { ...step, site: own(step.site), spilled: step.spilled.map(own), reloaded: step.reloaded.map(own) };

@@ -102,7 +102,7 @@ export function findUnreadState(
   unread: readonly BlockState[],
 ): Clash[] {
   const { host, design, reflector } = model;
-  const isStale = (data: Slot | Region): boolean => survey.changes(data) && !data.open;
+  const isStale = (data: Slot | Region): boolean => survey.changes(data) && !data.isHostWritable;
   const regions = new Map(unread.flatMap(({ positions }) => [...positions]).filter(([region]) => isStale(region)));
   const slots = unread.flatMap((block) => [...block.slots]).filter(isStale);
   const finals = design.processes.filter(({ kind }) => kind === "final");

@@ -6,7 +6,7 @@ import type { PassResult } from "../../hdl-gen/optimise.js";
 import { legalName } from "../../hdl-gen/verilog/names.js";
 import type { Block } from "../../ir/passes/share.js";
 import { FOR_READERS, printTasks, quotedIfOdd } from "../../ir/print.js";
-import type { Node, Statement, Step, Table, Word } from "../../ir/program.js";
+import type { Node, Statement, Step, Memory, Register } from "../../ir/program.js";
 import { GraftError } from "../../reflect/diagnostics.js";
 import { counted } from "../../reflect/format.js";
 import { isResultFile, writeResultFiles } from "../output-files.js";
@@ -64,12 +64,12 @@ function listingOf({ pass, block, instances, tasks, schedules = [] }: PassResult
     const line = position && !("op" in item) && `${quotedIfOdd(basename(position.file))}:${position.line}`;
     return [stageOf(item) !== undefined && `stage ${stageOf(item)}`, FOR_READERS.remark(item), line].filter(Boolean).join(", ");
   };
-  const holding = ({ limit, open }: Word | Table): string =>
-    `${limit.lo}..${limit.hi}${open ? ", which the host may write" : ""}`;
+  const holding = ({ limit, isHostWritable }: Register | Memory): string =>
+    `${limit.lo}..${limit.hi}${isHostWritable ? ", which the host may write" : ""}`;
   return [
     `${FIRST_WORDS}${quotedIfOdd(block.className)}, for ${counted(instances, "instance")}, after ${pass}`,
-    ...block.words.map((word) => `register ${quotedIfOdd(word.name)} = ${word.initial}, ${holding(word)}`),
-    ...block.tables.map((table) => `memory ${quotedIfOdd(table.name)} of ${table.depth}, ${holding(table)}`),
+    ...block.registers.map((register) => `register ${quotedIfOdd(register.name)} = ${register.initial}, ${holding(register)}`),
+    ...block.memories.map((memory) => `memory ${quotedIfOdd(memory.name)} of ${memory.depth}, ${holding(memory)}`),
     "",
     printTasks(tasks, { ...FOR_READERS, remark }),
     "",

@@ -71,10 +71,10 @@ export class Checkpoints {
       return;
     }
     const { simulation } = run;
-    for (const { hardware } of path === undefined ? [] : simulation.lanes) requireReadable(hardware, checkpointer.inventory);
+    for (const { hardware } of path === undefined ? [] : simulation.drivers) requireReadable(hardware, checkpointer.inventory);
     simulation.beforeFinals = function* (kernel): Waiting {
       const file = prepare(simulation.hasStopped);
-      if (file !== undefined) write(file, yield* checkpointer.captureHybrid(kernel, simulation.lanes));
+      if (file !== undefined) write(file, yield* checkpointer.captureHybrid(kernel, simulation.drivers));
     };
   }
 }

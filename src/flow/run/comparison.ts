@@ -34,10 +34,10 @@ export class Comparison {
   private readonly twins = new Map<object, object>();
   private seen: { values: unknown[]; pairs: Pair[] } = { values: [], pairs: [] };
 
-  constructor(reference: Design, { simulation: { design, lanes } }: Hybrid) {
+  constructor(reference: Design, { simulation: { design, drivers } }: Hybrid) {
     this.design = design;
-    this.drivers = allDrivers(lanes.map(({ hardware }) => hardware));
-    this.blocks = lanes.flatMap(({ hardware }) => hardware.compiled.blocks);
+    this.drivers = allDrivers(drivers.map(({ hardware }) => hardware));
+    this.blocks = drivers.flatMap(({ hardware }) => hardware.compiled.blocks);
     const byName = new Map(Array.from(reference.places.values(), ({ name, value }) => [name, value]));
     for (const { name, value } of design.places.values()) if (byName.has(name)) this.twins.set(value, byName.get(name)!);
     if (reference.nets.length !== design.nets.length || this.twins.size !== design.places.size) {
@@ -46,7 +46,7 @@ export class Comparison {
         hint: "Its constructors must not depend on randomness, the time, or earlier calls.",
       });
     }
-    const mirrors = lanes.map(({ session }) => session.mirror);
+    const mirrors = drivers.map(({ session }) => session.mirror);
     const slots = mirrors.flatMap(({ readable }) => readable.slots);
     const inRegisters = slots.flatMap(({ home }) => (home.kind === "word" ? home.region : []));
     this.fields = [

@@ -6,7 +6,7 @@ import { GraftError } from "../../reflect/diagnostics.js";
 import type { Design } from "../../sim/elaborate.js";
 import type { ProcessPart } from "../../sim/processes.js";
 import type { RunOptions } from "../options.js";
-import type { Berth } from "./open-device.js";
+import type { Placement } from "./open-device.js";
 
 /** Lets the first cycle be settled without Verilator, which is all that commands that run nothing need. */
 export async function prepareImports({ processes }: Design): Promise<void> {
@@ -48,8 +48,8 @@ export async function startImports(
 
 const INSTALL_HINT = "On Debian: apt install verilator g++.";
 
-export function refuseImportsOnWasm(berths: readonly Berth[]): void {
-  for (const { target, platform } of berths) {
+export function refuseImportsOnWasm(placements: readonly Placement[]): void {
+  for (const { target, platform } of placements) {
     const [instance] = platform.name === "wasm" ? importsAmong(target.processes) : [];
     if (!instance) continue;
     const hint = target.platform ? "Use --platform verilator." : `Install Verilator and a C++ compiler. ${INSTALL_HINT}`;

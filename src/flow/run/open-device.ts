@@ -12,7 +12,7 @@ import { loadPlatform } from "../load/load-model.js";
 import type { RunOptions } from "../options.js";
 
 /** Where a device will run. */
-export interface Berth {
+export interface Placement {
   readonly target: Target;
   readonly platform: PlatformChoice;
   readonly onWorker: boolean;
@@ -22,13 +22,13 @@ export interface Berth {
 
 const isSimulated = ({ name, external }: PlatformChoice): boolean => !external && name !== "serial";
 
-export async function chooseBerths(targets: readonly Target[], options: RunOptions): Promise<Berth[]> {
+export async function choosePlacements(targets: readonly Target[], options: RunOptions): Promise<Placement[]> {
   const usual = targets.every(({ platform }) => platform) ? undefined : await usualPlatform(options);
   const simulated = targets.filter(({ platform = usual! }) => isSimulated(platform));
   // With no core to spare, the host's thread takes its share of the devices rather than wait for them.
   const cores = availableParallelism();
   const keptByHost = simulated.length > 1 && simulated.length >= cores ? Math.floor(simulated.length / cores) : 0;
-  const berths = targets.map((target): Berth => {
+  const placements = targets.map((target): Placement => {
     const { settings, platform = usual! } = target;
     const wantsWorker = settings.worker?.value ?? (options.worker === true && simulated.indexOf(target) >= keptByHost);
     return {
@@ -39,8 +39,8 @@ export async function chooseBerths(targets: readonly Target[], options: RunOptio
       baud: options.baud ?? settings.baud?.value,
     };
   });
-  checkPorts(berths, options);
-  return berths;
+  checkPorts(placements, options);
+  return placements;
 }
 
 async function usualPlatform({ report }: RunOptions): Promise<PlatformChoice> {
@@ -50,10 +50,10 @@ async function usualPlatform({ report }: RunOptions): Promise<PlatformChoice> {
   return { name: "wasm" };
 }
 
-function checkPorts(berths: readonly Berth[], options: RunOptions): void {
-  if ((options.port ?? options.baud) !== undefined && berths.every(({ platform }) => isSimulated(platform)))
+function checkPorts(placements: readonly Placement[], options: RunOptions): void {
+  if ((options.port ?? options.baud) !== undefined && placements.every(({ platform }) => isSimulated(platform)))
     throw new UsageError({ message: "A port and a baud rate are for a device on a board", hint: "Add --platform serial." });
-  const serial = berths.filter(({ platform }) => !platform.external && !isSimulated(platform));
+  const serial = placements.filter(({ platform }) => !platform.external && !isSimulated(platform));
   for (const { target, port } of serial) {
     const hint = `Write in the PartLang file: hwattrib ${target.id} port = "/dev/ttyUSB1";`;
     if (port === undefined)
@@ -64,9 +64,9 @@ function checkPorts(berths: readonly Berth[], options: RunOptions): void {
   }
 }
 
-export async function openDevice(berth: Berth, { top, hash, layout }: Hardware, options: RunOptions): Promise<Device> {
+export async function openDevice(placement: Placement, { top, hash, layout }: Hardware, options: RunOptions): Promise<Device> {
   const { report } = options;
-  const { target, platform, onWorker, port, baud } = berth;
+  const { target, platform, onWorker, port, baud } = placement;
   const widths = { downWords: layout.downWords, upWords: layout.upWords };
   if (platform.external) {
     const { openExternal } = await import("../../platforms/external/device.js");

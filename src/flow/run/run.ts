@@ -113,7 +113,7 @@ export async function drive(
     try {
       await stage();
     } catch (thrown) {
-      throw hybrid ? explainInternal(thrown, () => whileAt("running", hybrid.berths[0]!.target.processes)) : thrown;
+      throw hybrid ? explainInternal(thrown, () => whileAt("running", hybrid.placements[0]!.target.processes)) : thrown;
     }
   };
   for (
@@ -153,15 +153,15 @@ export async function drive(
 }
 
 function deviceFigures(
-  { simulation, berths }: Hybrid,
+  { simulation, placements }: Hybrid,
   seconds: Figures["seconds"],
   ranFor: number,
   options: RunOptions,
 ): DeviceFigures[] {
   const hostSeconds = Math.max(0, ranFor - simulation.usage.reduce((sum, { deviceSeconds }) => sum + deviceSeconds, 0));
-  return berths.map(({ target, platform }, i) => {
+  return placements.map(({ target, platform }, i) => {
     const usage = simulation.usage[i]!;
-    const sites = simulation.lanes[i]!.session.counts.list();
+    const sites = simulation.drivers[i]!.session.counts.list();
     const { fpgaCycles, roundTrips, bytesToHardware, bytesFromHardware } = usage;
     const total = (wanted: SiteCount["kind"]): number =>
       sites.reduce((sum, { kind, count }) => sum + (kind === wanted ? count : 0), 0);

@@ -11,15 +11,15 @@ import { SoftwareSimulation } from "../../sim/simulation.js";
 import { writeToStandardOutput } from "../load/model.js";
 import type { RunOptions } from "../options.js";
 import { refuseImportsOnWasm, startImports } from "./imports.js";
-import type { Berth } from "./open-device.js";
+import type { Placement } from "./open-device.js";
 
 /** Supplies the hardware in place of a platform. */
 export type DeviceOpener = (design: { top: Circuit; widths: FrameWidths }) => Device | Promise<Device>;
 
 export interface Hybrid {
   readonly simulation: HybridSimulation;
-  /** In the order of the simulation's lanes. */
-  readonly berths: readonly Berth[];
+  /** In the order of the simulation's device drivers. */
+  readonly placements: readonly Placement[];
   close(): Promise<void>;
 }
 
@@ -57,10 +57,10 @@ export async function startHybrid(
   observed: boolean,
   opener?: DeviceOpener,
 ): Promise<Hybrid> {
-  const { buildHardware, resolveMapping, chooseBerths, openDevice, HybridSimulation } = await import("./hybrid-tools.js");
+  const { buildHardware, resolveMapping, choosePlacements, openDevice, HybridSimulation } = await import("./hybrid-tools.js");
   const mapping = resolveMapping(design, options);
-  const berths = await chooseBerths(mapping.targets, options);
-  refuseImportsOnWasm(berths);
+  const placements = await choosePlacements(mapping.targets, options);
+  refuseImportsOnWasm(placements);
   const built = buildHardware(design, mapping, { stalls: options.stalls !== undefined, observed });
   await startImports(mapping.cut.software, options);
   const oracle = await oracleFor(design);
@@ -69,14 +69,14 @@ export async function startHybrid(
   const closeDevices = async (): Promise<void> => void (await allFinished(attached.map(async ({ device }) => device.close())));
   try {
     for (const [i, hardware] of built.entries()) {
-      const berth = berths[i]!;
+      const placement = placements[i]!;
       const widths = { downWords: hardware.layout.downWords, upWords: hardware.layout.upWords };
-      const device = await (opener ? opener({ top: hardware.top, widths }) : openDevice(berth, hardware, options));
-      attached.push({ hardware, device, overlaps: berth.onWorker });
+      const device = await (opener ? opener({ top: hardware.top, widths }) : openDevice(placement, hardware, options));
+      attached.push({ hardware, device, overlaps: placement.onWorker });
     }
     const { output: print = writeToStandardOutput, stalls: stallSeed = 0, runAhead = true } = options;
     const simulation = new HybridSimulation(attached, { print, oracle, idleRule, stallSeed, runAhead });
-    return { simulation, berths, close: () => (simulation.close(), closeDevices()) };
+    return { simulation, placements, close: () => (simulation.close(), closeDevices()) };
   } catch (error) {
     await closeDevices();
     throw explainInternal(error, () => whileAt("starting", mapping.cut.hardware));

@@ -17,7 +17,7 @@ const printing =
   (l, _, args) => {
     requireEffectsAllowed(l, name);
     const values = args.map((arg) => l.printable(arg));
-    l.report(l.site("print", new Snapshot(l).recipe(values, format)));
+    l.report(l.site("print", new Snapshot(l).decoder(values, format)));
     return UNDEFINED;
   };
 
@@ -27,7 +27,7 @@ const printingToConsole =
     requireEffectsAllowed(l, "console.log()");
     const send = (given: readonly Value[]): void => {
       const values = formatted(l, given, (value) => jsonCopy(l, value));
-      l.report(l.site("print", new Snapshot(l, undefined, forConsole, keepsZeroSigns).recipe(values, format)));
+      l.report(l.site("print", new Snapshot(l, undefined, forConsole, keepsZeroSigns).decoder(values, format)));
     };
     const [first = UNDEFINED] = args;
     const hasFormat = optionsOf(first).some(
@@ -59,7 +59,7 @@ export const EFFECT_BUILTINS: Builtins = [
       l.report(
         l.site(
           "stop",
-          new Snapshot(l).recipe([code], ([status]) => status),
+          new Snapshot(l).decoder([code], ([status]) => status),
         ),
       );
       return UNDEFINED;

@@ -101,7 +101,7 @@ export function callBuiltin(l: Lowering, fn: AnyFunction, self: Value, args: rea
 /** `JSON.stringify` throws for a `bigint`, and gives no text for what JSON lacks. A replacer may change either. */
 function checkedJson(l: Lowering, text: Value, [value = UNDEFINED, replacer = UNDEFINED]: readonly Value[]): Value {
   if (text.kind !== "host") return text;
-  if (text.recipe.usesBigint) computeAnyway(l, text);
+  if (text.decoder.usesBigint) computeAnyway(l, text);
   const hasType = (types: string[]) => (option: Value) => option.kind === "known" && types.includes(typeof option.value);
   const mayBeUndefined =
     optionsOf(replacer).some(hasType(["function"])) ||

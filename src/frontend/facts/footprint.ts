@@ -54,10 +54,10 @@ export class TransplantFootprint extends Tracked {
       const { home } = data;
       if (home.kind !== "field") return;
       if (!(usage.uses(home.holder, home.key) ?? usage.testsFor(home.holder, home.key))) return;
-      if (usage.writes(home.holder, home.key)) data.makeOpen();
+      if (usage.writes(home.holder, home.key)) data.makeHostWritable();
     } else {
       if (!useOfRegion(usage, data)) return;
-      if (data.mutable || changeToRegion(usage, data)) data.makeOpen();
+      if (data.mutable || changeToRegion(usage, data)) data.makeHostWritable();
     }
     // If it turns out to be mutable later, the callers must then pass it to the host.
     for (const group of this.users) data.users.add(group);

@@ -92,7 +92,7 @@ export class ModelState {
       );
       const siblingValues = this.siblings.of(holder, key, value);
       if (siblingValues) slot.alignWith(siblingValues);
-      slot.dynamic = slot.open = slot.mutable = isDynamic(holder) && scalarTypeOfPrimitive(value) !== undefined;
+      slot.dynamic = slot.isHostWritable = slot.mutable = isDynamic(holder) && scalarTypeOfPrimitive(value) !== undefined;
       return slot;
     });
   }
@@ -118,7 +118,7 @@ export class ModelState {
         region.limit,
       );
     });
-    return Object.assign(slot, { mutable: true, open: region.open, dynamic: region.dynamic });
+    return Object.assign(slot, { mutable: true, isHostWritable: region.isHostWritable, dynamic: region.dynamic });
   }
 
   bufferRegion(view: ArrayBufferView): BufferRegion {
@@ -138,7 +138,7 @@ export class ModelState {
       first!.views.add(view);
       return first!;
     }
-    region.dynamic = region.open = region.mutable = isDynamic(view.buffer);
+    region.dynamic = region.isHostWritable = region.mutable = isDynamic(view.buffer);
     for (const old of overlapping) {
       old.changed();
       region.mutable ||= old.mutable;
@@ -165,7 +165,7 @@ export class ModelState {
     const region = suits ? new ArrayRegion(name, style, array, type, bound && rangeOfType(bound)) : undefined;
     this.arrayRegions.set(array, region);
     if (!region) return undefined;
-    region.dynamic = region.open = region.mutable = isDynamic(array);
+    region.dynamic = region.isHostWritable = region.mutable = isDynamic(array);
     for (const slot of this.slots.get(array)?.values() ?? []) {
       slot.changed();
       for (const footprint of this.footprints.values()) if (footprint.touched.delete(slot)) footprint.changed();

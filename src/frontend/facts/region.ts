@@ -57,7 +57,7 @@ export abstract class Region extends Tracked {
   get inRegisters(): boolean {
     if (this.onHost) return false;
     if (this.requested) return this.requested === "registers";
-    return this.depth <= MOST_WORDS_IN_REGISTERS || !(this.indexedAtRunTime || (this.open && this.depth > 32));
+    return this.depth <= MOST_WORDS_IN_REGISTERS || !(this.indexedAtRunTime || (this.isHostWritable && this.depth > 32));
   }
 
   /** Without the zeros at the end. */

@@ -16,7 +16,7 @@ export class Group {
 export class Tracked {
   mutable = false;
   /** Whether the host may give it any value, at start-up or in a transplant. */
-  open = false;
+  isHostWritable = false;
   /** Whether its first value is loaded at start-up rather than built in. */
   dynamic = false;
   /** A place in hardware that changes it. */
@@ -35,9 +35,9 @@ export class Tracked {
     this.mutable = true;
   }
 
-  makeOpen(): void {
-    if (!this.open) this.changed();
-    this.open = this.mutable = true;
+  makeHostWritable(): void {
+    if (!this.isHostWritable) this.changed();
+    this.isHostWritable = this.mutable = true;
   }
 }
 

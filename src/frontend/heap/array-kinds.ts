@@ -30,7 +30,7 @@ export function isPlainArray(value: Value): boolean {
     : value.kind === "known" && Array.isArray(value.value);
 }
 
-export const hasIterator = (value: Value): boolean => value.kind === "iteration" || hasMember(value, Symbol.iterator);
+export const hasIterator = (value: Value): boolean => value.kind === "generator" || hasMember(value, Symbol.iterator);
 
 /** Whether it is an array whose iterator no subclass has replaced. */
 export function iteratesByIndex(l: Lowering, value: Value): boolean {

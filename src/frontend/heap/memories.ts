@@ -25,7 +25,7 @@ export function useRegion<T extends Region>(l: Lowering, region: T): T {
       requireStartWithin(l, `An element of ${region.name}`, region.stray, region.limit);
   }
   // Nothing about the contents of an array on the host is built in.
-  if (region.onHost) region.makeOpen();
+  if (region.onHost) region.makeHostWritable();
   return region;
 }
 
@@ -65,7 +65,7 @@ function prepare(l: Lowering, region: Region, address: Node): number[] | undefin
 function emitAccess(l: Lowering, kind: "load" | "store", region: Region, operands: Node[], results: Node[]): void {
   const origin = region.onHost ? l.site("miss", { nodes: [], build: () => undefined }) : undefined;
   if (origin) l.extraCost += HOST_ACCESS_COST;
-  l.emit({ kind, table: l.block.tableOf(region), origin, when: l.graph.true, operands, results, position: l.position });
+  l.emit({ kind, memory: l.block.memoryOf(region), origin, when: l.graph.true, operands, results, position: l.position });
 }
 
 /** The address is in bounds wherever this runs. */
@@ -80,7 +80,7 @@ export function loadWord(l: Lowering, region: Region, address: Node): Node {
     if (reachable.length === 1) return read(reachable[0]!);
     return selectPresent(graph, address, [...new Array<undefined>(reachable[0]!), ...reachable.map(read)]);
   }
-  const word = graph.result(region.limit, `${block.tableOf(region).name}_word`);
+  const word = graph.result(region.limit, `${block.memoryOf(region).name}_word`);
   emitAccess(l, "load", region, [address], [word]);
   return word;
 }

@@ -19,7 +19,7 @@ const MOST_PARTS = 100_000;
 
 export interface Destination {
   readonly name: string;
-  /** Objects and closures born before this outlive the destination's use, so they are kept by identity. */
+  /** Objects and closures allocated before this outlive the destination's use, so they are kept by identity. */
   readonly lastsFrom: number;
   /** Whether it keeps its value into the next cycle. */
   readonly isStored: boolean;
@@ -34,7 +34,7 @@ function sameExact(exact: Value, value: Value): boolean {
 
 function findOption(l: Lowering, shape: Shape, value: Value, { lastsFrom }: Destination): number {
   const type = scalarTypeOf(value);
-  const signature = value.kind === "temporary" && value.birth >= lastsFrom ? signatureOf(l, value) : undefined;
+  const signature = value.kind === "temporary" && value.allocatedAt >= lastsFrom ? signatureOf(l, value) : undefined;
   return shape.findIndex((option) => {
     return option.kind === "scalar"
       ? option.type === type
@@ -111,7 +111,7 @@ function addOption(l: Lowering, shape: Shape, value: Value, { name, lastsFrom, i
   ) {
     l.refuse(`${name} would hold the fraction ${value.value}`, FRACTION_HINT);
   }
-  if (value.kind === "known" || ("birth" in value && value.birth < lastsFrom)) {
+  if (value.kind === "known" || ("allocatedAt" in value && value.allocatedAt < lastsFrom)) {
     if (shape.length >= MOST_OPTIONS)
       l.refuse(
         `${name} can hold more than ${MOST_OPTIONS} different values`,
@@ -154,8 +154,8 @@ function addOption(l: Lowering, shape: Shape, value: Value, { name, lastsFrom, i
 const MOST_OPTIONS = 4096;
 const MOST_LENGTHS = 3;
 
-/** `birth` is given to the objects that are rebuilt. */
-export function unpack(l: Lowering, shape: Shape, words: readonly Node[], birth: number): Value {
+/** `allocatedAt` is given to the objects that are rebuilt. */
+export function unpack(l: Lowering, shape: Shape, words: readonly Node[], allocatedAt: number): Value {
   let next = 0;
   const unpackShape = (options: Shape): Value => {
     const tag = options.length > 1 ? words[next++]! : l.graph.false;
@@ -165,7 +165,9 @@ export function unpack(l: Lowering, shape: Shape, words: readonly Node[], birth:
     if (option.kind === "exact") return option.value;
     if (option.kind === "scalar") return scalar(option.type, words[next++]!);
     const { prototype, isArray, element, hiddenKeys, signature } = option;
-    const properties = new Map(Array.from(option.fields, ([key, field]) => [key, new Cell(key, unpackShape(field), birth)]));
+    const properties = new Map(
+      Array.from(option.fields, ([key, field]) => [key, new Cell(key, unpackShape(field), allocatedAt)]),
+    );
     if (isArray) properties.get("length")!.isLength = true;
     const object: Temporary = {
       kind: "temporary",
@@ -175,7 +177,7 @@ export function unpack(l: Lowering, shape: Shape, words: readonly Node[], birth:
       hiddenKeys,
       signature,
       properties,
-      birth,
+      allocatedAt,
       serial: option.isNumbered ? words[next++] : undefined,
     };
     if (object.serial) l.slots.numbered.push(object);

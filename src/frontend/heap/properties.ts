@@ -160,7 +160,7 @@ function getNamed(l: Lowering, object: Value, key: Key): Value {
     // During a run, the console has Graft's `log`.
     return object.value === console && value.kind === "known" && value.value === console.log ? known(consoleLog) : value;
   }
-  if (object.kind === "iteration") l.refuse("A generator can be used in hardware only through yield*, for…of and spread");
+  if (object.kind === "generator") l.refuse("A generator can be used in hardware only through yield*, for…of and spread");
   if (object.kind === "closure" && typeof methodOf(object, key) !== "function")
     l.refuse("A function that the process made has no properties in hardware");
   if (object.kind === "temporary") {

@@ -1,5 +1,5 @@
 // Reads and writes of ports, as seen by one task.
-import type { Node, Pin, Word } from "../../ir/program.js";
+import type { Node, PortLeaf, Register } from "../../ir/program.js";
 import { latch, twoDrivers } from "../../sim/faults.js";
 import type { Net } from "../../sim/net.js";
 import type { Port } from "../../sim/ports.js";
@@ -93,7 +93,9 @@ export class SignalCells {
     const nodes =
       net.isFallback && !isOwnInput
         ? leavesOf(type).map(({ path }) => l.graph.constant(leafValue(preset, path)))
-        : l.block.inputPins(isOwnInput ? port : net, port).map((pin) => l.graph.leaf("input", pin, pin.range));
+        : l.block
+            .inputPortLeaves(isOwnInput ? port : net, port)
+            .map((portLeaf) => l.graph.leaf("input", portLeaf, portLeaf.range));
     return assemble(l, port.type, nodes);
   }
 
@@ -105,14 +107,14 @@ export class SignalCells {
     if (connection)
       throw new Refusal(twoDrivers(port.name, { message: connection.from.name, position: connection.site.position }, writer));
     if (port.kind === "input") l.refuse(`${port.name} is an input, so it cannot be written`, "Make it an output or a signal.");
-    const { process, position, pins, words } = l.block.drive(net, l.process, l.position);
+    const { process, position, portLeaves, registers } = l.block.drive(net, l.process, l.position);
     if (process !== l.process) throw new Refusal(twoDrivers(port.name, { message: process.name, position }, writer));
     if (!this.pending.has(net)) {
       const leaves = leavesOf(port.type).map((leaf, i) => {
-        const word = words[i];
+        const register = registers[i];
         return new Cell(
-          `${pins[i]!.name}_next`,
-          word ? scalar(typeOfLeaf(leaf), l.graph.leaf("state", word, word.limit)) : ABSENT,
+          `${portLeaves[i]!.name}_next`,
+          register ? scalar(typeOfLeaf(leaf), l.graph.leaf("state", register, register.limit)) : ABSENT,
           0,
         );
       });
@@ -120,26 +122,26 @@ export class SignalCells {
     }
     const { leaves, written } = this.pending.get(net)!;
     disassemble(l, port.type, value, port.name).forEach((leaf, i) => l.write(leaves[i]!, leaf));
-    if (words.length === 0) l.write(written, known(true));
+    if (registers.length === 0) l.write(written, known(true));
   }
 
   /** Adds what the task drives, once it has been lowered to its end. */
-  finish(updates: Map<Word, Node>, outputs: Map<Pin, Node>): void {
+  finish(updates: Map<Register, Node>, outputs: Map<PortLeaf, Node>): void {
     const { l } = this;
     const { graph } = l;
     for (const [net, { leaves, written }] of this.pending) {
-      const { process, position, pins, words } = l.block.drives.get(net)!;
+      const { process, position, portLeaves, registers } = l.block.drives.get(net)!;
       graph.position = position;
-      pins.forEach((pin, i) => {
+      portLeaves.forEach((portLeaf, i) => {
         const value = l.read(leaves[i]!);
         const node = value.kind === "absent" ? graph.false : nodeOf(graph, value);
-        const word = words[i];
-        if (word) updates.set(word, node);
-        outputs.set(pin, word ? graph.leaf("state", word, word.limit) : node);
+        const register = registers[i];
+        if (register) updates.set(register, node);
+        outputs.set(portLeaf, register ? graph.leaf("state", register, register.limit) : node);
       });
-      if (words.length > 0) continue;
+      if (registers.length > 0) continue;
       const diagnostic = latch(net.name, process.name, position);
-      const site = { ...l.site("fault", l.faultRecipe(diagnostic.message, diagnostic.hint)), latch: diagnostic };
+      const site = { ...l.site("fault", l.faultDecoder(diagnostic.message, diagnostic.hint)), latch: diagnostic };
       l.report(site, graph.not(nodeOf(graph, l.read(written))));
     }
   }

@@ -1,6 +1,6 @@
 // Reads and writes of the model's fields, as seen by one task.
 import { interval, point, union } from "../../ir/interval.js";
-import type { Node, Word } from "../../ir/program.js";
+import type { Node, Register } from "../../ir/program.js";
 import type { Slot } from "../facts/slot.js";
 import { GROWTH_HINT } from "../hint-texts.js";
 import { showToFinals } from "../host/host-view.js";
@@ -30,7 +30,7 @@ export class SlotCells {
   constructor(private readonly l: Lowering) {}
 
   private stateOf(slot: Slot): Node[] {
-    return this.l.block.wordsOf(slot).map((word) => this.l.graph.leaf("state", word, word.limit));
+    return this.l.block.registersOf(slot).map((register) => this.l.graph.leaf("state", register, register.limit));
   }
 
   cellOf(slot: Slot): Cell {
@@ -156,7 +156,7 @@ export class SlotCells {
     const { l } = this;
     if (!admit(l, slot.shape, value, destinationOf(slot))) return;
     slot.changed();
-    l.block.words.delete(slot);
+    l.block.registers.delete(slot);
     const cell = this.cells.get(slot);
     if (cell) cell.initial = this.firstValue(slot);
   }
@@ -166,11 +166,11 @@ export class SlotCells {
     return [...this.cells.keys()];
   }
 
-  /** The present values of the slots, word by word. */
-  pack(slots: Iterable<Slot> = this.cells.keys()): Map<Word, Node> {
+  /** The present values of the slots, register by register. */
+  pack(slots: Iterable<Slot> = this.cells.keys()): Map<Register, Node> {
     const { l } = this;
     const packer = new Packer(l);
-    const words = new Map<Word, Node>();
+    const registers = new Map<Register, Node>();
     const { position } = l;
     for (const slot of slots) {
       const value = l.read(this.cellOf(slot));
@@ -180,9 +180,9 @@ export class SlotCells {
       const before = this.stateOf(slot);
       packer
         .pack(slot.shape, value, destinationOf(slot))
-        .forEach((node, i) => words.set(l.block.wordsOf(slot)[i]!, node ?? before[i]!));
+        .forEach((node, i) => registers.set(l.block.registersOf(slot)[i]!, node ?? before[i]!));
     }
     l.graph.position = position;
-    return words;
+    return registers;
   }
 }

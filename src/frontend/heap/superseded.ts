@@ -9,7 +9,7 @@ import type { Temporary, Value } from "../values/values.js";
 
 export function supersede(l: Lowering, object: Temporary): void {
   l.hasSuperseded = true;
-  l.write((object.superseded ??= new Cell("", known(false), object.birth)), known(true));
+  l.write((object.superseded ??= new Cell("", known(false), object.allocatedAt)), known(true));
 }
 
 export function requireCurrent(l: Lowering, { superseded }: Temporary, when: Node = l.graph.true): void {

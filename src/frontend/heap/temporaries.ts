@@ -8,7 +8,7 @@ import { Cell } from "../paths/store.js";
 import { either, nodeOf } from "../values/choose.js";
 import { copiesOf, relyOnIdentity } from "../values/identity.js";
 import { toElement } from "../values/typed-elements.js";
-import { ABSENT, HOLE, known, nextBirth, optionsOf, scalar } from "../values/values.js";
+import { ABSENT, HOLE, known, nextAllocationTime, optionsOf, scalar } from "../values/values.js";
 import type { Temporary, Value } from "../values/values.js";
 import { requireCurrent } from "./superseded.js";
 
@@ -21,7 +21,7 @@ export function newObject(
   isArray: boolean = false,
   element?: ElementType,
 ): Temporary {
-  return { kind: "temporary", prototype, isArray, element, birth: nextBirth(), properties: new Map() };
+  return { kind: "temporary", prototype, isArray, element, allocatedAt: nextAllocationTime(), properties: new Map() };
 }
 
 /** Given a `count`, only that many of the elements exist. */
@@ -50,7 +50,7 @@ export function capacityFor(l: Lowering, count: Node): number {
 
 /** Sets a property of an object that nothing else has seen yet. */
 export function define(object: Temporary, key: string, value: Value): void {
-  const cell = new Cell(key === "length" || /^\d/.test(key) ? "" : key, value, object.birth);
+  const cell = new Cell(key === "length" || /^\d/.test(key) ? "" : key, value, object.allocatedAt);
   cell.isLength = object.isArray && key === "length";
   object.properties.set(key, cell);
 }
@@ -101,7 +101,7 @@ export function mayLack(l: Lowering, object: Temporary, key: string): boolean {
 }
 
 export function setOwn(l: Lowering, object: Temporary, key: string, value: Value): void {
-  if (object.signature && object.birth === 0) l.block.requireClocked(l, "an object in a field");
+  if (object.signature && object.allocatedAt === 0) l.block.requireClocked(l, "an object in a field");
   requireCurrent(l, object);
   relyOnIdentity(l, object);
   object.changes = (object.changes ?? 0) + 1;

@@ -25,10 +25,10 @@ import {
   optionsOf,
   scalarTypeOf,
 } from "../values/values.js";
-import type { Known, Recipe, Temporary, Value } from "../values/values.js";
+import type { Known, Decoder, Temporary, Value } from "../values/values.js";
 import { textRefusal } from "./on-host.js";
 
-type Build = Recipe["build"];
+type Build = Decoder["build"];
 
 const DEEPEST_COPY = 8;
 const MOST_SENT = 2048;
@@ -55,7 +55,7 @@ export class Snapshot {
     private readonly keepsZeroSigns: boolean = false,
   ) {}
 
-  recipe(values: readonly Value[], combine: (values: unknown[]) => unknown, calls: readonly string[] = []): Recipe {
+  decoder(values: readonly Value[], combine: (values: unknown[]) => unknown, calls: readonly string[] = []): Decoder {
     this.calls = this.replace === forConsole ? CALLED_BY_CONSOLE : calls;
     const builds = values.map((value) => this.captureAt("", value, 0));
     if (this.nodes.size > MOST_SENT)
@@ -109,9 +109,9 @@ export class Snapshot {
         return (read) => options[Number(read(index))]!(read);
       }
       case "host":
-        for (const node of value.recipe.nodes) this.send(node);
-        this.usesBigint ||= !value.type && !!value.recipe.usesBigint;
-        return value.recipe.build;
+        for (const node of value.decoder.nodes) this.send(node);
+        this.usesBigint ||= !value.type && !!value.decoder.usesBigint;
+        return value.decoder.build;
       case "temporary":
         if (value.isArray) return this.copyArray(value, value.prototype, depth);
         if (this.shared && ownKeys(l, value).some(isPrivateName))
@@ -227,8 +227,8 @@ export function guardSymbols(l: Lowering, value: Value, when: Node = l.graph.tru
 /** A copy for `JSON.stringify`, in which each object that has a `toJSON` has been replaced already. A replacer makes `calls`. */
 export function jsonCopy(l: Lowering, value: Value, calls: readonly string[] = []): Value {
   if (!optionsOf(value).some((option) => option.kind === "temporary" || isLiveObject(option))) return value;
-  const recipe = new Snapshot(l, undefined, forJson).recipe([value], ([copy]) => copy, calls);
-  return { kind: "host", type: undefined, recipe, refusal: textRefusal(l) };
+  const decoder = new Snapshot(l, undefined, forJson).decoder([value], ([copy]) => copy, calls);
+  return { kind: "host", type: undefined, decoder, refusal: textRefusal(l) };
 }
 
 /** Runs an object's own `toString` in hardware, where the state that it reads is. */

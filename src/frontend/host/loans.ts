@@ -36,6 +36,6 @@ export class Loan {
 export function lend(l: Lowering, object: Temporary): Loan {
   object.loan?.repeat(false);
   object.loan ??= new Loan(object, object.changes ?? 0);
-  if (object.birth < l.rolledFrom) object.loan.repeat(true);
+  if (object.allocatedAt < l.rolledFrom) object.loan.repeat(true);
   return object.loan;
 }

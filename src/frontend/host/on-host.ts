@@ -3,7 +3,7 @@ import type { Diagnostic } from "../../reflect/diagnostics.js";
 import { FRACTION_HINT } from "../hint-texts.js";
 import type { Lowering } from "../lowering.js";
 import { inheritedRefusal } from "../recovery/poison.js";
-import type { HostValue, Recipe, Value } from "../values/values.js";
+import type { HostValue, Decoder, Value } from "../values/values.js";
 
 /** The result of `compute`, for the host. `refusal` is what a use in hardware gets, unless an operand brings its own. */
 export function onHost(
@@ -14,22 +14,22 @@ export function onHost(
   refusal: () => Diagnostic,
   keepsZeroSigns: boolean = false,
 ): HostValue {
-  const recipe = computedOnce(l.recipe(operands, compute, keepsZeroSigns));
-  return { kind: "host", type, recipe, refusal: inheritedRefusal(operands) ?? refusal() };
+  const decoder = computedOnce(l.decoder(operands, compute, keepsZeroSigns));
+  return { kind: "host", type, decoder, refusal: inheritedRefusal(operands) ?? refusal() };
 }
 
 /** Has the host compute a value even if nothing prints it, since that may throw. A `comb` can send nothing. */
-export function computeAnyway(l: Lowering, { recipe: { nodes, build } }: HostValue): void {
+export function computeAnyway(l: Lowering, { decoder: { nodes, build } }: HostValue): void {
   if (l.process.kind !== "comb") l.report(l.site("print", { nodes, build: (read) => (build(read), "") }));
 }
 
 /** A value that is used twice in each of n steps, as in `x = (x + n / x) / 2`, would otherwise be built 2^n times. */
-function computedOnce(recipe: Recipe): Recipe {
+function computedOnce(decoder: Decoder): Decoder {
   let latest: { readonly read: unknown; readonly value: unknown } | undefined;
   return {
-    ...recipe,
+    ...decoder,
     build(read) {
-      if (latest?.read !== read) latest = { read, value: recipe.build(read) };
+      if (latest?.read !== read) latest = { read, value: decoder.build(read) };
       return latest.value;
     },
   };

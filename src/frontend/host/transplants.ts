@@ -1,4 +1,4 @@
-import type { Word } from "../../ir/program.js";
+import type { Register } from "../../ir/program.js";
 import type { AbstractObject } from "../../reflect/points-to/objects.js";
 import type { Transplant } from "../../sim/markers.js";
 import { leavesOf } from "../../sim/types.js";
@@ -26,7 +26,7 @@ export interface TransplantSite extends HostSite {
   /** For each argument, the objects in it that hardware made. */
   readonly loans: readonly (readonly Loan[])[];
   /** Where the host puts each leaf of the result. */
-  readonly resultWords: readonly Word[];
+  readonly resultRegisters: readonly Register[];
   /** Whether a `catch` or a `finally` would run in software if it threw. */
   readonly isInsideTry: boolean;
 }
@@ -40,7 +40,7 @@ export function callTransplant(l: Lowering, call: object, transplant: Transplant
   const { graph, block } = l;
   requireEffectsAllowed(l, "A transplant");
   l.resized.requireRestored();
-  const recipe = new Snapshot(l, []).recipe(args, (values) => values);
+  const decoder = new Snapshot(l, []).decoder(args, (values) => values);
   const footprint = block.use(block.model.footprint(call, transplant));
   footprint.pass(args.map((arg, i) => asPassed(l, footprint, arg, String(i))));
   block.model.trace(footprint);
@@ -52,21 +52,29 @@ export function callTransplant(l: Lowering, call: object, transplant: Transplant
   const loans = made.map((objects) => objects.map((object) => lend(l, object)));
   const name = `${block.localName(footprint.name)}.result`;
   const { resultType } = transplant;
-  const resultWords = (resultType ? leavesOf(resultType) : []).map(({ type }): Word => ({
+  const resultRegisters = (resultType ? leavesOf(resultType) : []).map(({ type }): Register => ({
     name,
     limit: rangeOfType(type)!,
-    open: true,
+    isHostWritable: true,
     initial: 0n,
   }));
-  const reloaded = [...spills.keys(), ...resultWords];
-  const results = reloaded.map((word) => graph.result(word.limit, word.name));
+  const reloaded = [...spills.keys(), ...resultRegisters];
+  const results = reloaded.map((register) => graph.result(register.limit, register.name));
   const isInsideTry = l.handlers.length + l.cleanups.length > 0;
-  const site: TransplantSite = { ...l.site("transplant", recipe), footprint, slots, regions, loans, resultWords, isInsideTry };
+  const site: TransplantSite = {
+    ...l.site("transplant", decoder),
+    footprint,
+    slots,
+    regions,
+    loans,
+    resultRegisters,
+    isInsideTry,
+  };
   l.emit({
     kind: "transplant",
     site,
     when: graph.true,
-    operands: [...recipe.nodes, ...spills.values()],
+    operands: [...decoder.nodes, ...spills.values()],
     spilled: [...spills.keys()],
     reloaded,
     results,
@@ -78,7 +86,7 @@ export function callTransplant(l: Lowering, call: object, transplant: Transplant
   );
   let next = 0;
   for (const slot of slots) {
-    const words = results.slice(next, (next += block.wordsOf(slot).length));
+    const words = results.slice(next, (next += block.registersOf(slot).length));
     if (!mustReload(l, slot, footprint, args)) continue;
     if (recordsIn(slot.shape).length > 0) for (const object of shown) object.shownAs ??= signatureOf(l, object);
     l.write(l.slots.cellOf(slot), unpack(l, slot.shape, words, 0));
@@ -93,11 +101,11 @@ function sharedState(l: Lowering, footprint: TransplantFootprint): { slots: Slot
   for (const data of footprint.touched) {
     if (!block.use(data).mutable) continue;
     // The host must be able to read an array that hardware has turned out to change.
-    if (!(data instanceof Slot)) data.makeOpen();
+    if (!(data instanceof Slot)) data.makeHostWritable();
     if (data instanceof Slot) slots.push(data);
     else if (useRegion(l, data).inRegisters)
       for (let index = 0; index < data.depth; index++) slots.push(block.model.word(data, index));
-    else if (block.tableOf(data)) regions.push(Object.assign(data, { isTransplanted: true }));
+    else if (block.memoryOf(data)) regions.push(Object.assign(data, { isTransplanted: true }));
   }
   return { slots, regions };
 }
@@ -108,7 +116,7 @@ function mustReload(l: Lowering, slot: Slot, footprint: TransplantFootprint, arg
   const records = recordsIn(slot.shape);
   if (records.length === 0) return true;
   showTo(l, footprint.usage, slot);
-  if (!slot.open && !records.some((record) => mayChange(l, footprint.usage, record))) return false;
+  if (!slot.isHostWritable && !records.some((record) => mayChange(l, footprint.usage, record))) return false;
   if (records.some(({ signature }) => signature.isShared))
     l.refuse(
       `${slot.name} holds an object that the process made and keeps in two places, so a transplant cannot change it`,

@@ -1,6 +1,6 @@
 // Makes a block of an imported module. From here on it is scheduled, shared and wrapped like any other.
 import { rangeOfBits } from "../../ir/interval.js";
-import type { Node, Pin, Task, Word } from "../../ir/program.js";
+import type { Node, PortLeaf, Task, Register } from "../../ir/program.js";
 import { GraftError } from "../../reflect/diagnostics.js";
 import type { ProcessPart } from "../../sim/processes.js";
 import type { BlockState } from "../block-state.js";
@@ -43,10 +43,10 @@ export function lowerImported(instance: ImportedInstance, block: BlockState): Ta
 
 /** A register, with the flip-flops that it stands for. */
 interface Held {
-  readonly word: Word;
+  readonly register: Register;
   readonly q: Bits;
   /** Set for one that is an output. */
-  readonly pin?: Pin;
+  readonly portLeaf?: PortLeaf;
 }
 
 class ImportLowering {
@@ -58,14 +58,14 @@ class ImportLowering {
     private readonly block: BlockState,
   ) {
     const outputs = instance.registered.map(([{ bits, position }, { net }]) => {
-      const { pins, words } = block.drive(net, instance.clocked!, position);
-      return { word: words[0]!, q: bits, pin: pins[0]! };
+      const { portLeaves, registers } = block.drive(net, instance.clocked!, position);
+      return { register: registers[0]!, q: bits, portLeaf: portLeaves[0]! };
     });
     const inOutputs = new Set(outputs.flatMap(({ q }) => q));
     const inner = instance.logic.flipFlops
       .filter(({ q }) => !q.every((bit) => inOutputs.has(bit)))
       .map(({ name = "state", q, initial }) => ({
-        word: { name, limit: rangeOfBits(q.length, false), open: false, initial },
+        register: { name, limit: rangeOfBits(q.length, false), isHostWritable: false, initial },
         q,
       }));
     this.registers = [...inner, ...outputs];
@@ -74,7 +74,7 @@ class ImportLowering {
   private translate(): Translation {
     const sources = [
       ...this.instance.inputs.map((binding) => this.inputSource(binding)),
-      ...this.registers.map(({ word, q }): Source => [q, (graph) => graph.leaf("state", word, word.limit)]),
+      ...this.registers.map(({ register, q }): Source => [q, (graph) => graph.leaf("state", register, register.limit)]),
     ];
     return new Translation(this.instance.logic, sources, (into, memory, address, when) =>
       this.storageOf(memory).load(into, address, when),
@@ -87,8 +87,8 @@ class ImportLowering {
     return [
       bits,
       (graph) => {
-        const [pin] = this.block.inputPins(net, port);
-        return graph.leaf("input", pin, pin!.range);
+        const [portLeaf] = this.block.inputPortLeaves(net, port);
+        return graph.leaf("input", portLeaf, portLeaf!.range);
       },
     ];
   }
@@ -100,11 +100,11 @@ class ImportLowering {
 
   combTask(): Task {
     const translation = this.translate();
-    const outputs = new Map<Pin, Node>();
+    const outputs = new Map<PortLeaf, Node>();
     for (const [process, bindings] of this.instance.combs) {
       for (const [{ bits, signed, position }, { net }] of bindings) {
         translation.graph.position = position;
-        outputs.set(this.block.drive(net, process, position).pins[0]!, translation.valueOf(bits, signed));
+        outputs.set(this.block.drive(net, process, position).portLeaves[0]!, translation.valueOf(bits, signed));
       }
     }
     return { name: "assign", kind: "comb", graph: translation.graph, steps: translation.steps, updates: new Map(), outputs };
@@ -116,11 +116,11 @@ class ImportLowering {
     const { graph, steps, updates } = translation;
     graph.position = position;
     const next = new Map<Bit, Bit>(flipFlops.flatMap(({ q, d }) => q.map((bit, i) => [bit, d[i]!] as const)));
-    const outputs = new Map<Pin, Node>();
-    for (const { word, q, pin } of this.registers) {
+    const outputs = new Map<PortLeaf, Node>();
+    for (const { register, q, portLeaf } of this.registers) {
       const d = q.map((bit) => next.get(bit) ?? bit);
-      updates.set(word, translation.valueOf(d, word.limit.lo < 0n));
-      if (pin) outputs.set(pin, graph.leaf("state", word, word.limit));
+      updates.set(register, translation.valueOf(d, register.limit.lo < 0n));
+      if (portLeaf) outputs.set(portLeaf, graph.leaf("state", register, register.limit));
     }
     // Every read sees the memories as they were before the edge, so all of them come before the first store.
     for (const { address, data, enables } of writes) translation.valueOf([...address, ...data, ...enables]);

@@ -1,6 +1,6 @@
 // How hardware holds an imported memory.
 import { rangeOfBits } from "../../ir/interval.js";
-import type { Node, Table, Word } from "../../ir/program.js";
+import type { Node, Memory, Register } from "../../ir/program.js";
 import type { ImportedLogic, ImportedMemory } from "./logic.js";
 import type { Translation } from "./translation.js";
 
@@ -20,35 +20,36 @@ export function storageFor(memory: ImportedMemory, { writes }: ImportedLogic): S
 }
 
 function inRam({ name, width, depth, initial }: ImportedMemory): Storage {
-  const table: Table = { name, depth, initial, limit: rangeOfBits(width, false), open: false };
+  const memory: Memory = { name, depth, initial, limit: rangeOfBits(width, false), isHostWritable: false };
   return {
     load({ graph, steps }, address, when) {
-      const word = graph.result(table.limit);
-      steps.push({ kind: "load", table, when, operands: [address], results: [word], position: graph.position });
+      const word = graph.result(memory.limit);
+      steps.push({ kind: "load", memory, when, operands: [address], results: [word], position: graph.position });
       return word;
     },
     store({ graph, steps }, address, word, when) {
-      steps.push({ kind: "store", table, when, operands: [address, word], results: [], position: graph.position });
+      steps.push({ kind: "store", memory, when, operands: [address, word], results: [], position: graph.position });
     },
   };
 }
 
 function inRegisters({ name, width, depth, offset, initial }: ImportedMemory): Storage {
   const limit = rangeOfBits(width, false);
-  const words = Array.from({ length: depth }, (_, i): Word => {
-    return { name: `${name}.${offset + i}`, limit, open: false, initial: initial[i] ?? 0n };
+  const registers = Array.from({ length: depth }, (_, i): Register => {
+    return { name: `${name}.${offset + i}`, limit, isHostWritable: false, initial: initial[i] ?? 0n };
   });
-  const valueOf = ({ graph, updates }: Translation, word: Word): Node => updates.get(word) ?? graph.leaf("state", word, limit);
+  const valueOf = ({ graph, updates }: Translation, register: Register): Node =>
+    updates.get(register) ?? graph.leaf("state", register, limit);
   return {
     load: (into, address) =>
       into.graph.select(
         address,
-        words.map((word) => valueOf(into, word)),
+        registers.map((register) => valueOf(into, register)),
       ),
     store(into, address, value, when) {
       const { graph, updates } = into;
       for (let i = Number(address.range.lo); i <= address.range.hi && i < depth; i++)
-        updates.set(words[i]!, graph.mux(graph.and(when, graph.is(address, i)), value, valueOf(into, words[i]!)));
+        updates.set(registers[i]!, graph.mux(graph.and(when, graph.is(address, i)), value, valueOf(into, registers[i]!)));
     },
   };
 }

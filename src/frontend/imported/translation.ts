@@ -1,7 +1,7 @@
 // Turns the gates behind some bits of an imported module into IR.
 import { divideDirectly, divisionRanges } from "../../ir/division.js";
 import { Graph } from "../../ir/graph.js";
-import type { Node, Step, Word } from "../../ir/program.js";
+import type { Node, Step, Register } from "../../ir/program.js";
 import { postOrder } from "../../reflect/collections.js";
 import { computeGate, wrapIndex } from "./gates.js";
 import type { Operands } from "./gates.js";
@@ -17,7 +17,7 @@ export type Loader = (into: Translation, memory: ImportedMemory, address: Node, 
 export class Translation implements Operands {
   readonly graph = new Graph();
   readonly steps: Step[] = [];
-  readonly updates = new Map<Word, Node>();
+  readonly updates = new Map<Register, Node>();
   private readonly places = new Map<Bit, { readonly node: Source[1]; readonly position: number }>();
   private readonly pendingGates = new Map<Bit, Gate>();
 

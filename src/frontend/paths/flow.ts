@@ -3,7 +3,7 @@ import { decide, literalsOf } from "../../ir/conditions.js";
 import { Graph } from "../../ir/graph.js";
 import type { Node } from "../../ir/program.js";
 import { choose, either } from "../values/choose.js";
-import { ABSENT, nextBirth } from "../values/values.js";
+import { ABSENT, nextAllocationTime } from "../values/values.js";
 import type { Value } from "../values/values.js";
 import { firstHistory, includes, switchHistory, union } from "./history.js";
 import type { History } from "./history.js";
@@ -22,11 +22,11 @@ export class Path {
   private whole: Node | undefined;
   private literals: Map<Node, boolean> | undefined;
 
-  /** `birth` is when it split off. */
+  /** `allocatedAt` is when it split off. */
   constructor(
     readonly parent: Path | undefined,
     readonly condition: Node,
-    readonly birth: number = nextBirth(),
+    readonly allocatedAt: number = nextAllocationTime(),
   ) {
     this.depth = parent ? parent.depth + 1 : 0;
     this.nested = this.depth <= DEEPEST_IF ? this : parent!.nested;
@@ -153,7 +153,7 @@ export class Flow {
     const { graph, cells } = this;
     const before = this.alive;
     const parked = this.parked();
-    const start = nextBirth();
+    const start = nextAllocationTime();
     const results: Value[] = [];
     const survivors: State[] = [];
     const conditions: Node[] = [];
@@ -172,7 +172,7 @@ export class Flow {
         for (const cell of cells.differences(before.store, survivor.store)) {
           const value = cells.get(survivor.store, cell);
           const others = cells.get(store, cell);
-          const isOwn = cell.birth > start && others === cell.initial;
+          const isOwn = cell.allocatedAt > start && others === cell.initial;
           store = cells.set(store, cell, isOwn ? value : either(graph, conditions[i]!, value, others));
         }
       });
@@ -247,7 +247,7 @@ export class Flow {
     let [toFirst, toSecond] = [graph.true, graph.true];
     let split = Infinity;
     while (a !== b) {
-      split = Math.min(split, (a.depth >= b.depth ? a : b).birth);
+      split = Math.min(split, (a.depth >= b.depth ? a : b).allocatedAt);
       if (a.depth >= b.depth) [toFirst, a] = [graph.and(a.condition, toFirst), a.parent!];
       else [toSecond, b] = [graph.and(b.condition, toSecond), b.parent!];
     }
@@ -265,11 +265,11 @@ export class Flow {
     };
   }
 
-  /** A cell that was born after the paths split may exist on only one of them. */
+  /** A cell that was allocated after the paths split may exist on only one of them. */
   private merge(cell: Cell, split: number, isFirst: Node, first: State, second: State): Value {
     const [a, b] = [this.cells.get(first.store, cell), this.cells.get(second.store, cell)];
-    if (cell.birth > split && a === cell.initial && !includes(first.history, cell.birth)) return b;
-    if (cell.birth > split && b === cell.initial && !includes(second.history, cell.birth)) return a;
+    if (cell.allocatedAt > split && a === cell.initial && !includes(first.history, cell.allocatedAt)) return b;
+    if (cell.allocatedAt > split && b === cell.initial && !includes(second.history, cell.allocatedAt)) return a;
     return either(this.graph, isFirst, a, b);
   }
 }

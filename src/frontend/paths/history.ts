@@ -1,6 +1,6 @@
 // The evaluator runs one path after another. A path's history is the stretches of that time which were its own,
 // so it says exactly which objects and variables the path has seen created.
-import { nextBirth } from "../values/values.js";
+import { nextAllocationTime } from "../values/values.js";
 
 /** Latest first. `to` is infinite while the stretch is running. */
 export interface History {
@@ -13,16 +13,16 @@ export const firstHistory = (): History => ({ from: -Infinity, to: Infinity, ear
 
 /** Ends the running stretch, and starts one that goes on from `next`. */
 export function switchHistory(running: History | undefined, next: History | undefined): History | undefined {
-  const now = nextBirth();
+  const now = nextAllocationTime();
   if (running) running.to = now;
   if (!next) return undefined;
   return next.to >= now ? { from: next.from, to: Infinity, earlier: next.earlier } : { from: now, to: Infinity, earlier: next };
 }
 
-export function includes(history: History | undefined, birth: number): boolean {
+export function includes(history: History | undefined, allocatedAt: number): boolean {
   let stretch = history;
-  while (stretch && stretch.from > birth) stretch = stretch.earlier;
-  return stretch !== undefined && birth <= stretch.to;
+  while (stretch && stretch.from > allocatedAt) stretch = stretch.earlier;
+  return stretch !== undefined && allocatedAt <= stretch.to;
 }
 
 /** Stretches that touch become one, so a history stays short. */
@@ -34,7 +34,7 @@ export function union(first: History, second: History): History {
     else b = (apart.push(b), b.earlier);
   }
   // A stretch that is still running ends with the next switch.
-  const soon = nextBirth() + 1;
+  const soon = nextAllocationTime() + 1;
   return apart.reduceRight((earlier, { from, to }) => {
     const end = Math.min(to, soon);
     return earlier && earlier.to >= from

@@ -2,7 +2,7 @@
 import { flattenSteps } from "../../ir/program.js";
 import type { Statement } from "../../ir/program.js";
 import type { Lowering } from "../lowering.js";
-import { nextBirth } from "../values/values.js";
+import { nextAllocationTime } from "../values/values.js";
 import type { Value } from "../values/values.js";
 
 const hasEffect = (step: Statement): boolean =>
@@ -11,11 +11,11 @@ const hasEffect = (step: Statement): boolean =>
 /** Runs `action`. Undefined if it changed anything older than itself, printed, or threw to a `catch` outside it. */
 export function ifPure(l: Lowering, action: () => Value): Value | undefined {
   const arrivals = (): number => l.targets.reduce((count, target) => count + target.arrivals.length, 0);
-  const [{ store }, steps, thrown, start] = [l.alive, l.steps.length, arrivals(), nextBirth()];
+  const [{ store }, steps, thrown, start] = [l.alive, l.steps.length, arrivals(), nextAllocationTime()];
   const result = action();
   const isPure =
     arrivals() === thrown &&
     !flattenSteps(l.steps.slice(steps).map(({ statement }) => statement)).some(hasEffect) &&
-    l.cells.differences(store, l.alive.store).every((cell) => cell.birth > start);
+    l.cells.differences(store, l.alive.store).every((cell) => cell.allocatedAt > start);
   return isPure ? result : undefined;
 }

@@ -1,4 +1,4 @@
-import { ABSENT, nextBirth } from "../values/values.js";
+import { ABSENT, nextAllocationTime } from "../values/values.js";
 import type { Value } from "../values/values.js";
 
 /** A variable, a property or a field: something whose value depends on the path taken. */
@@ -10,7 +10,7 @@ export class Cell {
   constructor(
     readonly name: string,
     public initial: Value = ABSENT,
-    public birth: number = nextBirth(),
+    public allocatedAt: number = nextAllocationTime(),
   ) {}
 }
 

@@ -218,16 +218,16 @@ export function iterableOrPoison(l: Lowering, subject: Value, isForIn: boolean):
   return newArray(l, [poison], undefined, unknownCondition(l));
 }
 
-/** Stands for the turns that are left of a loop with a refusal in it: the variables that it changes become poison. */
-export function skipTurns(l: Lowering, entry: State, start: number, turn: () => void): void {
+/** Stands for the iterations that are left of a loop with a refusal in it: the variables that it changes become poison. */
+export function skipIterations(l: Lowering, entry: State, start: number, iterate: () => void): void {
   const poison = poisonFor(l.refusals.at(-1)!.diagnostic);
   const spoilVariables = (): void => {
     for (const cell of l.state ? l.cells.differences(entry.store, l.state.store) : []) {
-      if (cell.isLength && cell.birth > 0) l.recovery!.spoiltLengths.set(cell, poison);
-      else if (!cell.isLength && cell.name && cell.birth > 0 && cell.birth < start) l.write(cell, poison);
+      if (cell.isLength && cell.allocatedAt > 0) l.recovery!.spoiltLengths.set(cell, poison);
+      else if (!cell.isLength && cell.name && cell.allocatedAt > 0 && cell.allocatedAt < start) l.write(cell, poison);
     }
   };
   spoilVariables();
-  perhaps(l, () => (turn(), UNDEFINED));
+  perhaps(l, () => (iterate(), UNDEFINED));
   spoilVariables();
 }

@@ -15,7 +15,7 @@ const merged = new WeakMap<Diagnostic, readonly Diagnostic[]>();
 export function poisonFor(diagnostic: Diagnostic): HostValue {
   const refusal = { ...diagnostic };
   echoes.add(refusal);
-  return { kind: "host", type: undefined, refusal, recipe: { nodes: [], build: () => undefined } };
+  return { kind: "host", type: undefined, refusal, decoder: { nodes: [], build: () => undefined } };
 }
 
 /** The poison that a value is, or may be. */

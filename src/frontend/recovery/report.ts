@@ -75,7 +75,7 @@ export function findHiddenRefusals(refused: readonly LoweredBlock[], settle: Set
 
 const showsCode = ({ hint }: Diagnostic): boolean => hint?.includes("\n") ?? false;
 
-/** Each place once, since instances of one class and turns of one loop repeat each other's refusals. */
+/** Each place once, since instances of one class and iterations of one loop repeat each other's refusals. */
 export function listRefusals(
   blocks: readonly LoweredBlock[],
   hidden: readonly Diagnostic[],

@@ -96,13 +96,13 @@ class Replica {
   }
 
   readonly own = <S extends object>(subject: S): S => {
-    if (!this.subjects.has(subject) && "recipe" in subject)
+    if (!this.subjects.has(subject) && "decoder" in subject)
       this.subjects.set(subject, this.siteFor(subject as unknown as HostSite));
     return (this.subjects.get(subject) ?? subject) as S;
   };
 
   private requireNoMoreGeneral(data: Tracked, own: Tracked): void {
-    expect(data.open === own.open && data.dynamic === own.dynamic && (data.mutable || !own.mutable));
+    expect(data.isHostWritable === own.isHostWritable && data.dynamic === own.dynamic && (data.mutable || !own.mutable));
     if (data.mutable) expect(data !== own && [...own.users].every((user) => user === this.group));
   }
 
@@ -175,7 +175,7 @@ class Replica {
     own.writtenAt ??= region.writtenAt;
     state.regions.add(state.use(own));
     state.positions.set(own, first.positions.get(region));
-    if (first.tables.has(region)) this.subjects.set(first.tables.get(region)!, state.tableOf(own));
+    if (first.memories.has(region)) this.subjects.set(first.memories.get(region)!, state.memoryOf(own));
   }
 
   private adoptSlot(slot: Slot, own: Slot, shape: Shape | undefined): void {
@@ -190,18 +190,18 @@ class Replica {
     own.mayBeSetToUndefined ||= slot.mayBeSetToUndefined;
     state.slots.add(state.use(own));
     if (first.group.numberedSlots.has(slot)) this.group.numberedSlots.add(own);
-    if (first.words.has(slot)) this.pairUp(first.words.get(slot)!, state.wordsOf(own));
+    if (first.registers.has(slot)) this.pairUp(first.registers.get(slot)!, state.registersOf(own));
   }
 
   private adoptSignals(): void {
     const { first, state, heap } = this;
     for (const [signal, port] of first.readThrough) {
       const own = heap.of(port);
-      this.pairUp(first.reads.get(signal)!, state.inputPins(signal === port ? own : own.net, own));
+      this.pairUp(first.reads.get(signal)!, state.inputPortLeaves(signal === port ? own : own.net, own));
     }
-    for (const [net, { process, position, pins, words }] of first.drives) {
+    for (const [net, { process, position, portLeaves, registers }] of first.drives) {
       const drive = state.drive(heap.nets.get(net)!, this.processFor(process), position);
-      this.pairUp([...pins, ...words], [...drive.pins, ...drive.words]);
+      this.pairUp([...portLeaves, ...registers], [...drive.portLeaves, ...drive.registers]);
     }
   }
 
@@ -215,10 +215,10 @@ class Replica {
 
   /** The message of a guard names the instance. */
   private siteFor(site: HostSite): HostSite {
-    const { recipe, latch } = site;
+    const { decoder, latch } = site;
     const rename = (diagnostic: Diagnostic): Diagnostic => ({ ...diagnostic, message: this.heap.rename(diagnostic.message) });
-    const build = (): GraftError => new GraftError(rename(recipe.guard!));
+    const build = (): GraftError => new GraftError(rename(decoder.guard!));
     const process = this.processFor(site.process);
-    return { ...site, process, ...(recipe.guard && { recipe: { nodes: [], build } }), ...(latch && { latch: rename(latch) }) };
+    return { ...site, process, ...(decoder.guard && { decoder: { nodes: [], build } }), ...(latch && { latch: rename(latch) }) };
   }
 }

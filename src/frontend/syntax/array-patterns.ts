@@ -18,7 +18,7 @@ import type { Reference } from "./references.js";
 
 export function bindArray(l: Lowering, pattern: ast.ArrayPattern, value: Value, binding: Binding): void {
   const source = iterable(l, value);
-  if (optionsOf(source).some((option) => option.kind === "iteration"))
+  if (optionsOf(source).some((option) => option.kind === "generator"))
     return bindYields(l, pattern, source, binding && "on some paths");
   const restFrom = (start: number): Value => {
     const all = newArray(l, []);

@@ -68,13 +68,18 @@ export function callFunction(l: Lowering, fn: AnyFunction, self: Value, args: re
     return l.refuse(`${fn.name.replace(/^bound /, "") || "This function"}() is part of Node, and does not compile to hardware`);
   if (code.definition.type === "ClassExpression")
     return l.fail(`TypeError: Class constructor ${fn.name} cannot be invoked without 'new'`);
-  return callClosure(l, { kind: "closure", node: code.definition, code, origin: fn, scope: undefined, birth: 0 }, self, args);
+  return callClosure(
+    l,
+    { kind: "closure", node: code.definition, code, origin: fn, scope: undefined, allocatedAt: 0 },
+    self,
+    args,
+  );
 }
 
 function callClosure(l: Lowering, callee: Closure, self: Value, args: readonly Value[]): Value {
   if (callee.node.async) l.refuse("async code does not compile to hardware");
   return callee.node.generator
-    ? { kind: "iteration", callee, self, args: bindEarly(l, callee, self, args), used: new Cell("", known(false)) }
+    ? { kind: "generator", callee, self, args: bindEarly(l, callee, self, args), used: new Cell("", known(false)) }
     : runFunction(l, callee, self, args);
 }
 

@@ -7,10 +7,10 @@ import type { Lowering } from "../lowering.js";
 import { choose, either, fillHole } from "../values/choose.js";
 import { describe } from "../values/describe.js";
 import { ABSENT, UNDEFINED, known, optionsOf } from "../values/values.js";
-import type { Iteration, Value } from "../values/values.js";
+import type { GeneratorCall, Value } from "../values/values.js";
 import { runFunction } from "./calls.js";
 
-export function markUsed(l: Lowering, { used }: Iteration): void {
+export function markUsed(l: Lowering, { used }: GeneratorCall): void {
   if (l.read(used) !== used.initial)
     l.refuse("A generator can be iterated only once in hardware", "Call the generator function again.");
   l.write(used, known(true));
@@ -20,11 +20,11 @@ export function markUsed(l: Lowering, { used }: Iteration): void {
 export function iterable(l: Lowering, value: Value): Value {
   return l.each(value, (option) => {
     if (option.kind === "known" && typeof option.value === "string") return newArray(l, Array.from(option.value, known));
-    if (option.kind === "iteration" || iteratesByIndex(l, option)) return option;
+    if (option.kind === "generator" || iteratesByIndex(l, option)) return option;
     if (option.kind === "absent" || option.kind === "host") l.refuseValue(option, "");
     if (!hasIterator(option)) l.fail(`TypeError: ${describe(option)} is not iterable`);
     const iterator = l.callMethod(option, Symbol.iterator, []);
-    return iterator.kind === "iteration"
+    return iterator.kind === "generator"
       ? iterator
       : l.refuseValue(iterator, "Only arrays and generators can be iterated in hardware");
   });
@@ -92,7 +92,7 @@ export function yieldEach(l: Lowering, source: Value, consume: (value: Value) =>
     void l.alive;
   };
   return l.each(iterable(l, source), (option) => {
-    if (option.kind !== "iteration") return (eachElement(l, option, consume), UNDEFINED);
+    if (option.kind !== "generator") return (eachElement(l, option, consume), UNDEFINED);
     markUsed(l, option);
     return runFunction(l, option.callee, option.self, option.args, { onYield });
   });
@@ -107,7 +107,7 @@ export function spread(l: Lowering, value: Value, padding?: Value): Value[] {
       either(l.graph, l.graph.lt(l.graph.constant(i), access.count), fillHole(l.graph, element), padding),
     );
   }
-  if (optionsOf(source).some((option) => option.kind === "iteration")) {
+  if (optionsOf(source).some((option) => option.kind === "generator")) {
     const collected = newArray(l, []);
     yieldEach(l, source, (item) => append(l, collected, item));
     return elementsOfArray(l, collected)!;

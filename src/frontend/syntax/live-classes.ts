@@ -24,7 +24,7 @@ export const closureOf = ({ maker, code }: LiveClass, node: ast.FunctionExpressi
   code,
   origin: maker,
   scope: undefined,
-  birth: 0,
+  allocatedAt: 0,
 });
 
 /** For each new object, the classes whose members it has yet to get, because their bases' constructors are running. */

@@ -12,21 +12,21 @@ import { containsYield, resumesIn } from "../threads/suspension.js";
 import { truthy } from "../values/comparisons.js";
 import { binary } from "../values/operators.js";
 import { identityOf, isLiveObject, known, optionsOf } from "../values/values.js";
-import type { Iteration, Known, Value } from "../values/values.js";
+import type { GeneratorCall, Known, Value } from "../values/values.js";
 import { breakable, declareVariables, inScope } from "./blocks.js";
 import { evaluateSubject } from "./dead-zones.js";
 import { iterable, markUsed, yieldEach } from "./iteration.js";
 import { repeat } from "./repeat.js";
-import type { Turn } from "./repeat.js";
+import type { Iteration } from "./repeat.js";
 import { createsClosures, declarationsOf } from "./scope.js";
 import type { Scope } from "./scope.js";
-import { countingTestOf, turnsLeft } from "./trip-count.js";
-import { declare, initialise, openScope, scopeForNextTurn } from "./variables.js";
+import { countingTestOf, iterationsLeft } from "./trip-count.js";
+import { declare, initialise, openScope, scopeForNextIteration } from "./variables.js";
 
 type CountedLoop = ast.ForStatement | ast.WhileStatement | ast.DoWhileStatement;
 type ElementLoop = ast.ForOfStatement | ast.ForInStatement;
 
-/** Runs one turn's body, so that `continue` ends it. */
+/** Runs one iteration's body, so that `continue` ends it. */
 type RunBody = (body: () => void) => void;
 
 export function executeLoop(l: Lowering, node: CountedLoop | ElementLoop, labels: readonly string[]): void {
@@ -60,17 +60,17 @@ function countedLoop(l: Lowering, node: CountedLoop, exit: Target, runBody: RunB
     if (!counting) return !!node.test && exitUnless(l, exit, l.evaluate(node.test));
     const counter = l.evaluate(counting.left);
     const bound = l.evaluate(counting.right);
-    left = identityOf(bound) === lastBound ? turnsLeft(counter, bound) : 0;
+    left = identityOf(bound) === lastBound ? iterationsLeft(counter, bound) : 0;
     lastBound = identityOf(bound);
     l.at(counting);
     return exitUnless(l, exit, binary(l, "<", counter, bound));
   };
-  const turn: Turn = (scope, isRolled) => {
+  const iterate: Iteration = (scope, isRolled) => {
     l.within(scope, () => runBody(() => l.execute(node.body)));
-    const next = isRolled || !l.state ? scope : scopeForNextTurn(l, scope);
+    const next = isRolled || !l.state ? scope : scopeForNextIteration(l, scope);
     return l.within(next, () => {
       if (update && l.state && (!l.sought || resumesIn(l, update))) l.evaluate(update);
-      return { scope: next, isOpenEnded: !!l.state && test(), turnsLeft: left };
+      return { scope: next, isOpenEnded: !!l.state && test(), iterationsLeft: left };
     });
   };
   declare(
@@ -78,15 +78,16 @@ function countedLoop(l: Lowering, node: CountedLoop, exit: Target, runBody: RunB
     declarationsOf(node, () => (init ? [init] : [])),
   );
   if (l.sought && !resumesIn(l, init)) {
-    turn(l.scope!, true);
+    iterate(l.scope!, true);
   } else {
     if (init?.type === "VariableDeclaration") declareVariables(l, init);
     else if (init) l.evaluate(init);
     // A closure that the first clause makes keeps the variables' first values.
-    if (init && createsClosures(init)) return l.within(scopeForNextTurn(l, l.scope!), () => (test(), repeat(l, node, turn)));
+    if (init && createsClosures(init))
+      return l.within(scopeForNextIteration(l, l.scope!), () => (test(), repeat(l, node, iterate)));
     if (node.type !== "DoWhileStatement") test();
   }
-  repeat(l, node, turn);
+  repeat(l, node, iterate);
 }
 
 function elementLoop(l: Lowering, node: ElementLoop, exit: Target, runBody: RunBody): void {
@@ -95,7 +96,7 @@ function elementLoop(l: Lowering, node: ElementLoop, exit: Target, runBody: RunB
     runBody(() =>
       inScope(
         l,
-        left.type === "VariableDeclaration" ? turnOf(node) : left,
+        left.type === "VariableDeclaration" ? iterationOf(node) : left,
         () => [left],
         () => {
           const isDeclaration = left.type === "VariableDeclaration";
@@ -114,7 +115,7 @@ function elementLoop(l: Lowering, node: ElementLoop, exit: Target, runBody: RunB
         ? binary(l, "in", element(), object)
         : known(true),
     );
-  const turn = (scope: Scope): ReturnType<Turn> => {
+  const iterate = (scope: Scope): ReturnType<Iteration> => {
     const next = (): Value =>
       l.each(l.read(form), (option) => {
         const { value: method } = option as Known;
@@ -126,18 +127,22 @@ function elementLoop(l: Lowering, node: ElementLoop, exit: Target, runBody: RunB
     return { scope, isOpenEnded: test() };
   };
   if (resumesIn(l, node.body)) {
-    turn(l.scope!);
+    iterate(l.scope!);
   } else {
     if (node.type === "ForOfStatement" && node.await) l.refuse("async code does not compile to hardware");
     const given = evaluateSubject(l, node);
     const subject = l.recovery ? iterableOrPoison(l, given, node.type === "ForInStatement") : given;
     // An array's own iterators become a loop over its indices, which a thread can yield in.
     const method = (["keys", "values", "entries"] as const).find(
-      (name) => subject.kind === "iteration" && subject.callee.origin === ARRAY_METHODS[name],
+      (name) => subject.kind === "generator" && subject.callee.origin === ARRAY_METHODS[name],
     );
-    if (method) markUsed(l, subject as Iteration);
+    if (method) markUsed(l, subject as GeneratorCall);
     const source =
-      node.type === "ForInStatement" ? enumerableKeys(l, subject) : method ? (subject as Iteration).self : iterable(l, subject);
+      node.type === "ForInStatement"
+        ? enumerableKeys(l, subject)
+        : method
+          ? (subject as GeneratorCall).self
+          : iterable(l, subject);
     if (!optionsOf(source).every((option) => accessTo(l, option))) {
       if (l.frame!.activation && containsYield(node.body))
         l.refuse("A thread cannot yield inside a loop over another generator", "Loop over an array or an index.");
@@ -150,14 +155,14 @@ function elementLoop(l: Lowering, node: ElementLoop, exit: Target, runBody: RunB
     initialise(l, "#index", known(0));
     test();
   }
-  return repeat(l, node, turn);
+  return repeat(l, node, iterate);
 }
 
-const turns = new WeakMap<ElementLoop, ast.AnyNode>();
+const iterations = new WeakMap<ElementLoop, ast.AnyNode>();
 
-/** Stands for one turn of the loop, which has a scope of its own for the loop's variable. */
-export function turnOf(node: ElementLoop): ast.AnyNode {
-  if (!turns.has(node))
-    turns.set(node, { type: "BlockStatement", body: [node.body], start: node.body.start, end: node.body.end });
-  return turns.get(node)!;
+/** Stands for one iteration of the loop, which has a scope of its own for the loop's variable. */
+export function iterationOf(node: ElementLoop): ast.AnyNode {
+  if (!iterations.has(node))
+    iterations.set(node, { type: "BlockStatement", body: [node.body], start: node.body.start, end: node.body.end });
+  return iterations.get(node)!;
 }

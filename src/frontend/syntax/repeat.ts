@@ -1,4 +1,4 @@
-// Decides whether a loop is unrolled, to finish within one FPGA cycle, or rolled, to take one for each turn.
+// Decides whether a loop is unrolled, to finish within one FPGA cycle, or rolled, to take one for each iteration.
 import type * as ast from "acorn";
 import { contains, point, union } from "../../ir/interval.js";
 import type { Interval } from "../../ir/interval.js";
@@ -14,55 +14,55 @@ import { nestInBranches } from "../paths/branches.js";
 import type { Emitted } from "../paths/branches.js";
 import type { State, Target } from "../paths/flow.js";
 import { Cell } from "../paths/store.js";
-import { skipTurns } from "../recovery/operations.js";
+import { skipIterations } from "../recovery/operations.js";
 import { Refusal } from "../refusal.js";
 import { nodeOf } from "../values/choose.js";
-import { known, nextBirth } from "../values/values.js";
+import { known, nextAllocationTime } from "../values/values.js";
 import type { Value } from "../values/values.js";
 import type { Scope } from "./scope.js";
 
 /** The body, the update and the next test. */
-export type Turn = (
+export type Iteration = (
   scope: Scope,
   isRolled: boolean,
 ) => {
   readonly scope: Scope;
   /** Whether the test depended on run-time values. */
   readonly isOpenEnded: boolean;
-  /** How many more turns unrolling would take, if that is plain. */
-  readonly turnsLeft?: number;
+  /** How many more iterations unrolling would take, if that is plain. */
+  readonly iterationsLeft?: number;
 };
 
 interface Budget {
   readonly cost: number;
-  readonly openEndedTurns: number;
+  readonly openEndedIterations: number;
 }
 
-const SHORT: Budget = { cost: 2000, openEndedTurns: 32 };
+const SHORT: Budget = { cost: 2000, openEndedIterations: 32 };
 /** For a loop that cannot be rolled, such as one that fills an array with `push`. */
-const LONG: Budget = { cost: 300_000, openEndedTurns: 256 };
+const LONG: Budget = { cost: 300_000, openEndedIterations: 256 };
 const MOST_ATTEMPTS = 64;
 const MOST_RISES = 2;
-/** How far a loop with a refusal in it is followed, for the refusals of its later turns. */
-const MOST_REFUSED_TURNS = 16;
+/** How far a loop with a refusal in it is followed, for the refusals of its later iterations. */
+const MOST_REFUSED_ITERATIONS = 16;
 
 /** Where each loop has proved too long to unroll. Finding that takes seconds, which recovery need not spend again. */
 const tooLong = new WeakMap<ast.Node, Set<unknown>>();
 
-/** Runs turns until every path has left the loop. The first test has been made. */
-export function repeat(l: Lowering, node: ast.Node, turn: Turn): void {
+/** Runs iterations until every path has left the loop. The first test has been made. */
+export function repeat(l: Lowering, node: ast.Node, iterate: Iteration): void {
   if (!l.state) return;
   const [undo, { position }] = [l.checkpoint(), l];
   l.loopDepth++;
   try {
     const choice = l.loopChoices.get(node);
-    if (!choice && unroll(l, turn, SHORT)) return;
+    if (!choice && unroll(l, iterate, SHORT)) return;
     undo();
-    const refusals = choice === "unroll" ? [] : tryToRoll(l, node, turn);
+    const refusals = choice === "unroll" ? [] : tryToRoll(l, node, iterate);
     l.loopChoices.set(node, refusals ? "unroll" : "roll");
     if (!refusals) return;
     undo();
-    if (!(l.recovery && tooLong.get(node)?.has(position)) && unroll(l, turn, LONG)) return;
+    if (!(l.recovery && tooLong.get(node)?.has(position)) && unroll(l, iterate, LONG)) return;
     tooLong.set(node, (tooLong.get(node) ?? new Set()).add(position));
     undo();
     l.at(node);
@@ -74,33 +74,33 @@ export function repeat(l: Lowering, node: ast.Node, turn: Turn): void {
   }
 }
 
-function unroll(l: Lowering, turn: Turn, budget: Budget): boolean {
+function unroll(l: Lowering, iterate: Iteration, budget: Budget): boolean {
   const [startCost, refusals] = [l.cost, l.refusals.length];
-  const [entry, start] = [l.state, nextBirth()];
+  const [entry, start] = [l.state, nextAllocationTime()];
   let scope = l.scope!;
-  for (let turns = 0, openEnded = 0, left = 0, openEndedLeft = 0; l.state; turns++) {
-    const mayGoOn = l.recovery && openEnded === 0 && turns < MOST_REFUSED_TURNS && l.cost - startCost < SHORT.cost;
+  for (let iterations = 0, openEnded = 0, left = 0, openEndedLeft = 0; l.state; iterations++) {
+    const mayGoOn = l.recovery && openEnded === 0 && iterations < MOST_REFUSED_ITERATIONS && l.cost - startCost < SHORT.cost;
     if (l.refusals.length > refusals && !mayGoOn) break;
-    const isOverBudget = l.cost - startCost > budget.cost && (turns > 1 || left > 1);
-    if (isOverBudget || openEnded + openEndedLeft > budget.openEndedTurns) return false;
+    const isOverBudget = l.cost - startCost > budget.cost && (iterations > 1 || left > 1);
+    if (isOverBudget || openEnded + openEndedLeft > budget.openEndedIterations) return false;
     l.spend();
     l.runFrom(l.state, () => {
-      const result = turn(scope, false);
+      const result = iterate(scope, false);
       scope = result.scope;
       openEnded += Number(result.isOpenEnded);
-      left = result.turnsLeft ?? 0;
+      left = result.iterationsLeft ?? 0;
       openEndedLeft = result.isOpenEnded ? Math.max(0, left - 1) : 0;
     });
   }
-  if (l.state && l.recovery) skipTurns(l, entry!, start, () => turn(scope, false));
+  if (l.state && l.recovery) skipIterations(l, entry!, start, () => iterate(scope, false));
   return true;
 }
 
 /** Gives the refusals that stood in the way, if any did. */
-function tryToRoll(l: Lowering, node: ast.Node, turn: Turn): Refusal[] | undefined {
+function tryToRoll(l: Lowering, node: ast.Node, iterate: Iteration): Refusal[] | undefined {
   const [before, outerStart] = [l.refusals.length, l.rolledFrom];
   try {
-    const loop = new RolledLoop(l, node, turn);
+    const loop = new RolledLoop(l, node, iterate);
     l.rolledFrom = loop.start;
     for (let attempts = 0; !loop.attempt(); attempts++)
       if (attempts > MOST_ATTEMPTS) l.refuse("The variables of this loop keep taking new forms");
@@ -115,10 +115,10 @@ function tryToRoll(l: Lowering, node: ast.Node, turn: Turn): Refusal[] | undefin
 
 class RolledLoop {
   private readonly entry: State;
-  /** 0 to go round again, or 1 plus the position of the target that the turn jumped to. */
+  /** 0 to go round again, or 1 plus the position of the target that the iteration jumped to. */
   private readonly exitCode = new Cell("exit", known(0));
-  readonly start = nextBirth();
-  /** The variables that a turn changes, as far as earlier attempts have found them. */
+  readonly start = nextAllocationTime();
+  /** The variables that an iteration changes, as far as earlier attempts have found them. */
   private readonly shapes = new Map<Cell, Shape>();
   /** The range of each array's length, and how often it has turned out to get longer. */
   private readonly lengths = new Map<Cell, { limit: Interval; rises: number }>();
@@ -126,7 +126,7 @@ class RolledLoop {
   constructor(
     private readonly l: Lowering,
     private readonly node: ast.Node,
-    private readonly turn: Turn,
+    private readonly iterate: Iteration,
   ) {
     this.entry = l.alive;
   }
@@ -135,7 +135,7 @@ class RolledLoop {
     return { name: name || "a value in this loop", lastsFrom: this.start, isStored: false };
   }
 
-  /** Lowers one turn for any values of the carried variables. Undoes it and returns false if that showed more of them. */
+  /** Lowers one iteration for any values of the carried variables. Undoes it and returns false if that showed more of them. */
   attempt(): boolean {
     const { l, entry } = this;
     const undo = l.checkpoint();
@@ -144,7 +144,7 @@ class RolledLoop {
     const emitted: Emitted[] = (l.steps = []);
     const carried = this.freshValues();
     const top = l.alive;
-    l.runFrom(top, () => void this.turn(l.scope!, true));
+    l.runFrom(top, () => void this.iterate(l.scope!, true));
     if (l.refusals.length > refusals) return true;
 
     const exits = l.targets.map(({ arrivals }, i) => arrivals.splice(parked[i]!).map((state) => this.withCode(state, i + 1)));
@@ -161,7 +161,7 @@ class RolledLoop {
     const results = this.freshValues();
     const site = l.site(
       "fault",
-      l.faultRecipe(
+      l.faultDecoder(
         "This loop ran for more FPGA cycles than the device's loopLimit",
         "If it does end, give the device a higher loopLimit, with hwattrib in the PartLang file.",
       ),
@@ -181,7 +181,7 @@ class RolledLoop {
     const { l } = this;
     return [...this.shapes].flatMap(([cell, shape]) => {
       const nodes = layoutOf(shape, cell.name).map(({ name, limit }) => l.graph.result(limit, name || undefined));
-      l.write(cell, unpack(l, shape, nodes, nextBirth()));
+      l.write(cell, unpack(l, shape, nodes, nextAllocationTime()));
       return nodes;
     });
   }
@@ -190,7 +190,7 @@ class RolledLoop {
     const { l, shapes } = this;
     let grew = false;
     for (const cell of l.cells.differences(top.store, l.alive.store)) {
-      if (cell.birth >= this.start || shapes.has(cell)) continue;
+      if (cell.allocatedAt >= this.start || shapes.has(cell)) continue;
       shapes.set(cell, []);
       this.admit(cell, l.cells.get(this.entry.store, cell));
       grew = true;
@@ -222,7 +222,7 @@ class RolledLoop {
     return nodes;
   }
 
-  /** Sends each path on to where the last turn jumped. */
+  /** Sends each path on to where the last iteration jumped. */
   private leave(targets: readonly (Target | undefined)[]): void {
     const { l } = this;
     const code = nodeOf(l.graph, l.read(this.exitCode));

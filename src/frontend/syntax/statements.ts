@@ -165,7 +165,7 @@ export function throwValue(l: Lowering, value: Value): void {
   }
   const site = l.site(
     "fault",
-    new Snapshot(l).recipe([value], ([thrown]) => thrown),
+    new Snapshot(l).decoder([value], ([thrown]) => thrown),
   );
   l.unwind(0);
   if (l.state) l.report(site);

@@ -35,7 +35,7 @@ function isCounting({ init, test, update, body }: ast.ForStatement): boolean {
 }
 
 /** How many more times `counter < bound` may hold, as far as their ranges show. */
-export function turnsLeft(counter: Value, bound: Value): number {
+export function iterationsLeft(counter: Value, bound: Value): number {
   const extreme = (value: Value, end: "lo" | "hi"): number =>
     value.kind === "scalar"
       ? Number(value.node.range[end])

@@ -4,7 +4,7 @@ import type { FunctionNode } from "../../reflect/syntax.js";
 import { getProperty, importedNamespaces } from "../heap/properties.js";
 import type { Lowering } from "../lowering.js";
 import { containsYield } from "../threads/suspension.js";
-import { ABSENT, known, nextBirth, optionsOf } from "../values/values.js";
+import { ABSENT, known, nextAllocationTime, optionsOf } from "../values/values.js";
 import type { Closure, Value } from "../values/values.js";
 import { Scope, createsClosures } from "./scope.js";
 import type { Declarations } from "./scope.js";
@@ -61,7 +61,7 @@ export function assignVariable(l: Lowering, name: string, value: Value): void {
 
 /** A thread has one copy of each variable, so a closure over a loop's variable must not outlive its turn of the loop. */
 export function requireShortLived(l: Lowering, value: Value): void {
-  if (!l.thread || !optionsOf(value).some((option) => option.kind === "closure" && option.birth < 0)) return;
+  if (!l.thread || !optionsOf(value).some((option) => option.kind === "closure" && option.allocatedAt < 0)) return;
   l.refuse(
     "A function made in a block that yields cannot be assigned to something else",
     "Declare it with const, or make it a method.",
@@ -97,7 +97,7 @@ export function makeLasting(scope: Scope): Scope {
 /** Clears a lasting scope, unless the thread is resuming inside it. */
 export function reenter(l: Lowering, scope: Scope): Scope {
   for (const cell of scope.variables.values()) {
-    cell.birth = nextBirth();
+    cell.allocatedAt = nextAllocationTime();
     if (!l.sought) l.write(cell, ABSENT);
   }
   return scope;
@@ -117,14 +117,21 @@ export function declare(l: Lowering, { lexical, functions }: Declarations): void
 export function makeClosure(l: Lowering, node: FunctionNode): Closure {
   const { scope } = l;
   const { code, origin } = l.frame!;
-  const closure: Closure = { kind: "closure", node, code, origin, scope, birth: scope?.lasting ? -1 : nextBirth() };
+  const closure: Closure = {
+    kind: "closure",
+    node,
+    code,
+    origin,
+    scope,
+    allocatedAt: scope?.lasting ? -1 : nextAllocationTime(),
+  };
   if (!scope?.lasting) return closure;
   if (!scope.lasting.closures.has(node)) scope.lasting.closures.set(node, closure);
   return scope.lasting.closures.get(node)!;
 }
 
-/** Each turn of a `for (let …)` has its own variables, which matters only to closures. */
-export function scopeForNextTurn(l: Lowering, scope: Scope): Scope {
+/** Each iteration of a `for (let …)` has its own variables, which matters only to closures. */
+export function scopeForNextIteration(l: Lowering, scope: Scope): Scope {
   if (scope.lasting || !createsClosures(scope.node as ast.AnyNode)) return scope;
   const next = new Scope(scope.parent, scope.node);
   for (const [name, cell] of scope.variables) next.declare(name).initial = l.read(cell);

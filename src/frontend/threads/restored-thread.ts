@@ -7,7 +7,7 @@ import type { ProcessPart } from "../../sim/processes.js";
 import type { FrameState, ThreadState } from "../../sim/resumption.js";
 import type { ModelState } from "../facts/model-state.js";
 import type { Cell } from "../paths/store.js";
-import { turnOf } from "../syntax/loops.js";
+import { iterationOf } from "../syntax/loops.js";
 import { Scope } from "../syntax/scope.js";
 import { makeLasting } from "../syntax/variables.js";
 import type { Activation, ResumePoint, Suspension, ThreadPlan } from "./threads.js";
@@ -75,7 +75,7 @@ function pointAt(
     const node = layout.yields[at]!;
     let { scope } = activation;
     for (const kept of layout.scopesAt(node)) {
-      const owner = kept.isTurn ? turnOf(kept.node as ast.ForOfStatement) : kept.node;
+      const owner = kept.isTurn ? iterationOf(kept.node as ast.ForOfStatement) : kept.node;
       const { inner } = scope.lasting!;
       if (owner !== definition) scope = inner.get(owner) ?? inner.set(owner, makeLasting(new Scope(scope, owner))).get(owner)!;
       for (const { name, key } of kept.variables) {
@@ -113,7 +113,7 @@ function activationOf(
   if (known) return known;
   const code = reflector.codeOf(fn)!;
   const node = code.definition as FunctionNode;
-  const callee = { kind: "closure", node, code, origin: fn, scope: undefined, birth: 0 } as const;
+  const callee = { kind: "closure", node, code, origin: fn, scope: undefined, allocatedAt: 0 } as const;
   activations.push({ callee, scope: makeLasting(new Scope(undefined, node)), caller, points: new Map() });
   return activations.at(-1)!;
 }

@@ -20,7 +20,7 @@ import { truthy } from "../values/comparisons.js";
 import { describe } from "../values/describe.js";
 import { cycleNode } from "../values/identity.js";
 import { ABSENT, UNDEFINED, known, scalar, scalarTypeOf } from "../values/values.js";
-import type { Closure, Iteration, Value } from "../values/values.js";
+import type { Closure, GeneratorCall, Value } from "../values/values.js";
 import { extrasAt } from "./pending-operands.js";
 import { addRestoredPoints, startsOf } from "./restored-thread.js";
 import { generatorFacts } from "./suspension.js";
@@ -136,7 +136,7 @@ function dispatch(l: Lowering, process: ProcessPart, plan: ThreadPlan): void {
       if (plan.mayStart)
         runIn(STARTING, () =>
           l.each(l.call(known(process.body), UNDEFINED, []), (generator) => {
-            return generator.kind === "iteration"
+            return generator.kind === "generator"
               ? enter(l, generator, undefined)
               : l.refuseValue(
                   generator,
@@ -174,14 +174,14 @@ function resume(l: Lowering, { chain, saved, position }: ResumePoint): void {
   continueIn(l, chain[0]!.activation);
 }
 
-function continueIn(l: Lowering, activation: Activation, call?: Iteration): Value {
+function continueIn(l: Lowering, activation: Activation, call?: GeneratorCall): Value {
   return runFunction(l, activation.callee, call?.self ?? ABSENT, call?.args ?? [], {
     activation,
     scope: reenter(l, activation.scope),
   });
 }
 
-function enter(l: Lowering, call: Iteration, node: ast.YieldExpression | undefined): Value {
+function enter(l: Lowering, call: GeneratorCall, node: ast.YieldExpression | undefined): Value {
   markUsed(l, call);
   const { activations } = l.thread!.plan;
   const { callee } = call;
@@ -220,7 +220,7 @@ export function evaluateYield(l: Lowering, node: ast.YieldExpression): Value {
   if (!activation) return node.delegate ? yieldEach(l, operand, onYield!) : (onYield!(operand), UNDEFINED);
   if (!node.delegate) return suspend(l, { activation, node }, operand);
   return l.each(operand, (call) =>
-    call.kind === "iteration"
+    call.kind === "generator"
       ? enter(l, call, node)
       : l.refuseValue(call, "In a thread, yield* needs a call of a generator function"),
   );

@@ -16,7 +16,7 @@ export interface KeptVariable {
 
 export interface KeptScope {
   readonly node: ast.AnyNode;
-  /** Whether this is the scope of one turn of the loop `node`, rather than the loop's own. */
+  /** Whether this is the scope of one iteration of the loop `node`, rather than the loop's own. */
   readonly isTurn: boolean;
   readonly variables: readonly KeptVariable[];
   /** Every name in the scope, kept or not. */

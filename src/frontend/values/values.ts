@@ -36,7 +36,7 @@ export interface Temporary {
   readonly prototype: object | null;
   readonly isArray: boolean;
   readonly element: ElementType | undefined;
-  readonly birth: number;
+  readonly allocatedAt: number;
   /** An array has `length` and its indices. */
   readonly properties: Map<string, Cell>;
   /** Set on a typed array that has no elements of its own, but shows part of another. */
@@ -75,12 +75,12 @@ export interface Closure {
   /** The model's function that this is, or whose code created it. Variables not in `scope` are its captures. */
   readonly origin: AnyFunction;
   readonly scope: Scope | undefined;
-  readonly birth: number;
+  readonly allocatedAt: number;
 }
 
 /** A call of a generator function. Its body runs where it is iterated. */
-export interface Iteration {
-  readonly kind: "iteration";
+export interface GeneratorCall {
+  readonly kind: "generator";
   readonly callee: Closure;
   readonly self: Value;
   readonly args: readonly Value[];
@@ -96,7 +96,7 @@ export interface Choice {
 }
 
 /** How the host builds a value from integers that the hardware sends. */
-export interface Recipe {
+export interface Decoder {
   readonly nodes: readonly Node[];
   build(read: (node: Node) => bigint): unknown;
   /** Whether it is built from a `bigint`. */
@@ -108,7 +108,7 @@ export interface Recipe {
 /** Text, a fraction or an error. It can be printed or thrown, since the host does that; any other use is refused. */
 export interface HostValue {
   readonly kind: "host";
-  readonly recipe: Recipe;
+  readonly decoder: Decoder;
   readonly refusal: Diagnostic;
   readonly type: "string" | "number" | "object" | undefined;
   /** Set on the text from `JSON.stringify`, if that may give none. */
@@ -126,7 +126,7 @@ export interface Absent {
   readonly kind: "absent";
 }
 
-export type Value = Known | Scalar | Temporary | Closure | Iteration | Choice | HostValue | Absent;
+export type Value = Known | Scalar | Temporary | Closure | GeneratorCall | Choice | HostValue | Absent;
 
 export const known = (value: unknown): Known => ({ kind: "known", value });
 export const UNDEFINED: Known = known(undefined);
@@ -183,9 +183,9 @@ export function identityOf(value: Value): unknown {
   return value.kind === "known" && value !== HOLE ? (value.parameter ?? value.value) : value;
 }
 
-let births = 0;
+let clock = 0;
 
 /** Orders the creation of variables and objects, to tell those that outlive a loop's body from those that do not. */
-export function nextBirth(): number {
-  return ++births;
+export function nextAllocationTime(): number {
+  return ++clock;
 }

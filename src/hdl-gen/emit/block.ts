@@ -3,11 +3,11 @@ import { basename } from "node:path";
 import { isSigned, widthOf } from "../../ir/interval.js";
 import type { Block } from "../../ir/passes/share.js";
 import { flattenSteps } from "../../ir/program.js";
-import type { Node, Parameter, Pin, Site, Table, Task, Word } from "../../ir/program.js";
+import type { Node, Parameter, PortLeaf, Site, Memory, Task, Register } from "../../ir/program.js";
 import { reportingBugs } from "../../reflect/internal-error.js";
 import { CircuitBuilder } from "../netlist/circuit-builder.js";
 import { addressWidth } from "../netlist/netlist.js";
-import type { Circuit, Memory, Wire } from "../netlist/netlist.js";
+import type { Circuit, Memory as Ram, Wire } from "../netlist/netlist.js";
 import type { Optimised, ScheduledTask } from "../optimise.js";
 import { BankedBuilder } from "./banked-builder.js";
 import { buildReadPorts, buildWritePorts } from "./memory-ports.js";
@@ -28,16 +28,16 @@ export interface EmitOptions {
   readonly stateWidth: number;
 }
 
-/** What a port carries: a pin's value, or whether a signal's token has arrived. */
+/** What a port carries: a port leaf's value, or whether a signal's token has arrived. */
 export interface PortMeaning {
-  readonly pin: Pin;
+  readonly portLeaf: PortLeaf;
   readonly isValid: boolean;
 }
 
 export interface BlockCircuit extends StateLayout {
   readonly circuit: Circuit;
   readonly ports: ReadonlyMap<string, PortMeaning>;
-  /** In a multiplexed block: for the port of each registered pin, the port that has its next value. */
+  /** In a multiplexed block: for the port of each registered port leaf, the port that has its next value. */
   readonly nextLabels: ReadonlyMap<string, string>;
   /** For each parameter, its bits in each member of the family. */
   readonly parameters: ReadonlyMap<string, readonly bigint[]>;
@@ -60,11 +60,11 @@ class BlockEmitter implements Surroundings {
   private readonly ports = new Map<string, PortMeaning>();
   private readonly parameters = new Map<string, bigint[]>();
   private readonly wires = new Map<object, Wire>();
-  private readonly registers = new Map<Word, Wire>();
-  private readonly tables = new Map<Table, Accesses>();
+  private readonly registers = new Map<Register, Wire>();
+  private readonly memories = new Map<Memory, Accesses>();
   /** Wires for the signals that the block itself drives. */
-  private readonly driven = new Map<object, { pins: Pin[]; values: Wire[]; valid: Wire | undefined }>();
-  private readonly inputPins = new Map<object, Pin[]>();
+  private readonly driven = new Map<object, { portLeaves: PortLeaf[]; values: Wire[]; valid: Wire | undefined }>();
+  private readonly inputPortLeaves = new Map<object, PortLeaf[]>();
   private readonly staller: Staller;
   private readonly banks: BankedBuilder | undefined;
   private resumed: Wire | undefined;
@@ -84,32 +84,32 @@ class BlockEmitter implements Surroundings {
       b,
       options.stalls ? () => ({ random: serviceInput(b, "stall", STALL_BITS), advance: this.advance() }) : undefined,
     );
-    for (const pins of block.inputs) this.inputPins.set(pins[0]!.signal, [...pins]);
+    for (const portLeaves of block.inputs) this.inputPortLeaves.set(portLeaves[0]!.signal, [...portLeaves]);
     for (const { kind, outputs } of block.tasks) {
-      for (const pin of outputs.keys()) {
-        if (!this.driven.has(pin.signal))
-          this.driven.set(pin.signal, {
-            pins: [],
+      for (const portLeaf of outputs.keys()) {
+        if (!this.driven.has(portLeaf.signal))
+          this.driven.set(portLeaf.signal, {
+            portLeaves: [],
             values: [],
-            valid: kind === "comb" ? b.forward(`${pin.name}_valid`) : undefined,
+            valid: kind === "comb" ? b.forward(`${portLeaf.name}_valid`) : undefined,
           });
-        this.driven.get(pin.signal)!.pins.push(pin);
-        this.driven.get(pin.signal)!.values.push(b.forward(pin.name, widthOf(pin.range)));
+        this.driven.get(portLeaf.signal)!.portLeaves.push(portLeaf);
+        this.driven.get(portLeaf.signal)!.values.push(b.forward(portLeaf.name, widthOf(portLeaf.range)));
       }
     }
   }
 
   emit(): BlockCircuit {
     const { builder: b, block, options } = this;
-    for (const word of block.words) this.registerOf(word);
+    for (const register of block.registers) this.registerOf(register);
     const sequencers = this.buildTasks();
     const hosted = this.hostedStorage();
     const layout = buildStatePort(
       b,
       {
-        registers: new Map([...this.registers].filter(([word]) => hosted.has(word))),
-        tables: new Map(
-          this.optimised.tables.filter((table) => hosted.has(table)).map((table) => [table, this.accessesOf(table)]),
+        registers: new Map([...this.registers].filter(([register]) => hosted.has(register))),
+        memories: new Map(
+          this.optimised.memories.filter((memory) => hosted.has(memory)).map((memory) => [memory, this.accessesOf(memory)]),
         ),
         rangeOf: (storage) => this.optimised.ranges.stored(storage),
         isWritable: (storage) => hosted.get(storage)!,
@@ -117,13 +117,13 @@ class BlockEmitter implements Surroundings {
       },
       options.stateWidth,
     );
-    for (const table of this.tables.keys()) this.buildMemory(table);
+    for (const memory of this.memories.keys()) this.buildMemory(memory);
     this.buildEvents();
-    for (const { pins, values, valid } of this.driven.values()) {
-      pins.forEach((pin, i) => b.output(this.port(pin, false), values[i]!));
-      if (valid && options.handshakes) b.output(this.port(pins[0]!, true), valid);
+    for (const { portLeaves, values, valid } of this.driven.values()) {
+      portLeaves.forEach((portLeaf, i) => b.output(this.port(portLeaf, false), values[i]!));
+      if (valid && options.handshakes) b.output(this.port(portLeaves[0]!, true), valid);
     }
-    // The controller waits for every token before it ends a cycle, but an instance's turn must wait for its own.
+    // The controller waits for every token before it ends a cycle, but an instance's time slot must wait for its own.
     const awaited = this.banks ? this.optimised.tasks.filter(({ task }) => task.kind === "clocked") : [];
     const finished = [...sequencers.map(({ done }) => done), ...awaited.map(({ needs }) => this.arrived(needs))];
     if (finished.length > 0) b.output(serviceLabel("done"), b.allOf(finished));
@@ -141,40 +141,40 @@ class BlockEmitter implements Surroundings {
     if (paused.kind !== "constant") b.output(serviceLabel("paused"), paused);
     const registered = this.block.tasks.find(({ kind }) => kind === "clocked")?.outputs;
     const nextLabels = new Map<string, string>();
-    for (const [label, { pin }] of this.ports) {
-      const word = registered?.get(pin)?.subject as Word | undefined;
-      if (!word || !b.circuit.outputs.has(label)) continue;
-      const register = this.registerOf(word);
-      const next = register ? b.next(register) : this.valueOf(word);
+    for (const [label, { portLeaf }] of this.ports) {
+      const register = registered?.get(portLeaf)?.subject as Register | undefined;
+      if (!register || !b.circuit.outputs.has(label)) continue;
+      const wire = this.registerOf(register);
+      const next = wire ? b.next(wire) : this.valueOf(register);
       nextLabels.set(label, b.freeLabel(`${label}_next`));
-      b.output(nextLabels.get(label)!, b.resize(next, widthOf(pin.range), isSigned(this.optimised.ranges.stored(word))));
+      b.output(nextLabels.get(label)!, b.resize(next, widthOf(portLeaf.range), isSigned(this.optimised.ranges.stored(register))));
     }
     b.finish();
     return nextLabels;
   }
 
   /** What each member that this circuit serves has in the subject's place. */
-  private counterparts<S extends Word | Table | Parameter>(subject: S): S[] {
+  private counterparts<S extends Register | Memory | Parameter>(subject: S): S[] {
     return this.sharers?.map((member) => this.optimised.counterpart(subject, member)) ?? this.optimised.counterparts(subject);
   }
 
   /** What the host may read, and for each whether it may also write. */
-  private hostedStorage(): Map<Word | Table, boolean> {
+  private hostedStorage(): Map<Register | Memory, boolean> {
     const { block, optimised, options } = this;
     const steps = optimised.tasks.flatMap(({ task }) => flattenSteps(task.steps));
-    const stored = new Set(steps.flatMap((step) => (step.kind === "store" ? step.table : [])));
-    const hosted = new Map<Word | Table, boolean>();
-    for (const storage of options.hosted ? [...block.words, ...optimised.tables] : []) {
+    const stored = new Set(steps.flatMap((step) => (step.kind === "store" ? step.memory : [])));
+    const hosted = new Map<Register | Memory, boolean>();
+    for (const storage of options.hosted ? [...block.registers, ...optimised.memories] : []) {
       const isRead = "depth" in storage ? block.readback && stored.has(storage) : block.readback || storage.isPolled;
-      if (storage.open || isRead) hosted.set(storage, storage.open);
+      if (storage.isHostWritable || isRead) hosted.set(storage, storage.isHostWritable);
     }
-    for (const step of steps) for (const word of step.kind === "transplant" ? step.reloaded : []) hosted.set(word, true);
+    for (const step of steps) for (const register of step.kind === "transplant" ? step.reloaded : []) hosted.set(register, true);
     return hosted;
   }
 
-  private port(pin: Pin, isValid: boolean): string {
-    const label = this.builder.freeLabel(isValid ? `${pin.signalName}_valid` : pin.name);
-    this.ports.set(label, { pin, isValid });
+  private port(portLeaf: PortLeaf, isValid: boolean): string {
+    const label = this.builder.freeLabel(isValid ? `${portLeaf.signalName}_valid` : portLeaf.name);
+    this.ports.set(label, { portLeaf, isValid });
     return label;
   }
 
@@ -201,38 +201,41 @@ class BlockEmitter implements Surroundings {
     return b.parameter(label, width);
   }
 
-  registerOf(word: Word): Wire | undefined {
-    const range = this.optimised.ranges.stored(word);
-    if (range.lo !== range.hi && !this.registers.has(word)) {
+  registerOf(register: Register): Wire | undefined {
+    const range = this.optimised.ranges.stored(register);
+    if (range.lo !== range.hi && !this.registers.has(register)) {
       const width = widthOf(range);
-      const initial = this.counterparts(word).map((own) => BigInt.asUintN(width, own.initial));
-      const register =
-        this.banks?.banked(word.name, width, initial) ??
-        this.builder.register(word.name, width, this.perMember(`${word.name}_init`, initial, width));
-      this.registers.set(word, register);
+      const initial = this.counterparts(register).map((own) => BigInt.asUintN(width, own.initial));
+      const wire =
+        this.banks?.banked(register.name, width, initial) ??
+        this.builder.register(register.name, width, this.perMember(`${register.name}_init`, initial, width));
+      this.registers.set(register, wire);
     }
-    return this.registers.get(word);
+    return this.registers.get(register);
   }
 
-  valueOf(word: Word): Wire {
-    const range = this.optimised.ranges.stored(word);
-    return this.registerOf(word) ?? this.builder.constant(range.lo, widthOf(range));
+  valueOf(register: Register): Wire {
+    const range = this.optimised.ranges.stored(register);
+    return this.registerOf(register) ?? this.builder.constant(range.lo, widthOf(range));
   }
 
   leaf({ op, subject, range }: Node): Wire {
     const { builder: b } = this;
     if (op === "cycle") return serviceInput(b, "cycle", CYCLE_BITS);
-    if (op === "state") return this.valueOf(subject as Word);
+    if (op === "state") return this.valueOf(subject as Register);
     if (!this.wires.has(subject!)) {
       const values = op === "parameter" ? this.counterparts(subject as Parameter).map(({ value }) => value) : undefined;
-      this.wires.set(subject!, values ? this.perMember(subject!.name, values, widthOf(range)) : this.inputWire(subject as Pin));
+      this.wires.set(
+        subject!,
+        values ? this.perMember(subject!.name, values, widthOf(range)) : this.inputWire(subject as PortLeaf),
+      );
     }
     return this.wires.get(subject!)!;
   }
 
-  private inputWire(pin: Pin): Wire {
-    const own = this.driven.get(pin.signal)?.values[this.inputPins.get(pin.signal)!.indexOf(pin)];
-    return own ?? this.builder.input(this.port(pin, false), widthOf(pin.range));
+  private inputWire(portLeaf: PortLeaf): Wire {
+    const own = this.driven.get(portLeaf.signal)?.values[this.inputPortLeaves.get(portLeaf.signal)!.indexOf(portLeaf)];
+    return own ?? this.builder.input(this.port(portLeaf, false), widthOf(portLeaf.range));
   }
 
   private arrived(signals: readonly object[]): Wire {
@@ -240,34 +243,39 @@ class BlockEmitter implements Surroundings {
     return b.allOf(
       signals.flatMap((signal) => {
         if (!this.options.handshakes || this.driven.has(signal)) return this.driven.get(signal)?.valid ?? [];
-        if (!this.wires.has(signal)) this.wires.set(signal, b.input(this.port(this.inputPins.get(signal)![0]!, true)));
+        if (!this.wires.has(signal)) this.wires.set(signal, b.input(this.port(this.inputPortLeaves.get(signal)![0]!, true)));
         return this.wires.get(signal)!;
       }),
     );
   }
 
-  accessesOf(table: Table): Accesses {
+  accessesOf(memory: Memory): Accesses {
     const { ranges, blockRams } = this.optimised;
-    if (!this.tables.has(table))
-      this.tables.set(table, { loads: [], stores: [], width: widthOf(ranges.stored(table)), isBlockRam: blockRams.has(table) });
-    return this.tables.get(table)!;
+    if (!this.memories.has(memory))
+      this.memories.set(memory, {
+        loads: [],
+        stores: [],
+        width: widthOf(ranges.stored(memory)),
+        isBlockRam: blockRams.has(memory),
+      });
+    return this.memories.get(memory)!;
   }
 
-  private buildMemory(table: Table): void {
+  private buildMemory(memory: Memory): void {
     const { builder: b } = this;
-    const { loads, stores, width, isBlockRam } = this.accessesOf(table);
-    const contents = this.counterparts(table).map(({ initial }) => initial.map((word) => BigInt.asUintN(width, word)));
+    const { loads, stores, width, isBlockRam } = this.accessesOf(memory);
+    const contents = this.counterparts(memory).map(({ initial }) => initial.map((word) => BigInt.asUintN(width, word)));
     const isShared = contents.every(
       (words) => words.length === contents[0]!.length && words.every((word, i) => word === contents[0]![i]),
     );
     const joined = (words: bigint[]): bigint => words.reduceRight((high, word) => (high << BigInt(width)) | word, 0n);
-    const shape = { name: table.name, width, depth: table.depth, style: isBlockRam ? "block" : "distributed" } as const;
-    const initial = (): Memory["initial"] =>
-      isShared ? contents[0]! : this.perMember(`${table.name}_init`, contents.map(joined), width * table.depth);
+    const shape = { name: memory.name, width, depth: memory.depth, style: isBlockRam ? "block" : "distributed" } as const;
+    const initial = (): Ram["initial"] =>
+      isShared ? contents[0]! : this.perMember(`${memory.name}_init`, contents.map(joined), width * memory.depth);
     const isBanked = this.banks && (!isShared || stores.length > 0);
-    const memory = isBanked ? this.banks!.bankedMemory(shape, contents) : b.memory({ ...shape, initial: initial() });
-    buildWritePorts(b, memory, stores);
-    buildReadPorts(b, memory, loads);
+    const ram = isBanked ? this.banks!.bankedMemory(shape, contents) : b.memory({ ...shape, initial: initial() });
+    buildWritePorts(b, ram, stores);
+    buildReadPorts(b, ram, loads);
   }
 
   private leaveToRun(kind: Task["kind"]): Wire {
@@ -288,16 +296,16 @@ class BlockEmitter implements Surroundings {
         ? this.staller.delay(name, b.and(this.leaveToRun(kind), this.arrived(task.needs)))
         : b.constant(true);
       // Tasks that use the memories take turns, and the clocked one, which changes them, goes last.
-      // A task keeps its turn from its first FPGA cycle, since even its first stage may take many.
-      const hasTurn = task.isLatched ? b.register(`${name}_has_turn`) : undefined;
-      if (hasTurn) start = b.and(start, b.or(hasTurn, b.not(b.any(memoriesInUse, ...latched.map(({ starting }) => starting)))));
+      // A task keeps its grant from its first FPGA cycle, since even its first stage may take many.
+      const hasGrant = task.isLatched ? b.register(`${name}_has_grant`) : undefined;
+      if (hasGrant) start = b.and(start, b.or(hasGrant, b.not(b.any(memoriesInUse, ...latched.map(({ starting }) => starting)))));
       if (kind === "clocked" && task.stages > 1) start = b.all(start, ...latched.map((sequencer) => sequencer.done));
       const sequencer = new Sequencer(this, task, b.named(`${name}_start`, start));
       if (task.isSequenced) sequenced.push(sequencer);
-      if (hasTurn) {
-        b.update(hasTurn, sequencer.starting, true);
-        b.update(hasTurn, this.advance(), false);
-        users.push(b.and(hasTurn, b.not(sequencer.done)));
+      if (hasGrant) {
+        b.update(hasGrant, sequencer.starting, true);
+        b.update(hasGrant, this.advance(), false);
+        users.push(b.and(hasGrant, b.not(sequencer.done)));
         latched.push(sequencer);
       }
       this.connectResults(task, sequencer);
@@ -310,29 +318,25 @@ class BlockEmitter implements Surroundings {
     const { builder: b } = this;
     // A transplant writes registers in the middle of a target cycle, so those may no longer hold the old value.
     const overwritten = new Set(flattenSteps(task.steps).flatMap((step) => (step.kind === "transplant" ? step.reloaded : [])));
-    for (const [word, next] of task.updates) {
-      const register = this.registerOf(word);
-      const isInPlace = (node: Node): boolean => node.subject === word && !overwritten.has(word);
-      if (!register || isInPlace(next)) continue;
+    for (const [register, next] of task.updates) {
+      const wire = this.registerOf(register);
+      const isInPlace = (node: Node): boolean => node.subject === register && !overwritten.has(register);
+      if (!wire || isInPlace(next)) continue;
       // Keeping the old value is better said by not enabling the register.
       const held = next.op === "mux" ? next.operands.findIndex((arm, i) => i > 0 && isInPlace(arm)) : -1;
       // An arm is built no wider than its mux, so it is the mux's range that says how to extend it.
-      const low = datapath.at(
-        stages - 1,
-        held < 0 ? next : next.operands[3 - held]!,
-        Math.min(register.width, widthOf(next.range)),
-      );
-      const value = b.resize(low, register.width, isSigned(next.range));
+      const low = datapath.at(stages - 1, held < 0 ? next : next.operands[3 - held]!, Math.min(wire.width, widthOf(next.range)));
+      const value = b.resize(low, wire.width, isSigned(next.range));
       const condition = held < 0 ? b.constant(true) : datapath.at(stages - 1, next.operands[0]!, 1);
-      b.update(register, b.and(this.commit(), held === 1 ? b.not(condition) : condition), value);
+      b.update(wire, b.and(this.commit(), held === 1 ? b.not(condition) : condition), value);
     }
-    for (const [pin, node] of task.outputs) {
-      const { pins, values } = this.driven.get(pin.signal)!;
-      b.drive(values[pins.indexOf(pin)]!, datapath.at(stages - 1, node, widthOf(pin.range)));
+    for (const [portLeaf, node] of task.outputs) {
+      const { portLeaves, values } = this.driven.get(portLeaf.signal)!;
+      b.drive(values[portLeaves.indexOf(portLeaf)]!, datapath.at(stages - 1, node, widthOf(portLeaf.range)));
     }
     for (const [signal, needs] of outputNeeds) {
-      const { pins, valid } = this.driven.get(signal)!;
-      b.drive(valid!, isSequenced ? done : this.staller.delay(pins[0]!.signalName, this.arrived(needs)));
+      const { portLeaves, valid } = this.driven.get(signal)!;
+      b.drive(valid!, isSequenced ? done : this.staller.delay(portLeaves[0]!.signalName, this.arrived(needs)));
     }
   }
 

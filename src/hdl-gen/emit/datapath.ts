@@ -12,7 +12,7 @@ export class Datapath {
   private readonly kept = new Map<Node, Wire>();
   private readonly results = new Map<Node, Wire>();
 
-  /** `leaf` gives the wire of a word, pin, parameter or the cycle. `ends` is set in the FPGA cycle that completes a stage. */
+  /** `leaf` gives the wire of a word, port leaf, parameter or the cycle. `ends` is set in the FPGA cycle that completes a stage. */
   constructor(
     private readonly builder: CircuitBuilder,
     private readonly schedule: Schedule,

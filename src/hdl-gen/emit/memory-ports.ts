@@ -1,4 +1,4 @@
-// Gives a table's loads and stores as few ports as their conditions allow.
+// Gives a memory's loads and stores as few ports as their conditions allow.
 import { areExclusive, literalsOf } from "../../ir/conditions.js";
 import type { Node } from "../../ir/program.js";
 import type { CircuitBuilder } from "../netlist/circuit-builder.js";
@@ -27,7 +27,7 @@ export interface Store extends Access {
   readonly data: Wire;
 }
 
-/** All that one table must serve. */
+/** All that one memory must serve. */
 export interface Accesses {
   readonly loads: Load[];
   readonly stores: Store[];

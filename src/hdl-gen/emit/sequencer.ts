@@ -1,7 +1,7 @@
 // The state machine that takes one task through its stages, and the hardware for its steps.
 import { widthOf } from "../../ir/interval.js";
 import { flattenSteps, nodesUnder } from "../../ir/program.js";
-import type { Loop, Node, Site, Step, Table, Word } from "../../ir/program.js";
+import type { Loop, Node, Site, Step, Memory, Register } from "../../ir/program.js";
 import type { CircuitBuilder } from "../netlist/circuit-builder.js";
 import { addressWidth } from "../netlist/netlist.js";
 import type { Wire } from "../netlist/netlist.js";
@@ -32,10 +32,10 @@ export interface Surroundings {
   /** Set when the host has finished a transplant. */
   resume(): Wire;
   leaf(node: Node): Wire;
-  /** Undefined for a word that never changes. */
-  registerOf(word: Word): Wire | undefined;
-  valueOf(word: Word): Wire;
-  accessesOf(table: Table): Accesses;
+  /** Undefined for a register that never changes. */
+  registerOf(register: Register): Wire | undefined;
+  valueOf(register: Register): Wire;
+  accessesOf(memory: Memory): Accesses;
 }
 
 interface Stage {
@@ -131,9 +131,9 @@ export class Sequencer {
     if (step.kind === "transplant") this.buildTransplant(step, number, when);
     if (step.kind === "loop") this.buildLoop(step, number, when);
     if (step.kind === "load" || step.kind === "store") {
-      const address = datapath.at(number, step.operands[0]!, addressWidth(step.table.depth));
+      const address = datapath.at(number, step.operands[0]!, addressWidth(step.memory.depth));
       const inStage = this.position ? b.is(this.position, number) : b.constant(true);
-      const selected = b.and(this.around.accessesOf(step.table).isBlockRam ? stage.active : inStage, when);
+      const selected = b.and(this.around.accessesOf(step.memory).isBlockRam ? stage.active : inStage, when);
       this.buildAccess(step, number, { stage, task: this, when: step.when, selected, enable: b.and(stage.ends, when), address });
     }
     b.source = undefined;
@@ -141,13 +141,13 @@ export class Sequencer {
 
   private buildAccess(step: Step & { kind: "load" | "store" }, number: number, access: Access): void {
     const { b, datapath } = this;
-    const { loads, stores, width, isBlockRam } = this.around.accessesOf(step.table);
+    const { loads, stores, width, isBlockRam } = this.around.accessesOf(step.memory);
     if (step.kind === "store") {
       // A guard that has failed lets any address through, and memories are not to be written past their end.
       const isInside =
-        step.table.depth === 2 ** access.address.width
+        step.memory.depth === 2 ** access.address.width
           ? b.constant(true)
-          : b.less(access.address, b.constant(step.table.depth, access.address.width));
+          : b.less(access.address, b.constant(step.memory.depth, access.address.width));
       return void stores.push({
         ...access,
         enable: b.and(access.enable, isInside),
@@ -200,30 +200,30 @@ export class Sequencer {
     const { b, around, datapath } = this;
     const argumentCount = step.operands.length - step.spilled.length;
     const { taken, sent } = this.buildEvent(step.site, number, when, step.operands.slice(0, argumentCount));
-    step.spilled.forEach((word, i) => {
-      const register = around.registerOf(word);
-      if (register) b.update(register, taken, datapath.at(number, step.operands[argumentCount + i]!, register.width));
+    step.spilled.forEach((register, i) => {
+      const wire = around.registerOf(register);
+      if (wire) b.update(wire, taken, datapath.at(number, step.operands[argumentCount + i]!, wire.width));
     });
     const paused = b.and(sent, b.not(around.resume()));
     this.stages[number]!.waits.push(paused);
     this.pauses.push(paused);
-    step.reloaded.forEach((word, i) => datapath.give(step.results[i]!, around.valueOf(word)));
+    step.reloaded.forEach((register, i) => datapath.give(step.results[i]!, around.valueOf(register)));
   }
 
   private buildLoop(loop: Loop, entry: number, when: Wire): void {
     const { b, datapath } = this;
     const last = this.schedule.lastStageOf.get(loop)!;
-    const [entering, turning] = [this.stages[entry]!.ends, this.stages[last]!.ends];
+    const [entering, repeating] = [this.stages[entry]!.ends, this.stages[last]!.ends];
     loop.carried.forEach((carried, i) => {
       const result = loop.results[i]!;
-      const register = b.register(carried.name ?? "carried", Math.max(widthOf(carried.range), widthOf(result.range)));
-      b.update(register, entering, datapath.at(entry, loop.operands[i]!, register.width));
-      b.update(register, turning, datapath.at(last, loop.next[i]!, register.width));
-      datapath.give(carried, register);
-      datapath.give(result, register);
+      const wire = b.register(carried.name ?? "carried", Math.max(widthOf(carried.range), widthOf(result.range)));
+      b.update(wire, entering, datapath.at(entry, loop.operands[i]!, wire.width));
+      b.update(wire, repeating, datapath.at(last, loop.next[i]!, wire.width));
+      datapath.give(carried, wire);
+      datapath.give(result, wire);
     });
     b.update(this.position!, b.and(entering, b.not(when)), last + 1);
-    b.update(this.position!, b.and(turning, datapath.at(last, loop.again, 1)), entry + 1);
+    b.update(this.position!, b.and(repeating, datapath.at(last, loop.again, 1)), entry + 1);
   }
 
   private buildDivisions(steps: readonly Step[]): void {

@@ -11,10 +11,10 @@ import type { Circuit, Wire } from "../netlist/netlist.js";
  *     event_taken       the controller takes the offered event at this edge
  *     state_*           reads and writes state by address, between cycles or during a transplant
  *
- * In a block that multiplexed instances share, `advance` only ends one instance's turn, and there are also:
+ * In a block that multiplexed instances share, `advance` only ends one instance's time slot, and there are also:
  *
- *     instance          whose turn it is
- *     may_commit        clocked processes may run in this turn
+ *     instance          whose time slot it is
+ *     may_commit        clocked processes may run in this time slot
  *     commit            they have, and the instance's state takes its next value
  */
 export type ServiceInput =

@@ -1,14 +1,14 @@
-// A block's share of the state map: the logic through which the host reads and writes its words and tables.
+// A block's share of the state map: the logic through which the host reads and writes its registers and memories.
 import { isSigned, widthOf } from "../../ir/interval.js";
 import type { Interval } from "../../ir/interval.js";
-import type { Table, Word } from "../../ir/program.js";
+import type { Memory, Register } from "../../ir/program.js";
 import type { CircuitBuilder } from "../netlist/circuit-builder.js";
 import { addressWidth } from "../netlist/netlist.js";
 import type { Wire } from "../netlist/netlist.js";
 import type { Accesses } from "./memory-ports.js";
 import { serviceInput, serviceLabel } from "./services.js";
 
-/** A word takes `parts` addresses, low bits first. A table takes one for each word. */
+/** A register takes `parts` addresses, low bits first. A memory takes one for each word. */
 export interface Location {
   readonly range: Interval;
   readonly address: number;
@@ -16,33 +16,33 @@ export interface Location {
 }
 
 export interface StateEntries {
-  readonly registers: ReadonlyMap<Word, Wire>;
-  readonly tables: ReadonlyMap<Table, Accesses>;
-  rangeOf(storage: Word | Table): Interval;
-  isWritable(storage: Word | Table): boolean;
+  readonly registers: ReadonlyMap<Register, Wire>;
+  readonly memories: ReadonlyMap<Memory, Accesses>;
+  rangeOf(storage: Register | Memory): Interval;
+  isWritable(storage: Register | Memory): boolean;
   /** To be driven, if the block has transplants. */
   readonly resume: Wire | undefined;
 }
 
 export interface StateLayout {
-  readonly locations: ReadonlyMap<Word | Table, Location>;
+  readonly locations: ReadonlyMap<Register | Memory, Location>;
   /** Writing here resumes a paused transplant. */
   readonly resumeAddress: number;
 }
 
 export function buildStatePort(b: CircuitBuilder, entries: StateEntries, dataWidth: number): StateLayout {
-  const locations = new Map<Word | Table, Location>();
+  const locations = new Map<Register | Memory, Location>();
   let next = 0;
-  for (const [word, register] of entries.registers) {
-    locations.set(word, { range: entries.rangeOf(word), address: next, parts: Math.ceil(register.width / dataWidth) });
-    next += locations.get(word)!.parts;
+  for (const [register, wire] of entries.registers) {
+    locations.set(register, { range: entries.rangeOf(register), address: next, parts: Math.ceil(wire.width / dataWidth) });
+    next += locations.get(register)!.parts;
   }
   const resumeAddress = entries.resume ? next++ : -1;
   const registerBits = addressWidth(next);
-  for (const table of [...entries.tables.keys()].sort((x, y) => x.depth - y.depth)) {
-    const size = 2 ** Math.max(addressWidth(table.depth), registerBits);
-    locations.set(table, { range: entries.rangeOf(table), address: Math.ceil(next / size) * size, parts: 1 });
-    next = locations.get(table)!.address + size;
+  for (const memory of [...entries.memories.keys()].sort((x, y) => x.depth - y.depth)) {
+    const size = 2 ** Math.max(addressWidth(memory.depth), registerBits);
+    locations.set(memory, { range: entries.rangeOf(memory), address: Math.ceil(next / size) * size, parts: 1 });
+    next = locations.get(memory)!.address + size;
   }
   if (next > 0) new StatePort(b, entries, locations, dataWidth, addressWidth(next)).build(registerBits, resumeAddress);
   return { locations, resumeAddress };
@@ -54,7 +54,7 @@ class StatePort {
   constructor(
     private readonly b: CircuitBuilder,
     private readonly entries: StateEntries,
-    private readonly locations: ReadonlyMap<Word | Table, Location>,
+    private readonly locations: ReadonlyMap<Register | Memory, Location>,
     private readonly dataWidth: number,
     addressBits: number,
   ) {
@@ -71,30 +71,30 @@ class StatePort {
 
   build(registerBits: number, resumeAddress: number): void {
     const { b, entries, address, dataWidth } = this;
-    const parts = [...entries.registers].flatMap(([word, register]) => this.registerParts(word, register));
+    const parts = [...entries.registers].flatMap(([register, wire]) => this.registerParts(register, wire));
     let data = parts.length > 0 ? b.select(b.resize(address, registerBits), parts) : b.constant(0, dataWidth);
-    for (const table of entries.tables.keys()) {
-      const low = Math.max(addressWidth(table.depth), registerBits);
+    for (const memory of entries.memories.keys()) {
+      const low = Math.max(addressWidth(memory.depth), registerBits);
       const isMeant =
         low < address.width
-          ? b.is(b.slice(address, low, address.width - low), this.locations.get(table)!.address / 2 ** low)
+          ? b.is(b.slice(address, low, address.width - low), this.locations.get(memory)!.address / 2 ** low)
           : b.constant(true);
-      data = b.mux(isMeant, b.resize(this.tableWord(table, isMeant), dataWidth), data);
+      data = b.mux(isMeant, b.resize(this.memoryWord(memory, isMeant), dataWidth), data);
     }
     if (entries.resume) b.drive(entries.resume, b.and(this.writing, b.is(address, resumeAddress)));
     b.output(serviceLabel("state_data"), data);
   }
 
-  private registerParts(word: Word, register: Wire): Wire[] {
+  private registerParts(register: Register, wire: Wire): Wire[] {
     const { b, dataWidth } = this;
-    const { address, parts } = this.locations.get(word)!;
+    const { address, parts } = this.locations.get(register)!;
     const pieces = Array.from({ length: parts }, (_, i) =>
-      b.slice(register, i * dataWidth, Math.min(dataWidth, register.width - i * dataWidth)),
+      b.slice(wire, i * dataWidth, Math.min(dataWidth, wire.width - i * dataWidth)),
     );
     pieces.forEach((piece, i) => {
-      if (!this.entries.isWritable(word)) return;
+      if (!this.entries.isWritable(register)) return;
       b.update(
-        register,
+        wire,
         b.and(this.writing, b.is(this.address, address + i)),
         b.concat(pieces.with(i, b.resize(this.written, piece.width)).reverse()),
       );
@@ -102,14 +102,14 @@ class StatePort {
     return pieces.map((piece) => b.resize(piece, dataWidth));
   }
 
-  private tableWord(table: Table, isMeant: Wire): Wire {
+  private memoryWord(memory: Memory, isMeant: Wire): Wire {
     const { b } = this;
-    const { loads, stores, width, isBlockRam } = this.entries.tables.get(table)!;
-    const host = { stage: this, task: this, when: undefined, address: b.resize(this.address, addressWidth(table.depth)) };
-    const word = b.forward(`${table.name}_for_host`, width);
+    const { loads, stores, width, isBlockRam } = this.entries.memories.get(memory)!;
+    const host = { stage: this, task: this, when: undefined, address: b.resize(this.address, addressWidth(memory.depth)) };
+    const word = b.forward(`${memory.name}_for_host`, width);
     const reading = isBlockRam ? serviceInput(b, "state_read") : b.constant(true);
     loads.unshift({ ...host, selected: reading, enable: reading, depth: 0, deliver: (value) => b.drive(word, value) });
-    if (this.entries.isWritable(table)) {
+    if (this.entries.isWritable(memory)) {
       const enable = b.and(this.writing, isMeant);
       stores.unshift({ ...host, selected: enable, enable, data: b.resize(this.written, width) });
     }
@@ -117,7 +117,7 @@ class StatePort {
   }
 }
 
-/** The integer that these bits of a register or table stand for. */
+/** The integer that these bits of a register or memory stand for. */
 export function fromBits(bits: bigint, range: Interval): bigint {
   return isSigned(range) ? BigInt.asIntN(widthOf(range), bits) : BigInt.asUintN(widthOf(range), bits);
 }

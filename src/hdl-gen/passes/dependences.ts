@@ -1,6 +1,6 @@
 import { pruneTask } from "../../ir/passes/prune.js";
 import { flattenSteps, nodesUnder, usesOf } from "../../ir/program.js";
-import type { Node, Pin, Step, Task } from "../../ir/program.js";
+import type { Node, PortLeaf, Step, Task } from "../../ir/program.js";
 
 /** Which input signals each value and step of a task depends on. A set of signals is a mask of their positions. */
 export class Dependences {
@@ -22,7 +22,7 @@ export class Dependences {
 
   ofNodes(roots: readonly Node[]): bigint {
     for (const node of nodesUnder(roots, this.seen)) {
-      if (node.op === "input") this.masks.set(node, 1n << BigInt(this.positionOf((node.subject as Pin).signal)));
+      if (node.op === "input") this.masks.set(node, 1n << BigInt(this.positionOf((node.subject as PortLeaf).signal)));
       else if (node.op !== "result") this.masks.set(node, this.union(node.operands));
     }
     return this.union(roots);

@@ -11,7 +11,7 @@ import type { HostSite } from "../../frontend/lowering.js";
 import type { Graph } from "../../ir/graph.js";
 import { BOOLEAN, interval } from "../../ir/interval.js";
 import type { Interval } from "../../ir/interval.js";
-import type { Access, Node, Site, Step, Table, Word } from "../../ir/program.js";
+import type { Access, Node, Site, Step, Memory, Register } from "../../ir/program.js";
 
 export const LINE_WORDS = 64;
 export const WAYS = 4;
@@ -20,47 +20,52 @@ const MOST_SETS = 64;
 /** A frame, which holds a line, is `set * WAYS + way`. */
 export interface Cache {
   readonly kind: "cache";
-  readonly array: Table;
+  readonly array: Memory;
   readonly sets: number;
-  readonly data: Table;
+  readonly data: Memory;
   /** One for each way: 0 for an empty frame, or else 1 more than `line / sets`. */
-  readonly tags: readonly Table[];
-  readonly dirty: Table;
+  readonly tags: readonly Memory[];
+  readonly dirty: Memory;
   /** The host's answer to a miss: the way that it filled. */
-  readonly way: Word;
+  readonly way: Register;
 }
 
 export interface Uncached {
   readonly kind: "uncached";
-  readonly array: Table;
+  readonly array: Memory;
   /** The host's answer to a load. */
-  readonly word: Word;
+  readonly register: Register;
 }
 
-/** A miss, whose recipe gives [line]; or an access that has no cache, whose recipe gives [address, word?]. */
+/** A miss, whose decoder gives [line]; or an access that has no cache, whose decoder gives [address, word?]. */
 export interface MemorySite extends HostSite {
   readonly backing: Cache | Uncached;
   /** The front end's site for the access. */
   readonly origin: Site;
 }
 
-export function backingOnHost(array: Table): Cache | Uncached {
-  const answer = (part: string, limit: Interval): Word => ({ name: `${array.name}.${part}`, limit, open: true, initial: 0n });
-  if (array.sharedWith === "software") return { kind: "uncached", array, word: answer("host_word", array.limit) };
+export function backingOnHost(array: Memory): Cache | Uncached {
+  const answer = (part: string, limit: Interval): Register => ({
+    name: `${array.name}.${part}`,
+    limit,
+    isHostWritable: true,
+    initial: 0n,
+  });
+  if (array.sharedWith === "software") return { kind: "uncached", array, register: answer("host_word", array.limit) };
   const lines = Math.ceil(array.depth / LINE_WORDS);
   const sets = Math.min(MOST_SETS, 2 ** Math.max(1, Math.ceil(Math.log2(lines / WAYS))));
-  const table = (part: string, depth: number, limit: Interval, placement: Table["placement"]): Table => {
-    return { name: `${array.name}.${part}`, depth, limit, placement, open: true, initial: [] };
+  const memory = (part: string, depth: number, limit: Interval, placement: Memory["placement"]): Memory => {
+    return { name: `${array.name}.${part}`, depth, limit, placement, isHostWritable: true, initial: [] };
   };
   return {
     kind: "cache",
     array,
     sets,
-    data: table("cache", sets * WAYS * LINE_WORDS, array.limit, "block"),
+    data: memory("cache", sets * WAYS * LINE_WORDS, array.limit, "block"),
     tags: Array.from({ length: WAYS }, (_, way) =>
-      table(`tags_${way}`, sets, interval(0n, BigInt(Math.ceil(lines / sets))), "distributed"),
+      memory(`tags_${way}`, sets, interval(0n, BigInt(Math.ceil(lines / sets))), "distributed"),
     ),
-    dirty: table("dirty", sets * WAYS, BOOLEAN, "distributed"),
+    dirty: memory("dirty", sets * WAYS, BOOLEAN, "distributed"),
     way: answer("filled_way", interval(0n, BigInt(WAYS - 1))),
   };
 }
@@ -88,12 +93,12 @@ export class HostAccesses {
     const steps: Step[] = [];
     const frame = this.lookUp(access, backing, steps);
     const place = graph.or(graph.mul(frame, graph.constant(LINE_WORDS)), graph.and(address, graph.constant(LINE_WORDS - 1)));
-    const inCache = { ...access, origin: undefined, table: backing.data };
+    const inCache = { ...access, origin: undefined, memory: backing.data };
     if (access.kind === "load") return [...steps, { ...inCache, operands: [place] }];
     return [
       ...steps,
       { ...inCache, operands: [place, word] },
-      { ...inCache, table: backing.dirty, operands: [frame, graph.true] },
+      { ...inCache, memory: backing.dirty, operands: [frame, graph.true] },
     ];
   }
 
@@ -107,9 +112,9 @@ export class HostAccesses {
     const line = graph.shr(address, graph.constant(Math.log2(LINE_WORDS)));
     const set = graph.and(line, graph.constant(cache.sets - 1));
     const tag = graph.add(graph.shr(line, graph.constant(Math.log2(cache.sets))), graph.true);
-    const hits = cache.tags.map((table) => {
-      const stored = graph.result(table.limit, `${table.name}_word`);
-      steps.push({ kind: "load", table, when, operands: [set], results: [stored], position });
+    const hits = cache.tags.map((memory) => {
+      const stored = graph.result(memory.limit, `${memory.name}_word`);
+      steps.push({ kind: "load", memory, when, operands: [set], results: [stored], position });
       return graph.eq(stored, tag);
     });
     const miss = this.askHost(access, cache, graph.not(hits.reduce((any, hit) => graph.or(any, hit))), [line]);
@@ -122,11 +127,11 @@ export class HostAccesses {
 
   private askHost(access: Access, backing: Cache | Uncached, condition: Node, operands: readonly Node[], result?: Node): Step {
     const { graph } = this;
-    const answer = backing.kind === "cache" ? backing.way : backing.word;
+    const answer = backing.kind === "cache" ? backing.way : backing.register;
     const site: MemorySite = {
       ...(access.origin as HostSite),
       kind: backing.kind === "cache" ? "miss" : "transplant",
-      recipe: { nodes: operands, build: (read) => operands.map(read) },
+      decoder: { nodes: operands, build: (read) => operands.map(read) },
       backing,
       origin: access.origin!,
     };

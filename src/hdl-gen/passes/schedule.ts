@@ -1,7 +1,7 @@
 // Splits a task into stages of one FPGA cycle each. Everything goes as early as the clock period and the ports allow.
 import { areExclusive, literalsOf } from "../../ir/conditions.js";
 import { flattenSteps, nodesUnder, usesOf } from "../../ir/program.js";
-import type { Loop, Node, Step, Table, Task, Word } from "../../ir/program.js";
+import type { Loop, Node, Step, Memory, Task, Register } from "../../ir/program.js";
 import { addTo } from "../../reflect/collections.js";
 import { deferChoices } from "./defer.js";
 import { BLOCK_READ, DISTRIBUTED_READ, REGISTER_OVERHEAD, delayOf } from "./delays.js";
@@ -28,9 +28,9 @@ export interface Schedule {
 
 export interface ScheduleOptions {
   readonly megahertz: number;
-  readonly blockRams: ReadonlySet<Table>;
-  /** Words that a transplant may change in the middle of a target cycle. */
-  readonly volatile: ReadonlySet<Word>;
+  readonly blockRams: ReadonlySet<Memory>;
+  /** Registers that a transplant may change in the middle of a target cycle. */
+  readonly volatile: ReadonlySet<Register>;
   /** Makes the results independent of state in the last stage, so that another task may change it meanwhile. */
   readonly latched: boolean;
 }
@@ -51,8 +51,8 @@ class Scheduler {
   private readonly period: number;
   /** For each stage inside a loop that has been scheduled, the stage after that loop. */
   private readonly afterLoop = new Map<number, number>();
-  private readonly accesses = new Map<Table | "divider", Map<number, Step[]>>();
-  private readonly latestAccess = new Map<Table, { load: number; store: number }>();
+  private readonly accesses = new Map<Memory | "divider", Map<number, Step[]>>();
+  private readonly latestAccess = new Map<Memory, { load: number; store: number }>();
   private latest = 0;
   /** No step may go before the end of a loop or a transplant that precedes it. */
   private floor = 0;
@@ -110,7 +110,7 @@ class Scheduler {
       const time = this.arrival(node.operands, stage) + delay;
       const isSteady =
         node.op === "state"
-          ? !this.options.volatile.has(node.subject as Word)
+          ? !this.options.volatile.has(node.subject as Register)
           : node.operands.every((operand) => this.timings.get(operand)!.holds);
       this.record(node, { stage, time, holds: isSteady && stage === 0 && time <= this.period / 4 });
     }
@@ -123,7 +123,7 @@ class Scheduler {
     const stage = this.stageFor(step, uses);
     this.stageOf.set(step, stage);
     this.latest = Math.max(this.latest, stage);
-    const isImmediate = step.kind === "load" && !this.options.blockRams.has(step.table);
+    const isImmediate = step.kind === "load" && !this.options.blockRams.has(step.memory);
     const time = isImmediate ? this.arrival(uses, stage) + DISTRIBUTED_READ : step.kind === "load" ? BLOCK_READ : 0;
     for (const result of step.results) this.record(result, { stage: isImmediate ? stage : stage + 1, time, holds: false });
     if (step.kind === "transplant") this.latest = this.floor = stage + 1;
@@ -153,31 +153,31 @@ class Scheduler {
   }
 
   private stageForAccess(step: Step & { kind: "load" | "store" }, uses: readonly Node[]): number {
-    const { table, kind } = step;
-    const latest = this.latestAccess.get(table) ?? { load: 0, store: 0 };
+    const { memory, kind } = step;
+    const latest = this.latestAccess.get(memory) ?? { load: 0, store: 0 };
     const earliest = Math.max(this.floor, latest.store, kind === "store" ? latest.load : 0);
-    const isBlock = this.options.blockRams.has(table);
+    const isBlock = this.options.blockRams.has(memory);
     const competes = (other: Step): boolean =>
-      isBlock || (kind === "store" && other.kind === "store" && table.depth > DEEPEST_WITH_MANY_WRITES);
+      isBlock || (kind === "store" && other.kind === "store" && memory.depth > DEEPEST_WITH_MANY_WRITES);
     const stage = this.claim(
-      table,
+      memory,
       step,
       this.fit(uses, earliest, kind === "load" && !isBlock ? DISTRIBUTED_READ : 0),
       () => false,
       competes,
     );
-    this.latestAccess.set(table, { ...latest, [kind]: Math.max(latest[kind], stage) });
+    this.latestAccess.set(memory, { ...latest, [kind]: Math.max(latest[kind], stage) });
     return stage;
   }
 
-  private usersOf(resource: Table | "divider"): Map<number, Step[]> {
+  private usersOf(resource: Memory | "divider"): Map<number, Step[]> {
     if (!this.accesses.has(resource)) this.accesses.set(resource, new Map());
     return this.accesses.get(resource)!;
   }
 
   /** Takes the first stage in which every step that competes for the resource excludes this one. */
   private claim(
-    resource: Table | "divider",
+    resource: Memory | "divider",
     step: Step,
     earliest: number,
     isBarred: (stage: number) => boolean,
@@ -210,7 +210,7 @@ class Scheduler {
     for (const node of loop.results) this.record(node, { stage: last + 1, time: 0, holds: true });
   }
 
-  /** What does not vary from turn to turn goes before the loop: code after it may need it even if it never runs. */
+  /** What does not vary from one iteration to the next goes before the loop: code after it may need it even if it never runs. */
   private placeInvariants(loop: Loop): void {
     const inside = flattenSteps([loop]);
     const varying = new Set<Node>();

@@ -12,7 +12,7 @@ import type { ProcessPart } from "../../sim/processes.js";
 import type { FrameState, ThreadState } from "../../sim/resumption.js";
 import { leafValue, leavesOf, valueFromLeaves } from "../../sim/types.js";
 import type { Waiting } from "../hardware.js";
-import type { Lane } from "../link/lane.js";
+import type { DeviceDriver } from "../link/device-driver.js";
 import { readRestsFrom } from "../resting.js";
 import { isCount, unlessMalformed } from "./format.js";
 import type { Checkpoint, Description, Saved, SavedThread } from "./format.js";
@@ -129,9 +129,9 @@ export class Checkpointer {
   }
 
   /** For a run across a cut, once the host's copies of fields and signals are up to date. */
-  *captureHybrid(kernel: Kernel, lanes: readonly Lane[]): Waiting<Checkpoint> {
+  *captureHybrid(kernel: Kernel, drivers: readonly DeviceDriver[]): Waiting<Checkpoint> {
     const [threads, inFlight] = [new Map<ProcessPart, ThreadState>(), new Map<Net, unknown[]>()];
-    for (const { hardware, session } of lanes) {
+    for (const { hardware, session } of drivers) {
       for (const [process, state] of yield* readThreads(hardware, session.map, session.mirror)) threads.set(process, state);
       for (const [net, values] of yield* readDelays(hardware, session.map)) inFlight.set(net, values);
     }
@@ -139,8 +139,8 @@ export class Checkpointer {
       kernel,
       threads,
       inFlight,
-      lanes.flatMap(({ tokens }) => tokens.inboxes.map(({ queue }) => queue)),
-      yield* readRestsFrom(kernel, lanes),
+      drivers.flatMap(({ tokens }) => tokens.inboxes.map(({ queue }) => queue)),
+      yield* readRestsFrom(kernel, drivers),
     );
   }
 

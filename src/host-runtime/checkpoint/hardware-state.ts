@@ -7,7 +7,7 @@ import type { Scope } from "../../frontend/syntax/scope.js";
 import { FINISHED, STARTING } from "../../frontend/threads/threads.js";
 import type { ResumePoint, ThreadPlan } from "../../frontend/threads/threads.js";
 import { yieldLayout } from "../../frontend/threads/yield-layout.js";
-import type { Word } from "../../ir/program.js";
+import type { Register } from "../../ir/program.js";
 import type { Net } from "../../sim/net.js";
 import type { Port } from "../../sim/ports.js";
 import type { ProcessPart } from "../../sim/processes.js";
@@ -84,17 +84,17 @@ export function requireReadable(hardware: Hardware, inventory: Inventory): void 
 /** Threads that have not started are left out. */
 export function* readThreads(hardware: Hardware, map: StateMap, mirror: Mirror): Waiting<Map<ProcessPart, ThreadState>> {
   const threads = threadsIn(hardware);
-  const words = [...new Set(threads.map(([, , state]) => state))].flatMap((state) =>
-    [...state.words].flatMap(([{ home }, own]) => (home.kind === "local" ? own : [])),
+  const registers = [...new Set(threads.map(([, , state]) => state))].flatMap((state) =>
+    [...state.registers].flatMap(([{ home }, own]) => (home.kind === "local" ? own : [])),
   );
-  const integers = new Map((yield* map.read(words)).map(([value], i): [Word, bigint] => [words[i]!, value!]));
+  const integers = new Map((yield* map.read(registers)).map(([value], i): [Register, bigint] => [registers[i]!, value!]));
   const states = new Map<ProcessPart, ThreadState>();
   for (const [process, plan, state] of threads) {
     const read = (slot: Slot): unknown =>
-      state.words.has(slot)
+      state.registers.has(slot)
         ? decode(
             slot.shape,
-            state.words.get(slot)!.map((word) => integers.get(word)!),
+            state.registers.get(slot)!.map((register) => integers.get(register)!),
             mirror.identitiesOf(slot),
           )
         : slot.initial?.value;

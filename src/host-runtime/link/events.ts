@@ -11,7 +11,7 @@ import type { Site } from "../../ir/program.js";
 export interface HardwareEvent {
   readonly block: CompiledBlock;
   readonly site: HostSite;
-  /** Builds what the site's recipe describes. Calling it again gives a fresh copy. */
+  /** Builds what the site's decoder describes. Calling it again gives a fresh copy. */
   value(): unknown;
 }
 
@@ -35,7 +35,10 @@ export function decodeEvent(root: Unit, data: bigint): HardwareEvent {
   const event = emitted.events[Number(take(addressWidth(emitted.events.length)))]!;
   const site = block.own<Site>(event.site) as HostSite;
   const values = new Map(
-    event.operands.map((node, i) => [site.recipe.nodes[i]!, constantOf(node) ?? fromBits(take(widthOf(node.range)), node.range)]),
+    event.operands.map((node, i) => [
+      site.decoder.nodes[i]!,
+      constantOf(node) ?? fromBits(take(widthOf(node.range)), node.range),
+    ]),
   );
-  return { block, site, value: () => site.recipe.build((node) => values.get(node)!) };
+  return { block, site, value: () => site.decoder.build((node) => values.get(node)!) };
 }

@@ -92,7 +92,7 @@ export class Tokens {
   }
 
   /** Whether a token is ready that has not been sent. */
-  get hasNews(): boolean {
+  get hasFreshTokens(): boolean {
     return this.unsent > 0 && this.outgoing.some(({ net }, i) => this.sentIn[i] !== this.cycle && net.settled);
   }
 

@@ -2,7 +2,7 @@ import { flattenSteps } from "../../ir/program.js";
 import { GraftError } from "../../reflect/diagnostics.js";
 import type { Note } from "../../reflect/diagnostics.js";
 import type { Hardware } from "../hardware.js";
-import type { Lane } from "./lane.js";
+import type { DeviceDriver } from "./device-driver.js";
 import type { Tokens } from "./tokens.js";
 
 const MOST_NOTES = 20;
@@ -29,9 +29,9 @@ export function longestCycle({ compiled, loopLimit }: Hardware): number {
 }
 
 /** Says who waits for whom, when neither side can go on. */
-export function deadlock(lanes: readonly Lane[]): GraftError {
-  const cycle = Math.min(...lanes.map(({ link }) => link.cycle));
-  const behind = lanes.filter(({ link }) => link.cycle === cycle);
+export function deadlock(drivers: readonly DeviceDriver[]): GraftError {
+  const cycle = Math.min(...drivers.map(({ link }) => link.cycle));
+  const behind = drivers.filter(({ link }) => link.cycle === cycle);
   // If the host is ahead, it has sent everything for that cycle.
   const waits = behind.flatMap(({ hardware, tokens }) => (tokens.cycle > cycle ? [] : waitsOnTheLink(hardware, tokens)));
   const notes = waits.length > 0 ? waits : behind.flatMap(({ hardware }) => unfinishedUnits(hardware));

@@ -64,7 +64,7 @@ export class HostMemory {
       map,
     } = this;
     const contents = yield* map.read(
-      frames.map(({ number }) => ({ table: data, start: number * LINE_WORDS, count: LINE_WORDS })),
+      frames.map(({ number }) => ({ memory: data, start: number * LINE_WORDS, count: LINE_WORDS })),
     );
     for (const [i, frame] of frames.entries()) {
       frame.words = contents[i]!;

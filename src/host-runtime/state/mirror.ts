@@ -6,7 +6,7 @@ import type { Region } from "../../frontend/facts/region.js";
 import { Identities, MISSING, copiedParts, decode, decodeElement, encode } from "../../frontend/facts/shape.js";
 import type { Slot } from "../../frontend/facts/slot.js";
 import { fromInteger, scalarTypeOfPrimitive } from "../../frontend/values/values.js";
-import type { Table, Word } from "../../ir/program.js";
+import type { Memory, Register } from "../../ir/program.js";
 import { GraftError } from "../../reflect/diagnostics.js";
 import { ALWAYS } from "../../sim/net.js";
 import type { Net } from "../../sim/net.js";
@@ -31,16 +31,16 @@ export class Mirror {
   readonly readable: Selection;
   /** The arrays that live on the host and have a cache. */
   readonly hostMemories = new Map<Region, HostMemory>();
-  /** The array behind each table. */
-  readonly regions = new Map<Table, Region>();
+  /** The array behind each memory. */
+  readonly regions = new Map<Memory, Region>();
   private readonly pagedMemories = new Map<Region, PagedMemory>();
-  private readonly words = new Map<Slot, readonly Word[]>();
+  private readonly registers = new Map<Slot, readonly Register[]>();
   /** Serial numbers are unique within a block. */
   private readonly owners = new Map<Slot, BlockState>();
   /** Of the objects in the latest fetch. */
   private readonly identities = new Map<BlockState, Identities>();
-  private readonly tables = new Map<Region, Table>();
-  private readonly registered: [Net, readonly Word[]][];
+  private readonly memories = new Map<Region, Memory>();
+  private readonly registered: [Net, readonly Register[]][];
   private readonly hiddenRegions = new Set<Region>();
 
   constructor(
@@ -50,29 +50,29 @@ export class Mirror {
   ) {
     const blocks = hardware.compiled.blocks.map(({ block }) => block);
     const states = blocks.flatMap(({ state }): BlockState[] => (state ? [state] : []));
-    for (const [slot, words] of states.flatMap((state) => [...state.words]))
-      if (slot.home.kind !== "local") this.words.set(slot, words);
-    for (const state of states) for (const slot of state.words.keys()) this.owners.set(slot, state);
+    for (const [slot, registers] of states.flatMap((state) => [...state.registers]))
+      if (slot.home.kind !== "local") this.registers.set(slot, registers);
+    for (const state of states) for (const slot of state.registers.keys()) this.owners.set(slot, state);
     for (const { block, backings } of hardware.compiled.blocks) {
-      for (const [region, table] of block.state?.tables ?? []) {
-        const backing = backings.get(table);
-        this.regions.set(table, region);
-        if (region.mutable && !region.onHost) this.tables.set(region, table);
+      for (const [region, memory] of block.state?.memories ?? []) {
+        const backing = backings.get(memory);
+        this.regions.set(memory, region);
+        if (region.mutable && !region.onHost) this.memories.set(region, memory);
         if (backing?.kind === "cache") this.hostMemories.set(region, new HostMemory(region, backing, map));
         if (backing?.kind === "paged") this.pagedMemories.set(region, new PagedMemory(region, backing, map));
       }
     }
-    const slots = [...this.words.keys()].filter((slot) => !hardware.ownership.accesses.has(slot) && this.isReadable(slot));
-    this.readable = { slots, regions: [...this.tables].filter(([, table]) => map.has(table)).map(([region]) => region) };
+    const slots = [...this.registers.keys()].filter((slot) => !hardware.ownership.accesses.has(slot) && this.isReadable(slot));
+    this.readable = { slots, regions: [...this.memories].filter(([, memory]) => map.has(memory)).map(([region]) => region) };
     this.registered = blocks
       .flatMap(({ registered }) => [...registered])
-      .filter(([, words]) => words.every((word) => map.has(word)));
+      .filter(([, registers]) => registers.every((register) => map.has(register)));
     for (const { state, readback } of blocks)
-      for (const region of readback ? [] : (state?.regions ?? [])) if (!region.open) this.hiddenRegions.add(region);
+      for (const region of readback ? [] : (state?.regions ?? [])) if (!region.isHostWritable) this.hiddenRegions.add(region);
   }
 
   private isReadable(slot: Slot): boolean {
-    return this.words.get(slot)?.every((word) => this.map.has(word)) ?? true;
+    return this.registers.get(slot)?.every((register) => this.map.has(register)) ?? true;
   }
 
   /** The objects of the slot's block that have been fetched, which a thread's locals may hold too. */
@@ -90,7 +90,9 @@ export class Mirror {
 
   /** Everything that can be read, for the end of a run. */
   *fetchAll(): Waiting {
-    const others = [...this.hardware.ownership.accesses.keys()].filter((slot) => this.words.has(slot) && this.isReadable(slot));
+    const others = [...this.hardware.ownership.accesses.keys()].filter(
+      (slot) => this.registers.has(slot) && this.isReadable(slot),
+    );
     yield* this.fetch({
       slots: [...this.readable.slots, ...others],
       regions: [...this.readable.regions, ...this.hostMemories.keys()],
@@ -102,14 +104,14 @@ export class Mirror {
     const regions = arrays.filter((region) => !region.onHost && !this.pagedMemories.has(region));
     for (const region of arrays) yield* (this.hostMemories.get(region) ?? this.pagedMemories.get(region))?.flush() ?? [];
     const values = yield* this.map.read([
-      ...slots.flatMap((slot) => this.words.get(slot)!),
-      ...regions.map((region) => this.tables.get(region)!),
+      ...slots.flatMap((slot) => this.registers.get(slot)!),
+      ...regions.map((region) => this.memories.get(region)!),
     ]);
     const fetched: Fetched = new Map();
     this.identities.clear();
     let next = 0;
     for (const slot of slots) {
-      const integers = values.slice(next, (next += this.words.get(slot)!.length)).flat();
+      const integers = values.slice(next, (next += this.registers.get(slot)!.length)).flat();
       fetched.set(slot, integers);
       if (slot.home.kind === "word") slot.home.region.set(slot.home.index, integers[0]!);
       else this.traps.set(slot, (isElement(slot) ? decodeElement : decode)(slot.shape, integers, this.identitiesOf(slot)));
@@ -123,10 +125,10 @@ export class Mirror {
 
   /** Gives the signals that hardware registers drive their present values. */
   *fetchSignals(): Waiting {
-    const values = (yield* this.map.read(this.registered.flatMap(([, words]) => words))).flat();
+    const values = (yield* this.map.read(this.registered.flatMap(([, registers]) => registers))).flat();
     let next = 0;
-    for (const [net, words] of this.registered) {
-      net.force(valueFromLeaves(net.source.type, values.slice(next, (next += words.length))));
+    for (const [net, registers] of this.registered) {
+      net.force(valueFromLeaves(net.source.type, values.slice(next, (next += registers.length))));
       net.settledAt = ALWAYS;
     }
   }
@@ -137,7 +139,7 @@ export class Mirror {
     for (const slot of slots) {
       const { home } = slot;
       const value = home.kind === "word" ? wordOf(home.region, home.index) : this.traps.get(slot);
-      const words = this.words.get(slot)!;
+      const registers = this.registers.get(slot)!;
       const integers = encode(slot.shape, isElement(slot) && !this.traps.has(slot) ? MISSING : value, this.identitiesOf(slot));
       if (!integers) throw misfit(slot.name, value, "hardware was not built to hold that kind of value");
       for (const part of copiedParts(slot.shape, value)) {
@@ -148,10 +150,10 @@ export class Mirror {
         // Zero also stands in for the parts of a value's other forms, which need not be written.
         if (
           integer === (fetched?.get(slot)?.[i] ?? 0n) ||
-          (integer === 0n && slot.shape.length > 1 && i > 0 && !this.map.fits(words[i]!, 0n))
+          (integer === 0n && slot.shape.length > 1 && i > 0 && !this.map.fits(registers[i]!, 0n))
         )
           continue;
-        yield* this.write(slot.name, words[i]!, integer, 0);
+        yield* this.write(slot.name, registers[i]!, integer, 0);
       }
     }
     for (const region of regions) yield* this.hostMemories.get(region)?.refresh() ?? [];
@@ -165,12 +167,12 @@ export class Mirror {
           throw misfit(`${region.name}.${index}`, value, `hardware holds a ${region.type} there`);
         const word = BigInt(value as number);
         if (changes || word !== (before?.[index] ?? 0n))
-          yield* this.write(`${region.name}.${index}`, this.tables.get(region)!, word, index);
+          yield* this.write(`${region.name}.${index}`, this.memories.get(region)!, word, index);
       }
     }
   }
 
-  private *write(name: string, storage: Word | Table, value: bigint, index: number): Waiting {
+  private *write(name: string, storage: Register | Memory, value: bigint, index: number): Waiting {
     const { lo, hi } = this.map.rangeOf(storage);
     if (!this.map.fits(storage, value))
       throw misfit(name, Number.isSafeInteger(Number(value)) ? Number(value) : value, `hardware holds ${lo} to ${hi}`);
@@ -180,8 +182,8 @@ export class Mirror {
   /** What is loaded at start-up. */
   get dynamic(): Selection {
     return {
-      slots: [...this.words.keys()].filter(({ dynamic }) => dynamic),
-      regions: [...this.tables.keys()].filter(({ dynamic }) => dynamic),
+      slots: [...this.registers.keys()].filter(({ dynamic }) => dynamic),
+      regions: [...this.memories.keys()].filter(({ dynamic }) => dynamic),
     };
   }
 }

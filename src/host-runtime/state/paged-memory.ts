@@ -16,7 +16,7 @@ export class PagedMemory {
   ) {
     const size = 2 ** paged.pageBits;
     this.pages = Array.from({ length: paged.dirty.depth }, (_, page) => {
-      return { table: paged.array, start: page * size, count: Math.min(size, region.depth - page * size) };
+      return { memory: paged.array, start: page * size, count: Math.min(size, region.depth - page * size) };
     });
     this.known = region.remember();
   }

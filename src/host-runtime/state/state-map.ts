@@ -7,27 +7,27 @@ import { stateBases } from "../../interface/state-routing.js";
 import { contains, point } from "../../ir/interval.js";
 import type { Interval } from "../../ir/interval.js";
 import { flattenSteps } from "../../ir/program.js";
-import type { Table, Word } from "../../ir/program.js";
+import type { Memory, Register } from "../../ir/program.js";
 import type { Hardware, Waiting } from "../hardware.js";
 import { readWide, writeWide } from "../link/bits.js";
 import type { Link } from "../link/link.js";
 
-/** A word that never changes has no address. */
+/** A register that never changes has no address. */
 interface Entry {
   readonly range: Interval;
   readonly address: number | undefined;
   readonly parts: number;
 }
 
-/** Some consecutive words of a table. */
+/** Some consecutive words of a memory. */
 export interface Span {
-  readonly table: Table;
+  readonly memory: Memory;
   readonly start: number;
   readonly count: number;
 }
 
 export class StateMap {
-  private readonly entries = new Map<Word | Table, Entry>();
+  private readonly entries = new Map<Register | Memory, Entry>();
   private readonly resumeAddresses = new Map<CompiledBlock, number>();
   private readonly width: number;
   private received: bigint[] = [];
@@ -50,34 +50,34 @@ export class StateMap {
     const reloaded = members[0]!.tasks
       .flatMap(({ steps }) => flattenSteps(steps))
       .flatMap((step) => (step.kind === "transplant" ? step.reloaded : []));
-    for (const word of [...members[0]!.words, ...reloaded]) {
-      const range = optimised.ranges.stored(word);
-      if (range.lo === range.hi) this.entries.set(block.own(word), { range, address: undefined, parts: 0 });
+    for (const register of [...members[0]!.registers, ...reloaded]) {
+      const range = optimised.ranges.stored(register);
+      if (range.lo === range.hi) this.entries.set(block.own(register), { range, address: undefined, parts: 0 });
     }
     for (const [storage, { range, address, parts }] of emitted.locations)
       this.entries.set(block.own(storage), { range, address: base + address, parts });
     this.resumeAddresses.set(block, base + emitted.resumeAddress);
   }
 
-  /** False for state that `readback = 0` has hidden, and for a table that never changes. */
-  has(storage: Word | Table): boolean {
+  /** False for state that `readback = 0` has hidden, and for a memory that never changes. */
+  has(storage: Register | Memory): boolean {
     return this.entries.has(storage);
   }
 
-  rangeOf(storage: Word | Table): Interval {
+  rangeOf(storage: Register | Memory): Interval {
     return this.entries.get(storage)!.range;
   }
 
-  fits(storage: Word | Table, value: bigint): boolean {
+  fits(storage: Register | Memory, value: bigint): boolean {
     return contains(this.rangeOf(storage), point(value));
   }
 
-  /** One value for each word, and all the values of each table or span. It takes one round trip unless the batch fills. */
-  *read(wanted: readonly (Word | Table | Span)[]): Waiting<bigint[][]> {
+  /** One value for each register, and all the values of each memory or span. It takes one round trip unless the batch fills. */
+  *read(wanted: readonly (Register | Memory | Span)[]): Waiting<bigint[][]> {
     const { link } = this;
     const spans = wanted.map((item) => {
-      const { range, address, parts } = this.entries.get("table" in item ? item.table : item)!;
-      const [start, count] = "table" in item ? [item.start, item.count] : [0, "depth" in item ? item.depth : parts];
+      const { range, address, parts } = this.entries.get("memory" in item ? item.memory : item)!;
+      const [start, count] = "memory" in item ? [item.start, item.count] : [0, "depth" in item ? item.depth : parts];
       return {
         range,
         address: address === undefined ? undefined : address + start,
@@ -105,7 +105,7 @@ export class StateMap {
   }
 
   /** Joins the batch, and takes effect with it. The value must fit. */
-  *write(storage: Word | Table, value: bigint, index: number = 0): Waiting {
+  *write(storage: Register | Memory, value: bigint, index: number = 0): Waiting {
     const { address, parts } = this.entries.get(storage)!;
     for (let part = 0; part < parts; part++) yield* this.writeAt(address! + index + part, value >> BigInt(part * this.width));
   }

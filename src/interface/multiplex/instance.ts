@@ -77,16 +77,16 @@ export function buildSharedLogic({ instances }: Copy, blocks: readonly (readonly
     const share = (port: string): SharedValue => {
       const label = labelFor(unit, nextLabels.get(port) ?? port);
       b.output(label, b.outputOf(placed[position]!, nextLabels.get(port) ?? port));
-      const { pin } = ports.get(port)!;
+      const { portLeaf } = ports.get(port)!;
       const initial = blocks.map((units) => {
         const { block } = units[position]!.leaf!;
-        return block.block.registered.get(block.net(pin.signal))?.[pin.position]!.initial ?? 0n;
+        return block.block.registered.get(block.net(portLeaf.signal))?.[portLeaf.position]!.initial ?? 0n;
       });
       return { label, links: linksAt(port), initial };
     };
     const bySignal = new Map<object, string[]>();
     for (const port of unit.outputs.keys())
-      bySignal.set(ports.get(port)!.pin.signal, [...(bySignal.get(ports.get(port)!.pin.signal) ?? []), port]);
+      bySignal.set(ports.get(port)!.portLeaf.signal, [...(bySignal.get(ports.get(port)!.portLeaf.signal) ?? []), port]);
     return [...bySignal.values()]
       .filter((signal) => signal.some(leaves))
       .map((signal) => ({

@@ -8,7 +8,7 @@ import { mergeServices } from "../container.js";
 import type { Link, Unit } from "../hierarchy.js";
 import { Exchange } from "./exchange.js";
 import { buildSharedLogic } from "./instance.js";
-import { TURN_PORTS, buildTurnTaker } from "./turns.js";
+import { SLOT_PORTS, buildSlotSequencer } from "./time-slots.js";
 
 /** Every reader of the units' links must have been counted. */
 export function buildMultiplexer(
@@ -27,7 +27,7 @@ export function buildMultiplexer(
     const { name: firstName, value } = copy.instances[0]!;
     return {
       logic,
-      instance: b.instance(`from_${localName(firstName)}`, buildTurnTaker(logic, value.constructor.name || "Module", hosted)),
+      instance: b.instance(`from_${localName(firstName)}`, buildSlotSequencer(logic, value.constructor.name || "Module", hosted)),
     };
   });
   const blocks = copies.flatMap((copy) => copy.blocks.flat()).map(unitOf);
@@ -46,11 +46,11 @@ export function buildMultiplexer(
   for (const site of sites)
     for (const input of site.logic.inputs) site.instance.inputs.set(input.label, exchange.route(site, input));
 
-  const settlers = sites.filter(({ instance }) => instance.circuit.inputs.has(TURN_PORTS.news));
+  const settlers = sites.filter(({ instance }) => instance.circuit.inputs.has(SLOT_PORTS.tokenArrived));
   const awaited = new Set(settlers.flatMap(({ logic }) => logic.inputs.flatMap(({ isValid, links }) => (isValid ? links : []))));
   const arrivals = [...fromOutside].flatMap(([link, valid]) => (awaited.has(link) ? justArrived(b, valid) : []));
-  const news = b.named("news", b.anyOf([exchange.anyFresh(), ...arrivals]));
-  for (const { instance } of settlers) instance.inputs.set(TURN_PORTS.news, news);
+  const tokenArrived = b.named("token_arrived", b.anyOf([exchange.anyFresh(), ...arrivals]));
+  for (const { instance } of settlers) instance.inputs.set(SLOT_PORTS.tokenArrived, tokenArrived);
 
   const outputs = new Map<string, Link>();
   for (const unit of blocks) {

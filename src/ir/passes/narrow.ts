@@ -3,7 +3,7 @@
 // Nodes are made anew, operands first, so that the graph simplifies each by its operands' narrower ranges. A statement goes if
 // the conditions around it contradict each other. If `n` is only ever 0 to 7:
 //
-//     if (n < 8) store table, wrap(n + 1, 32 bits)     becomes     store table, n + 1
+//     if (n < 8) store memory, wrap(n + 1, 32 bits)     becomes     store memory, n + 1
 import { divideDirectly, divisionRanges } from "../division.js";
 import { Graph } from "../graph.js";
 import { intersect, isEmpty, point, union } from "../interval.js";

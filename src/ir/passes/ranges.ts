@@ -1,29 +1,29 @@
-// Finds the least range of every word, table and node, by iterating over target cycles until nothing grows.
+// Finds the least range of every register, memory and node, by iterating over target cycles until nothing grows.
 import { divisionRanges } from "../division.js";
 import { EMPTY, contains, intersect, interval, isEmpty, max, min, point, union } from "../interval.js";
 import type { Interval } from "../interval.js";
 import { forEachStatement, nodesUnder, rootsOf } from "../program.js";
-import type { Condition, Node, Operation, Parameter, Statement, Table, Task, Word } from "../program.js";
+import type { Condition, Node, Operation, Parameter, Statement, Memory, Task, Register } from "../program.js";
 import { transfer } from "../transfer.js";
 import { Facts, refinedMux } from "./refine.js";
 
 export interface Ranges {
   of(node: Node): Interval;
-  stored(storage: Word | Table): Interval;
+  stored(storage: Register | Memory): Interval;
 }
 
-/** The values that a word, table or parameter starts with, over all the instances that share the tasks. */
-export type StartingRange = (subject: Word | Table | Parameter) => Interval;
+/** The values that a register, memory or parameter starts with, over all the instances that share the tasks. */
+export type StartingRange = (subject: Register | Memory | Parameter) => Interval;
 
-/** A word, a table, or a value carried round a loop. */
-type Unknown = Word | Table | Node;
+/** A register, a memory, or a value carried round a loop. */
+type Unknown = Register | Memory | Node;
 
 /** Rounds in which a range may grow freely, before it jumps to the next likely bound. */
 const PATIENCE = 2;
 const LIKELY_WIDTHS = [1, 2, 3, 4, 6, 8, 12, 16, 24, 31, 32, 53, 64].map((bits) => (1n << BigInt(bits)) - 1n);
 const MOST_THRESHOLDS = 12;
 const MOST_SHRINKING_ROUNDS = 16;
-/** Past this, ranges that still grow go straight to their limits, so that long chains of words stay cheap. */
+/** Past this, ranges that still grow go straight to their limits, so that long chains of registers stay cheap. */
 const MOST_CAREFUL_ROUNDS = 60;
 
 export function analyseRanges(tasks: readonly Task<Statement>[], starting: StartingRange): Ranges {
@@ -55,8 +55,8 @@ class RangeAnalysis implements Ranges {
 
   of = (node: Node): Interval => this.ranges.get(node) ?? node.range;
 
-  stored(storage: Word | Table): Interval {
-    return this.unknowns.get(storage) ?? (storage.open ? storage.limit : this.starting(storage));
+  stored(storage: Register | Memory): Interval {
+    return this.unknowns.get(storage) ?? (storage.isHostWritable ? storage.limit : this.starting(storage));
   }
 
   solve(): this {
@@ -90,7 +90,7 @@ class RangeAnalysis implements Ranges {
   }
 
   private giveUp(): void {
-    for (const task of this.tasks) for (const word of task.updates.keys()) this.unknowns.set(word, word.limit);
+    for (const task of this.tasks) for (const register of task.updates.keys()) this.unknowns.set(register, register.limit);
   }
 
   private evaluate(): void {
@@ -106,7 +106,7 @@ class RangeAnalysis implements Ranges {
       case "parameter":
         return this.starting(node.subject as Parameter);
       case "state":
-        return this.stored(node.subject as Word);
+        return this.stored(node.subject as Register);
       case "result":
         return this.resultRange(node);
       case "mux":
@@ -121,7 +121,7 @@ class RangeAnalysis implements Ranges {
     const position = step?.results.indexOf(node) ?? 0;
     switch (step?.kind) {
       case "load":
-        return this.stored(step.table);
+        return this.stored(step.memory);
       case "divide":
         return divisionRanges(this.of(step.operands[0]!), this.of(step.operands[1]!))[position]!;
       case "transplant":
@@ -137,19 +137,19 @@ class RangeAnalysis implements Ranges {
   private inflows(): Map<Unknown, Interval> {
     const inflows = new Map<Unknown, Interval>();
     const flow = (unknown: Unknown, range: Interval): void => {
-      if (!("op" in unknown) && unknown.open) return;
+      if (!("op" in unknown) && unknown.isHostWritable) return;
       const start = "op" in unknown ? EMPTY : this.starting(unknown);
       inflows.set(
         unknown,
         union(inflows.get(unknown) ?? start, intersect(range, "op" in unknown ? unknown.range : unknown.limit)),
       );
     };
-    for (const task of this.tasks) for (const [word, value] of task.updates) flow(word, this.newValues(value, word));
+    for (const task of this.tasks) for (const [register, value] of task.updates) flow(register, this.newValues(value, register));
     for (const [step, conditions] of this.writers) {
       const facts = new Facts(conditions, this.of);
-      if (step.kind === "store") flow(step.table, facts.range(step.operands[1]!));
+      if (step.kind === "store") flow(step.memory, facts.range(step.operands[1]!));
       if (step.kind === "transplant")
-        step.spilled.forEach((word, i) => flow(word, facts.range(step.operands.at(i - step.spilled.length)!)));
+        step.spilled.forEach((register, i) => flow(register, facts.range(step.operands.at(i - step.spilled.length)!)));
       if (step.kind !== "loop") continue;
       const repeating = new Facts([[step.again, true]], this.of);
       step.carried.forEach((carried, i) => flow(carried, union(facts.range(step.operands[i]!), repeating.range(step.next[i]!))));
@@ -157,11 +157,11 @@ class RangeAnalysis implements Ranges {
     return inflows;
   }
 
-  /** Leaves out the paths on which a word keeps its value, or a range that was once too wide could never shrink. */
-  private newValues(value: Node, word: Word): Interval {
+  /** Leaves out the paths on which a register keeps its value, or a range that was once too wide could never shrink. */
+  private newValues(value: Node, register: Register): Interval {
     const found = new Map<Node, Interval>();
     const visit = (node: Node, depth: number): Interval => {
-      if (node.subject === word) return EMPTY;
+      if (node.subject === register) return EMPTY;
       if (node.op !== "mux" || depth === 0) return this.of(node);
       if (!found.has(node))
         found.set(
@@ -205,10 +205,10 @@ class RangeAnalysis implements Ranges {
   }
 
   private unknownsNear(node: Node, depth: number): Unknown[] {
-    if (node.op === "state") return [node.subject as Word];
+    if (node.op === "state") return [node.subject as Register];
     if (node.op === "result") {
       const step = this.producers.get(node);
-      return [step?.kind === "load" ? step.table : node];
+      return [step?.kind === "load" ? step.memory : node];
     }
     if (depth === 0 || !["add", "sub", "assume", "mux"].includes(node.op)) return [];
     return node.operands.slice(node.op === "mux" ? 1 : 0).flatMap((operand) => this.unknownsNear(operand, depth - 1));

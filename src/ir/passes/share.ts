@@ -2,9 +2,9 @@ import { createHash } from "node:crypto";
 import type { SourcePosition } from "../../reflect/diagnostics.js";
 import { widthOf } from "../interval.js";
 import { printTasks } from "../print.js";
-import type { Parameter, Pin, Site, Statement, Table, Task, Word } from "../program.js";
+import type { Parameter, PortLeaf, Site, Statement, Memory, Task, Register } from "../program.js";
 
-export type Subject = Word | Table | Pin | Parameter | Site;
+export type Subject = Register | Memory | PortLeaf | Parameter | Site;
 
 /** Hardware for some processes, before it is known what it has in common with any other. */
 export interface Block {
@@ -12,13 +12,13 @@ export interface Block {
   readonly className: string;
   readonly source: SourcePosition | undefined;
   readonly tasks: readonly Task<Statement>[];
-  /** All the pins of each signal that it reads. */
-  readonly inputs: readonly (readonly Pin[])[];
+  /** All the port leaves of each signal that it reads. */
+  readonly inputs: readonly (readonly PortLeaf[])[];
   /** The state that the host can see, whether or not the tasks use it. */
-  readonly words: readonly Word[];
-  readonly tables: readonly Table[];
+  readonly registers: readonly Register[];
+  readonly memories: readonly Memory[];
   readonly readback: boolean;
-  /** If it is multiplexed, how many instances take turns on it. Its tables may then start with any contents. */
+  /** If it is multiplexed, how many instances take turns on it. Its memories may then start with any contents. */
   readonly sharers?: number | undefined;
 }
 
@@ -48,8 +48,8 @@ export class Counterparts {
   }
 }
 
-/** Tables that differ in more initial bits than this get modules of their own, not a parameter. */
-const LARGEST_TABLE_PARAMETER = 4096;
+/** Memories that differ in more initial bits than this get modules of their own, not a parameter. */
+const LARGEST_MEMORY_PARAMETER = 4096;
 
 /** Groups blocks that differ only in initial values and parameters. */
 export function groupByStructure<B extends Block>(blocks: readonly B[]): Family<B>[] {
@@ -63,24 +63,24 @@ export function groupByStructure<B extends Block>(blocks: readonly B[]): Family<
   return [...families.values()];
 }
 
-function structureOf({ className, tasks, inputs, words, tables, readback, sharers }: Block): {
+function structureOf({ className, tasks, inputs, registers, memories, readback, sharers }: Block): {
   key: string;
   subjects: Subject[];
 } {
   const numbers = new Map<object, number>();
   const signals = new Map<object, number>();
   const numberIn = (table: Map<object, number>, item: object): number => table.get(item) ?? table.set(item, table.size).size - 1;
-  for (const subject of [...words, ...tables, ...inputs.flat()]) numberIn(numbers, subject);
+  for (const subject of [...registers, ...memories, ...inputs.flat()]) numberIn(numbers, subject);
   const hash = createHash("sha1").update(`${className} ${readback} ${sharers}\n`);
   hash.update(printTasks(tasks, { subject: (subject) => `$${numberIn(numbers, subject)}`, remark: () => "" }));
   const subjects = [...numbers.keys()] as Subject[];
   for (const subject of subjects) {
     if ("signal" in subject) hash.update(`\npin ${subject.range.lo} ${subject.range.hi} ${numberIn(signals, subject.signal)}`);
     if ("kind" in subject) hash.update(`\n${subject.kind}`);
-    if ("limit" in subject) hash.update(`\nstate ${subject.limit.lo} ${subject.limit.hi} ${subject.open}`);
+    if ("limit" in subject) hash.update(`\nstate ${subject.limit.lo} ${subject.limit.hi} ${subject.isHostWritable}`);
     if (!("depth" in subject)) continue;
     hash.update(` ${subject.depth} ${subject.placement} ${subject.sharedWith}`);
-    if (!sharers && subject.depth * widthOf(subject.limit) > LARGEST_TABLE_PARAMETER) hash.update(subject.initial.join());
+    if (!sharers && subject.depth * widthOf(subject.limit) > LARGEST_MEMORY_PARAMETER) hash.update(subject.initial.join());
   }
   return { key: hash.digest("hex"), subjects };
 }

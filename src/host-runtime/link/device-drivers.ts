@@ -3,19 +3,19 @@ import type { Kernel } from "../../sim/kernel.js";
 import type { EffectQueue } from "../effect-queue.js";
 import { DONE } from "../hardware.js";
 import type { Waiting } from "../hardware.js";
-import type { Lane } from "./lane.js";
+import type { DeviceDriver } from "./device-driver.js";
 import { deadlock } from "./watchdog.js";
 
-export class Lanes {
+export class DeviceDrivers {
   /** Devices on the host's thread are first, since they run only while it waits for them. */
-  readonly all: readonly Lane[];
+  readonly all: readonly DeviceDriver[];
 
   constructor(
-    lanes: readonly Lane[],
+    drivers: readonly DeviceDriver[],
     private readonly kernel: Kernel,
     private readonly effects: EffectQueue,
   ) {
-    this.all = lanes.toSorted((a, b) => Number(a.overlaps) - Number(b.overlaps));
+    this.all = drivers.toSorted((a, b) => Number(a.overlaps) - Number(b.overlaps));
   }
 
   /** The earliest cycle that a device has yet to finish. */
@@ -27,7 +27,7 @@ export class Lanes {
   }
 
   get isOwed(): boolean {
-    return this.all.some((lane) => lane.isOwed);
+    return this.all.some((driver) => driver.isOwed);
   }
 
   /** Whether the run turns out to have ended before the clocked processes of the host's cycle. */
@@ -57,7 +57,7 @@ export class Lanes {
 
   private *finishExchange(waiting: Waiting): Waiting {
     yield* waiting;
-    for (const lane of this.all) if (lane.link.inFlight) yield* lane.collect();
+    for (const driver of this.all) if (driver.link.inFlight) yield* driver.collect();
     this.takeStock();
   }
 

@@ -11,7 +11,7 @@ import { Tokens } from "./tokens.js";
 
 const isSettled = (net: Net): boolean => net.settled;
 
-export class Lane {
+export class DeviceDriver {
   readonly link: Link;
   readonly tokens: Tokens;
   readonly calls: CallOrder | undefined;
@@ -75,7 +75,7 @@ export class Lane {
   /** Puts the tokens that are ready in a frame, if there are any. */
   offer(): void {
     const { tokens, call } = this;
-    if (this.frame < 0 && !call && !tokens.hasNews) return;
+    if (this.frame < 0 && !call && !tokens.hasFreshTokens) return;
     tokens.send(this.openFrame(), call);
     if (call && this.calls!.isDone) this.link.words[this.frame]! |= COMMIT;
   }
