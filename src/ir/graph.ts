@@ -22,7 +22,17 @@ export class Graph {
   readonly true: Node = this.constant(1);
 
   private node(op: Node["op"], operands: readonly Node[], range: Interval, bounds?: Interval, subject?: Node["subject"]): Node {
-    return { id: this.size++, op, operands, range, bounds, subject, name: subject?.name, position: this.position };
+    return {
+      id: this.size++,
+      op,
+      operands,
+      range,
+      bounds,
+      subject,
+      name: subject?.name,
+      enumeration: undefined,
+      position: this.position,
+    };
   }
 
   constant(value: bigint | number | boolean): Node {

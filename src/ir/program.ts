@@ -54,7 +54,15 @@ export interface Node {
   readonly subject: Register | PortLeaf | Parameter | undefined;
   /** The user's name for the value. */
   name: string | undefined;
+  /** Set if the source compares the value with members of an enum. */
+  enumeration: Enumeration | undefined;
   readonly position: SourcePosition | undefined;
+}
+
+/** The members of an enum that the source has named. */
+export interface Enumeration {
+  readonly name: string;
+  readonly members: Map<bigint, string>;
 }
 
 export interface Parameter {

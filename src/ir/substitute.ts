@@ -9,8 +9,18 @@ export function substitute(task: Task<Statement>, own: <S extends object>(subjec
   const copyOf = (node: Node): Node => copies.get(node) ?? node;
   for (const node of orderOf(task)) {
     if (!node.subject && !node.operands.some((operand) => copies.has(operand))) continue;
-    const { id, op, operands, range, bounds, subject, name, position } = node;
-    copies.set(node, { id, op, operands: operands.map(copyOf), range, bounds, subject: subject && own(subject), name, position });
+    const { id, op, operands, range, bounds, subject, name, enumeration, position } = node;
+    copies.set(node, {
+      id,
+      op,
+      operands: operands.map(copyOf),
+      range,
+      bounds,
+      subject: subject && own(subject),
+      name,
+      enumeration,
+      position,
+    });
   }
   const steps = rewriteStatements(task.steps, (statement): Statement => {
     const step = { ...statement, when: copyOf(statement.when), operands: statement.operands.map(copyOf) };

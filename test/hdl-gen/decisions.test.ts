@@ -4,6 +4,8 @@ import { runWith } from "../../src/flow/run/run.js";
 import { deviceOpener } from "../../fuzz/devices.js";
 import { outcome } from "./language/support.js";
 
+enum State { Idle, Done = 2, Busy = 5 }
+
 class Machine extends Module {
   state = 0;
   code = output(uint(8));
@@ -11,9 +13,9 @@ class Machine extends Module {
   step = clocked(() => {
     log(this.state, this.code.read());
     switch (this.state) {
-      case 0: this.state = 5; break;
-      case 5: if (cycle() & 1) this.state = 2; break;
-      case 2: this.state = (cycle() >> 1) & 7; break;
+      case State.Idle: this.state = State.Busy; break;
+      case State.Busy: if (cycle() & 1) this.state = State.Done; break;
+      case State.Done: this.state = (cycle() >> 1) & 7; break;
       default: this.state = 0;
     }
   });
@@ -29,9 +31,9 @@ class Machine extends Module {
 
 const model = () => new Machine();
 
-test("a switch and a chain of ifs come out as case and if, and run under Icarus as in Node", async () => {
+test("a switch and a chain of ifs come out as case and if, with the names of an enum, and run under Icarus as in Node", async () => {
   const { text } = (await rtl(model, { hw: "top" })).files.find(({ name }) => name === "Machine.v");
-  expect(text).toMatch(/case \(state\)[^]*3'd5: begin\s+if \(.*\) state <= 3'd2;[^]*endcase/);
+  expect(text).toMatch(/localparam \[2:0\] State_Busy = 3'd5;[^]*case \(state\)[^]*State_Busy: begin\s+if \(.*\) state <= State_Done;[^]*endcase/);
   expect(text).toMatch(/function [^]*?if \(.*\) choose_\w+ = \d'd7;.*\n\s+else if .*\n\s+else if .*'d99;.*\n\s+else choose_/);
   let printed = "";
   await runWith(model, { hw: "top", cycles: 40, output: (more) => (printed += more) }, deviceOpener("icarus"));

@@ -23,6 +23,7 @@ import type { Value } from "../values/values.js";
 import { callThrough } from "./calls.js";
 import { callSuper, construct } from "./classes.js";
 import { declared, readVariable } from "./dead-zones.js";
+import { withEnumeration } from "./enums.js";
 import { spreadInto } from "./iteration.js";
 import { holderOf, keyOf, memberOf, readsWithFallback, referenceTo } from "./references.js";
 import type { Reference } from "./references.js";
@@ -39,12 +40,15 @@ function compute(l: Lowering, node: ast.Expression, truncated: boolean): Value {
   l.at(node);
   switch (node.type) {
     case "Literal":
-      return node.regex ? standIn(l, node.value as RegExp) : known(node.value);
+      return node.regex ? standIn(l, node.value as RegExp) : withEnumeration(l, node, known(node.value));
     case "Identifier":
       return readVariable(l, node.name);
     case "ThisExpression":
       return readVariable(l, "this");
-    case "MemberExpression":
+    case "MemberExpression": {
+      const member = chain(l, node, ({ get }) => get());
+      return withEnumeration(l, node, member);
+    }
     case "CallExpression":
       return chain(l, node, ({ get }) => get());
     case "ChainExpression":

@@ -67,6 +67,7 @@ function equalOptions(l: Lowering, a: Value, b: Value, strict: boolean): Node | 
   const typeOf = (value: Value): string => (isFixed(value) ? typeof value.value : scalarTypeOf(value)!);
   if (strict && typeOf(a) !== typeOf(b)) return false;
   const [x, y] = [facing(a, b), facing(b, a)];
+  if (x.kind === "scalar" && y.kind === "known") x.node.enumeration ??= y.enumeration;
   const isInteger = (value: Value): boolean =>
     scalarTypeOf(value) !== undefined || (value.kind === "known" && Number.isInteger(value.value));
   return isInteger(x) && isInteger(y) && l.graph.eq(nodeOf(l.graph, x), nodeOf(l.graph, y));

@@ -1,5 +1,5 @@
 // What the partial evaluator knows about a JavaScript value.
-import type { Node, Parameter } from "../../ir/program.js";
+import type { Enumeration, Node, Parameter } from "../../ir/program.js";
 import type { Diagnostic } from "../../reflect/diagnostics.js";
 import type { AnyFunction } from "../../reflect/inspector.js";
 import type { Code } from "../../reflect/reflector.js";
@@ -17,6 +17,7 @@ export interface Known {
   readonly value: unknown;
   /** Set on an integer that another instance may have another value for. Reading `value` then rules that out. */
   readonly parameter?: Parameter;
+  readonly enumeration?: Enumeration;
   /** For such an integer. Asking this rules out only the values that would give the other answer. */
   satisfies?(predicate: (value: unknown) => boolean): boolean;
 }

@@ -12,7 +12,7 @@ export class Datapath {
   private readonly kept = new Map<Node, Wire>();
   private readonly results = new Map<Node, Wire>();
 
-  /** `leaf` gives the wire of a word, port leaf, parameter or the cycle. `ends` is set in the FPGA cycle that completes a stage. */
+  /** `leaf` gives the wire of a register, port leaf, parameter or the cycle. `ends` is set in the FPGA cycle that completes a stage. */
   constructor(
     private readonly builder: CircuitBuilder,
     private readonly schedule: Schedule,
@@ -28,6 +28,8 @@ export class Datapath {
       else if (node.op === "result") wire = this.result(node);
       else if (node.operands.length === 0) wire = builder.resize(leaf(node), width);
       else wire = buildOperation(builder, node, width, (operand, bits) => this.at(stage, operand, bits));
+      // The members of an enum are what the whole value may be, and not its low bits.
+      if (node.enumeration && node.range.lo >= 0n && width === widthOf(node.range)) wire.enumeration ??= node.enumeration;
       this.wires.set(node, node.operands.length > 0 && wire.operands.length > 0 ? builder.named(node.name, wire) : wire);
     }
     builder.source = undefined;

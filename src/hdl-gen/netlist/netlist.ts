@@ -1,5 +1,6 @@
 // The hardware that Graft builds: bit vectors, registers, memories and instances, under one clock.
 // There is no reset. State starts from its initial value, as it does when an FPGA is configured.
+import type { Enumeration } from "../../ir/program.js";
 import type { SourcePosition } from "../../reflect/diagnostics.js";
 
 export type Operator =
@@ -54,6 +55,8 @@ export type Wire = Cell & {
   readonly operands: Wire[];
   /** The user's name for the value. Any text; neither legal nor unique. */
   name: string | undefined;
+  /** Names for the constants that it is compared with or given. */
+  enumeration?: Enumeration | undefined;
   source: SourcePosition | undefined;
 };
 

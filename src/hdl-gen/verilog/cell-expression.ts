@@ -8,6 +8,8 @@ import type { BinaryOperator, Expression } from "./syntax.js";
 /** How a cell's expression refers to the things around it. */
 export interface Operands {
   valueOf(wire: Wire): Expression;
+  /** The same, but a constant gets its name in the enum that `subject` holds. */
+  valueFor(subject: Wire, wire: Wire): Expression;
   bitsOf(wire: Wire, low: number, width: number): Expression;
   wordAt(memory: Memory, address: Wire): Expression;
   varies(wire: Wire): boolean;
@@ -53,7 +55,7 @@ export function cellExpression(wire: Wire, operands: Operands): Expression {
         ? binary(value(a), "*", value(b))
         : binary(signed(value(a)), "*", signed(value(b)));
     case "eq":
-      return binary(value(a), "==", value(b));
+      return binary(value(a), "==", operands.valueFor(a, b));
     case "ult":
       return unsignedLess(a, b, operands);
     case "slt":

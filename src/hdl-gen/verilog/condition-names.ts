@@ -29,8 +29,10 @@ export function describeCondition(
     switch (wire.kind) {
       case "not":
         return describe(a, !holds, depth - 1);
-      case "eq":
-        return joined(holds ? "is" : "is_not", operand(a), operand(b));
+      case "eq": {
+        const member = b.kind === "constant" ? a.enumeration?.members.get(b.value) : undefined;
+        return joined(holds ? "is" : "is_not", operand(a), member ?? operand(b));
+      }
       case "ult":
       case "slt":
         return a.kind === "constant"

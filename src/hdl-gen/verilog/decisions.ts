@@ -4,7 +4,6 @@
 // of one value against constants make a `case`.
 import type { SourcePosition } from "../../reflect/diagnostics.js";
 import type { Wire } from "../netlist/netlist.js";
-import { literal } from "./syntax.js";
 import type { Expression, Statement } from "./syntax.js";
 
 export type Decision = { readonly source?: SourcePosition | undefined } & (
@@ -84,19 +83,20 @@ export function wiresOf(decision: Decision): Wire[] {
 export function statementsOf(
   decision: Decision,
   valueOf: (wire: Wire) => Expression,
+  labelFor: (subject: Wire, value: bigint) => Expression,
   assign: (wire: Wire) => Statement[],
 ): Statement[] {
   const { wire, source } = decision;
   if (decision.kind === "value") return assign(wire);
-  const otherwise = statementsOf(decision.otherwise, valueOf, assign);
+  const otherwise = statementsOf(decision.otherwise, valueOf, labelFor, assign);
   if (decision.kind === "case") {
     const arms = decision.arms.map((arm) => ({
-      labels: arm.labels.map((label) => literal(label, wire.width)),
-      body: statementsOf(arm.decision, valueOf, assign),
+      labels: arm.labels.map((label) => labelFor(wire, label)),
+      body: statementsOf(arm.decision, valueOf, labelFor, assign),
     }));
     return [{ kind: "case", subject: valueOf(wire), arms: [...arms, { labels: [], body: otherwise }], source }];
   }
-  const body = statementsOf(decision.whenTrue, valueOf, assign);
+  const body = statementsOf(decision.whenTrue, valueOf, labelFor, assign);
   if (body.length > 0) return [{ kind: "if", condition: valueOf(wire), body, otherwise, source }];
   return otherwise.length > 0 ? [{ kind: "if", condition: negation(valueOf(wire)), body: otherwise, source }] : [];
 }

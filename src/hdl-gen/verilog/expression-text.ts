@@ -20,7 +20,7 @@ export function expressionText(expression: Expression): string {
     case "word":
       return `${expression.memory}[${expressionText(expression.address)}]`;
     case "literal":
-      return literalText(expression.value, expression.width, expression.isMask);
+      return expression.name ?? literalText(expression.value, expression.width, expression.isMask);
     case "integer":
       return String(expression.value);
     case "unary":

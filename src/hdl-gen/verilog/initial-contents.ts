@@ -29,7 +29,7 @@ export class InitialContents {
       kind: "initial",
       body: registers
         .slice(i * WORDS_PER_BLOCK, (i + 1) * WORDS_PER_BLOCK)
-        .map((wire) => ({ kind: "=", target: nets.valueOf(wire), value: nets.valueOf(wire.register.initial) })),
+        .map((wire) => ({ kind: "=", target: nets.valueOf(wire), value: nets.valueFor(wire, wire.register.initial) })),
     }));
   }
 

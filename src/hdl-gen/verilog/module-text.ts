@@ -147,7 +147,7 @@ class Writer {
 const rangeText = (width: number): string => (width > 1 ? ` [${width - 1}:0]` : "");
 
 function declarationText({ kind, name, width, value }: Declaration): string {
-  const range = kind === "parameter" ? ` [${width - 1}:0]` : rangeText(width);
+  const range = kind.includes("param") ? ` [${width - 1}:0]` : rangeText(width);
   return `${kind}${range} ${name}${value ? ` = ${expressionText(value)}` : ""}`;
 }
 

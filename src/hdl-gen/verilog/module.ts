@@ -45,6 +45,7 @@ export class ModuleTranslation {
     const contents = initial.memories();
     const instances = this.instances();
     const paragraphs: (readonly Item[])[] = [
+      this.nets.constants,
       this.stateDeclarations(),
       initial.registers(logic.registers),
       this.instanceNets,

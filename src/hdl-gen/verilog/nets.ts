@@ -12,7 +12,7 @@ import { expressionText } from "./expression-text.js";
 import type { LiveLogic } from "./live-logic.js";
 import type { ModuleNames } from "./module-names.js";
 import { literal, reference, subexpressions } from "./syntax.js";
-import type { Expression, Item, Statement } from "./syntax.js";
+import type { Declaration, Expression, Item, Statement } from "./syntax.js";
 
 /** Past either limit, part of an expression gets a wire of its own. */
 const LONGEST_EXPRESSION = 72;
@@ -45,6 +45,9 @@ const NAME_FOR_CONDITION: Partial<Record<Wire["kind"], string>> = { and: "both",
 export class Nets implements Operands {
   /** Each net after those that it reads. */
   readonly items: Item[] = [];
+  /** The members of enums that are used. */
+  readonly constants: Declaration[] = [];
+  private readonly members = new Map<string, Expression>();
   private readonly values = new Map<Wire, Expression>();
   private readonly widths = new Map<string, number>();
   private readonly choices: Choices;
@@ -62,6 +65,24 @@ export class Nets implements Operands {
   valueOf(wire: Wire): Expression {
     return this.values.get(this.logic.resolve(wire))!;
   }
+
+  valueFor(subject: Wire, wire: Wire): Expression {
+    const value = this.valueOf(wire);
+    return value.kind === "literal" ? this.labelFor(subject, value.value) : value;
+  }
+
+  private readonly labelFor = (subject: Wire, value: bigint): Expression => {
+    const { width, enumeration } = this.logic.resolve(subject);
+    const member = enumeration?.members.get(value);
+    if (member === undefined) return literal(value, width);
+    const key = `${enumeration!.name}_${member} ${value} ${width}`;
+    if (!this.members.has(key)) {
+      const name = this.names.scope.claim(`${enumeration!.name}_${member}`);
+      this.constants.push({ kind: "localparam", name, width, value: literal(value, width) });
+      this.members.set(key, { kind: "literal", value, width, name });
+    }
+    return this.members.get(key)!;
+  };
 
   /** A wire with a net of its own has its source there, so this is only for one that is written in place. */
   inlineSourceOf(wire: Wire): SourcePosition | undefined {
@@ -91,9 +112,9 @@ export class Nets implements Operands {
     const assign = (wire: Wire): Statement[] =>
       wire === target && mayHold
         ? []
-        : [{ kind: "<=", target: this.valueOf(target), value: this.valueOf(wire), source: this.inlineSourceOf(wire) }];
+        : [{ kind: "<=", target: this.valueOf(target), value: this.valueFor(target, wire), source: this.inlineSourceOf(wire) }];
     const decision = this.logic.clockedDecisions.get(value);
-    return decision ? statementsOf(decision, (wire) => this.valueOf(wire), assign) : assign(value);
+    return decision ? statementsOf(decision, (wire) => this.valueOf(wire), this.labelFor, assign) : assign(value);
   }
 
   private add(wire: Wire): void {
@@ -205,7 +226,7 @@ export class Nets implements Operands {
   private addDecision(wire: Wire, decision: Decision): void {
     this.addChoice(wire, false, (target, read) => {
       const valueOf = (part: Wire): Expression => read(this.valueOf(part));
-      return statementsOf(decision, valueOf, (part) => [
+      return statementsOf(decision, valueOf, this.labelFor, (part) => [
         { kind: "=", target, value: valueOf(part), source: this.inlineSourceOf(part) },
       ])[0]!;
     });

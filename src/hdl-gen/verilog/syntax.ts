@@ -9,7 +9,13 @@ export type Expression =
   /** `name[low +: width]` */
   | { readonly kind: "movingPart"; readonly name: string; readonly low: Expression; readonly width: number }
   | { readonly kind: "word"; readonly memory: string; readonly address: Expression }
-  | { readonly kind: "literal"; readonly value: bigint; readonly width: number; readonly isMask?: boolean }
+  | {
+      readonly kind: "literal";
+      readonly value: bigint;
+      readonly width: number;
+      readonly isMask?: boolean;
+      readonly name?: string;
+    }
   /** A number with no stated width, for loops. */
   | { readonly kind: "integer"; readonly value: number }
   | { readonly kind: "unary"; readonly operator: "~" | "!" | "&" | "|"; readonly operand: Expression }
@@ -57,7 +63,7 @@ export type Statement = Sourced &
   );
 
 export interface Declaration extends Sourced {
-  readonly kind: "parameter" | "input" | "input wire" | "output wire" | "output reg" | "wire" | "reg";
+  readonly kind: "parameter" | "localparam" | "input" | "input wire" | "output wire" | "output reg" | "wire" | "reg";
   readonly name: string;
   readonly width: number;
   readonly value?: Expression | undefined;

@@ -43,7 +43,10 @@ class Narrower {
       if (node.op === "result") continue;
       this.graph.position = node.position;
       const made = this.rebuild(node);
-      if (made.op !== "constant") made.name ??= node.name;
+      if (made.op !== "constant") {
+        made.name ??= node.name;
+        made.enumeration ??= node.enumeration;
+      }
       this.rebuilt.set(node, made);
     }
     return this.rebuilt.get(root)!;
