@@ -1,6 +1,6 @@
 // A transplant must not keep its copy of an object that lives on in hardware, where the model could tell the two apart.
 import { types } from "node:util";
-import type { Keeping } from "../frontend/facts/keeping.js";
+import type { Escapes } from "../frontend/facts/escape-analysis.js";
 import { storedParts } from "../frontend/facts/shape.js";
 import type { TransplantSite } from "../frontend/host/transplants.js";
 import type { Signature } from "../frontend/values/values.js";
@@ -17,19 +17,20 @@ export class Copies {
   constructor(
     private readonly traps: Traps,
     private readonly site: TransplantSite,
-    private readonly keeping: Keeping,
+    private readonly escapes: Escapes,
     args: readonly unknown[],
   ) {
-    site.loans.forEach((loans, i) => {
-      if (loans.some(({ goesStale, mayReturn }) => goesStale || (mayReturn && keeping.isDiscerned))) this.addPassed(args[i]);
+    site.escapedCopies.forEach((escapedCopies, i) => {
+      if (escapedCopies.some(({ goesStale, mayReturn }) => goesStale || (mayReturn && escapes.isDiscerned)))
+        this.addPassed(args[i]);
     });
     // Hardware may have a second copy of one that leaves its field, unless it minds their identity: then that is refused.
-    for (const [part, { identityMatters }] of this.inFields()) if (keeping.isDiscerned && !identityMatters) this.stored.add(part);
+    for (const [part, { identityMatters }] of this.inFields()) if (escapes.isDiscerned && !identityMatters) this.stored.add(part);
   }
 
   requireNoneKept(): void {
     const inFields = this.inFields();
-    for (const [part, { identityMatters }] of inFields) if (identityMatters || this.keeping.isDiscerned) this.stored.add(part);
+    for (const [part, { identityMatters }] of inFields) if (identityMatters || this.escapes.isDiscerned) this.stored.add(part);
     const { name } = this.site.footprint;
     if (inFields.some(([part]) => this.isMissed(part))) {
       throw new GraftError({
@@ -39,7 +40,7 @@ export class Copies {
     }
     const copies = new Set([...this.passed, ...this.stored]);
     if (copies.size === 0) return;
-    const { hiddenAt } = this.keeping;
+    const { hiddenAt } = this.escapes;
     if (!hiddenAt && !inFields.some(([part]) => this.passed.has(part)) && !this.hostHolds(copies)) return;
     throw new GraftError({
       message: `${name} ${hiddenAt ? "may keep" : "keeps"} an object that hardware goes on using, and the host has only a copy of it`,
@@ -67,17 +68,17 @@ export class Copies {
   private isMissed(part: object): boolean {
     const shown = ArrayBuffer.isView(part) ? this.site.footprint.visitor.heap.over(part.buffer) : [];
     return [part, ...shown].some(
-      (object) => this.isOriginal(object) && (this.stored.has(part) || this.keeping.tellsFromCopy(object)),
+      (object) => this.isOriginal(object) && (this.stored.has(part) || this.escapes.tellsFromCopy(object)),
     );
   }
 
   /** Searches what the run has added to the objects that may hold a copy, apart from hardware's own fields. */
   private hostHolds(copies: ReadonlySet<object>): boolean {
-    const seen = new Set(this.keeping.holders);
+    const seen = new Set(this.escapes.holders);
     let isFound = false;
     const visit = (value: unknown): void => {
       if (!isObject(value) || this.isOriginal(value)) return;
-      if (copies.has(value) || (this.keeping.hidesInClosures && cannotBeSearched(value))) isFound = true;
+      if (copies.has(value) || (this.escapes.hidesInClosures && cannotBeSearched(value))) isFound = true;
       else if (!types.isProxy(value)) seen.add(value);
     };
     for (const holder of seen) {

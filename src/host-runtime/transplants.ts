@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Region } from "../frontend/facts/region.js";
 import type { Slot } from "../frontend/facts/slot.js";
-import type { Loan } from "../frontend/host/loans.js";
+import type { EscapedCopy } from "../frontend/host/escaped-copies.js";
 import type { TransplantSite } from "../frontend/host/transplants.js";
 import type { MemorySite, Uncached } from "../hdl-gen/passes/host-cache.js";
 import { GraftError } from "../reflect/diagnostics.js";
@@ -34,8 +34,8 @@ export function* runTransplant(
   const { usage, touched } = site.footprint;
   const arrayFields = [...touched].filter((data) => !data.mutable && ownership.arrayFields.has(data as Slot)) as Slot[];
   const args = event.value() as unknown[];
-  const keeping = ownership.keeping.get(site.footprint);
-  const copies = keeping && new Copies(traps, site, keeping, args);
+  const escapes = ownership.escapes.get(site.footprint);
+  const copies = escapes && new Copies(traps, site, escapes, args);
   const findStrayStore = watches.watchStaleArrays(site.footprint);
   design.board.process = site.process;
   // The result may be an object whose fields are hardware's, so it is copied while they are plain.
@@ -46,7 +46,7 @@ export function* runTransplant(
   const change = watches.audits.get(site.footprint)?.() ?? findStrayStore?.();
   if (change) throw new GraftError(change);
   const given = event.value() as unknown[];
-  const keepsForm = (arg: unknown, i: number): boolean => hasSameForm(arg, given[i], site.loans[i]!);
+  const keepsForm = (arg: unknown, i: number): boolean => hasSameForm(arg, given[i], site.escapedCopies[i]!);
   if (!isDeepStrictEqual(args, given) || !args.every(keepsForm)) {
     throw new GraftError({
       message: "A transplant changed an object that hardware made and passed to it, and hardware keeps its own copy",
@@ -62,15 +62,15 @@ export function* runTransplant(
 }
 
 /** What a deep comparison passes over: the order of keys, hidden ones, accessors, and a ban on changes that hardware goes on to make. */
-function hasSameForm(now: unknown, given: unknown, loans: readonly Loan[]): boolean {
+function hasSameForm(now: unknown, given: unknown, escapedCopies: readonly EscapedCopy[]): boolean {
   if (now === given || !isObject(now) || !isObject(given) || ArrayBuffer.isView(now)) return true;
   const keys = Reflect.ownKeys(given);
-  const mayBeLocked = !loans.some(({ goesStale }) => goesStale);
+  const mayBeLocked = !escapedCopies.some(({ goesStale }) => goesStale);
   if (!isDeepStrictEqual(Reflect.ownKeys(now), keys) || !(mayBeLocked || Object.isExtensible(now))) return false;
   return keys.every((key) => {
     const [after, before] = [Object.getOwnPropertyDescriptor(now, key)!, Object.getOwnPropertyDescriptor(given, key)!];
     const isAlike = "value" in after === "value" in before && (mayBeLocked || after.writable === before.writable);
-    return isAlike && hasSameForm(after.value, before.value, loans);
+    return isAlike && hasSameForm(after.value, before.value, escapedCopies);
   });
 }
 

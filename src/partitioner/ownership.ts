@@ -1,10 +1,10 @@
 // Which side of the cut owns each piece of state, and what the run must do to keep it so. The architecture page has the argument.
 import type { BlockState } from "../frontend/block-state.js";
+import { analyseEscapes } from "../frontend/facts/escape-analysis.js";
+import type { Escapes } from "../frontend/facts/escape-analysis.js";
 import { useOfRegion } from "../frontend/facts/footprint.js";
 import type { TransplantFootprint } from "../frontend/facts/footprint.js";
 import { netsUsedBy } from "../frontend/facts/host-code.js";
-import { surveyKeeping } from "../frontend/facts/keeping.js";
-import type { Keeping } from "../frontend/facts/keeping.js";
 import type { ModelState } from "../frontend/facts/model-state.js";
 import type { Slot } from "../frontend/facts/slot.js";
 import { GraftError } from "../reflect/diagnostics.js";
@@ -32,7 +32,7 @@ export interface Ownership extends Pick<Survey, "changes" | "arrayFields" | "gua
   readonly softwareNets: ReadonlySet<Net>;
   readonly finalNets: ReadonlySet<Net>;
   /** The transplants that get copies of objects that hardware made. */
-  readonly keeping: ReadonlyMap<TransplantFootprint, Keeping>;
+  readonly escapes: ReadonlyMap<TransplantFootprint, Escapes>;
   readonly transplantsUsePorts: boolean;
   readonly softwareMayStop: boolean;
 }
@@ -70,10 +70,10 @@ export function settleOwnership(model: ModelState, blocks: readonly BlockState[]
     accesses: new Map(notFields.map((slot) => [slot, model.accessTo(slot)])),
     softwareNets: new Set([...running.flatMap(netsUsedBy), ...inTransplants]),
     finalNets: new Set(netsUsedBy(finalUsage)),
-    keeping: new Map(
+    escapes: new Map(
       footprints.flatMap((footprint) => {
-        const keeping = surveyKeeping(model, footprint);
-        return keeping ? [[footprint, keeping]] : [];
+        const escapes = analyseEscapes(model, footprint);
+        return escapes ? [[footprint, escapes]] : [];
       }),
     ),
     transplantsUsePorts: inTransplants.length > 0,

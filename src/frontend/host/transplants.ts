@@ -13,10 +13,10 @@ import { supersede } from "../heap/superseded.js";
 import type { HostSite, Lowering } from "../lowering.js";
 import { UNDEFINED, optionsOf } from "../values/values.js";
 import type { Temporary, Value } from "../values/values.js";
+import { noteEscape } from "./escaped-copies.js";
+import type { EscapedCopy } from "./escaped-copies.js";
 import { Snapshot } from "./host-values.js";
 import { asPassed, isMarked, mayChange, showTo } from "./host-view.js";
-import { lend } from "./loans.js";
-import type { Loan } from "./loans.js";
 
 export interface TransplantSite extends HostSite {
   readonly footprint: TransplantFootprint;
@@ -24,7 +24,7 @@ export interface TransplantSite extends HostSite {
   readonly slots: readonly Slot[];
   readonly regions: readonly Region[];
   /** For each argument, the objects in it that hardware made. */
-  readonly loans: readonly (readonly Loan[])[];
+  readonly escapedCopies: readonly (readonly EscapedCopy[])[];
   /** Where the host puts each leaf of the result. */
   readonly resultRegisters: readonly Register[];
   /** Whether a `catch` or a `finally` would run in software if it threw. */
@@ -49,7 +49,7 @@ export function callTransplant(l: Lowering, call: object, transplant: Transplant
   const spills = l.slots.pack(slots);
   const made = args.map((arg) => [...madeObjectsIn(l, [arg])]);
   requireDistinct(l, footprint, made.flat(), slots);
-  const loans = made.map((objects) => objects.map((object) => lend(l, object)));
+  const escapedCopies = made.map((objects) => objects.map((object) => noteEscape(l, object)));
   const name = `${block.localName(footprint.name)}.result`;
   const { resultType } = transplant;
   const resultRegisters = (resultType ? leavesOf(resultType) : []).map(({ type }): Register => ({
@@ -66,7 +66,7 @@ export function callTransplant(l: Lowering, call: object, transplant: Transplant
     footprint,
     slots,
     regions,
-    loans,
+    escapedCopies,
     resultRegisters,
     isInsideTry,
   };

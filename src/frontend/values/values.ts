@@ -5,7 +5,7 @@ import type { AnyFunction } from "../../reflect/inspector.js";
 import type { Code } from "../../reflect/reflector.js";
 import type { FunctionNode } from "../../reflect/syntax.js";
 import type { ElementType } from "../facts/elements.js";
-import type { Loan } from "../host/loans.js";
+import type { EscapedCopy } from "../host/escaped-copies.js";
 import type { Cell } from "../paths/store.js";
 import type { Scope } from "../syntax/scope.js";
 
@@ -55,7 +55,7 @@ export interface Temporary {
   /** How many assignments to its properties have been lowered. */
   changes?: number;
   /** Set once it has been passed to a transplant. */
-  loan?: Loan;
+  escapedCopy?: EscapedCopy;
   /** Equal in all the stored copies of one object. */
   readonly serial?: Node | undefined;
 }

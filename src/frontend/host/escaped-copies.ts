@@ -3,7 +3,7 @@ import type { Lowering } from "../lowering.js";
 import type { Signature, Temporary } from "../values/values.js";
 
 /** One object that is passed to transplants. It tells the whole story only once its process has been lowered. */
-export class Loan {
+export class EscapedCopy {
   private isRepeated = false;
 
   constructor(
@@ -33,9 +33,9 @@ export class Loan {
   }
 }
 
-export function lend(l: Lowering, object: Temporary): Loan {
-  object.loan?.repeat(false);
-  object.loan ??= new Loan(object, object.changes ?? 0);
-  if (object.allocatedAt < l.rolledFrom) object.loan.repeat(true);
-  return object.loan;
+export function noteEscape(l: Lowering, object: Temporary): EscapedCopy {
+  object.escapedCopy?.repeat(false);
+  object.escapedCopy ??= new EscapedCopy(object, object.changes ?? 0);
+  if (object.allocatedAt < l.rolledFrom) object.escapedCopy.repeat(true);
+  return object.escapedCopy;
 }

@@ -11,7 +11,7 @@ import type { ModelState } from "./model-state.js";
 import { recordsIn } from "./shape.js";
 import { Slot } from "./slot.js";
 
-export interface Keeping {
+export interface Escapes {
   /** Whether some code on the host compares or changes such copies. */
   readonly isDiscerned: boolean;
   /** The model's objects from which a copy may come to be reached. */
@@ -25,7 +25,7 @@ export interface Keeping {
 }
 
 /** Undefined if the transplant never gets a copy. */
-export function surveyKeeping(model: ModelState, footprint: TransplantFootprint): Keeping | undefined {
+export function analyseEscapes(model: ModelState, footprint: TransplantFootprint): Escapes | undefined {
   const { host } = model;
   const { usage, visitor, transplant } = footprint;
   const slots = [...footprint.touched].filter((data): data is Slot => data instanceof Slot && recordsIn(data.shape).length > 0);
