@@ -1,5 +1,5 @@
 import type { PartitionFigure } from "graft-source/explore/html/page-data.js";
-import type { GraphShare, GraphSignal, Side } from "graft-source/flow/module-graph.js";
+import type { GraphShare, GraphSignal, Side } from "graft-source/flow/report/module-graph.js";
 import { linkTree, pathTo } from "../tree.js";
 import type { Linked } from "../tree.js";
 

@@ -1,5 +1,5 @@
 // What boxes and bundles say.
-import type { GraphSignal, Side } from "graft-source/flow/module-graph.js";
+import type { GraphSignal, Side } from "graft-source/flow/report/module-graph.js";
 import { groupBy } from "graft-source/reflect/collections.js";
 import { foldNames } from "graft-source/reflect/fold-names.js";
 import { counted, grouped } from "graft-source/reflect/format.js";

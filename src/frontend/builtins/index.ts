@@ -12,7 +12,7 @@ import { truthy } from "../values/comparisons.js";
 import { forJson, toPrimitive } from "../values/conversions.js";
 import { fold } from "../values/operators.js";
 import { UNDEFINED, isKnownPrimitive, isLiveObject, known, optionsOf, scalar, scalarTypeOf } from "../values/values.js";
-import type { HostValue, Known, Value } from "../values/values.js";
+import type { HostValue, Value } from "../values/values.js";
 import { guardArguments } from "./argument-ranges.js";
 import { arrayBuiltins } from "./array-methods.js";
 import { ARRAY_PRIMITIVES } from "./array-primitives.js";

@@ -43,6 +43,7 @@ export const snippets = {
     list = { items: [1, 2] };
     step = clocked(() => {
       this.turns++;
+    // eslint-disable-next-line no-unsafe-optional-chaining -- the brackets are what is tested
       for (const item of this.list?.items) log("an optional chain at the head of a loop:", this.turns, item);
     });
   },
