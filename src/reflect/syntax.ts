@@ -1,5 +1,6 @@
 import { Parser } from "acorn";
 import type * as ast from "acorn";
+import type { AnyFunction } from "./inspector.js";
 
 export type FunctionNode =
   ast.FunctionExpression | ast.FunctionDeclaration | ast.AnonymousFunctionDeclaration | ast.ArrowFunctionExpression;
@@ -89,6 +90,17 @@ export function usesThis(definition: Definition): boolean {
   walk(definition, ({ type }) => !(found ||= type === "ThisExpression" || type === "Super"));
   thisUsers.set(definition, found);
   return found;
+}
+
+/** Only a plain function that is not strict lets its `caller` be read. */
+export function isSloppy({ node, origin }: { readonly node: Definition; readonly origin: AnyFunction }): boolean {
+  const statements = node.body.type === "BlockStatement" ? node.body.body : [];
+  try {
+    void origin.caller;
+  } catch {
+    return false;
+  }
+  return !statements.some((statement) => "directive" in statement && statement.directive === "use strict");
 }
 
 /** What a pattern assigns to: identifiers and, in assignments, members. */

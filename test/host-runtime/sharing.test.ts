@@ -197,6 +197,12 @@ test.each(Object.entries(CHANGES))("a change to a constant by way of %s is a fau
 
 const { from } = Array;
 const peeking = (bytes) => ({ get first() { return bytes[1]; } });
+const [hoisting, aliasing] = new Function(`return [
+  function (bytes) { if (bytes) { function peek() { return bytes[1]; } } return peek(); },
+  function (first, second) { arguments[0] = second; return first[1]; }]`)();
+class Peeker extends class { peek(bytes) { return bytes[1]; } } { peek(bytes) { return super.peek(bytes) + 1; } }
+class Mixed extends class { peek() { return 0; } } {}
+Mixed.prototype.peek = Peeker.prototype.peek;
 
 /** Each is a transplant's only route to the array. */
 const ROUTES = {
@@ -238,6 +244,12 @@ const ROUTES = {
   "an option for a method of numbers": (bytes) => (1).toLocaleString("en", { get minimumIntegerDigits() { return bytes[1] + 1; } }),
   "what a function of Node's gives back": (bytes) => void (new Uint8Array(crypto.getRandomValues(bytes.subarray(1, 1)).buffer)[1] = 9),
   "a stream that keeps a view": (bytes, pipe = new PassThrough()) => (pipe.write(bytes), (pipe.read()[1] += 5)),
+  "an error event that has no listener": (bytes) => { try { return new EventEmitter().emit("error", { bytes }); } catch ({ context }) { return context.bytes[1]; } },
+  "what a function of Node's throws": (bytes) => { try { return AbortSignal.abort(bytes.subarray(0, 0)).throwIfAborted(); } catch ({ buffer }) { return new Uint8Array(buffer)[1]; } },
+  "super in a copied method": (bytes) => ({ ...{ __proto__: { peek: () => bytes[1] }, peek() { return super.peek(); } } }).peek(),
+  "super in a method that a mixin copied": (bytes) => new Mixed().peek(bytes),
+  "a function that outlives its block": (bytes) => hoisting(bytes),
+  "a parameter that arguments changes": (bytes) => aliasing([0, 0], bytes),
   "a Map's method by a computed name": (bytes, map = new Map([[0, bytes]])) => map["GET".toLowerCase()].call(map, 0)[1],
 };
 
@@ -248,6 +260,13 @@ test.each(Object.entries(ROUTES))("a transplant finds hardware's array up to dat
     return [{ step: clocked(() => ((bytes[cycle() & 1] += 2), cycle() === 1 && visit(), log(bytes[1]))) }];
   });
   expect((await agree(routed, CUT)).seen).toMatchObject({ cycles: 8 });
+});
+
+test("super in hardware looks above the object that its method was written in", async () => {
+  const literal = { __proto__: { peek: () => 5 }, peek() { return super.peek() + cycle(); } };
+  const [mixed, copy] = [new Mixed(), { __proto__: { peek: () => 6 }, peek: { ...{ __proto__: literal, peek() { return super.peek(); } } }.peek }];
+  expect((await agree(model(() => [showing(() => mixed.peek([0, cycle()]) + literal.peek())]), CUT)).seen).toMatchObject({ cycles: 8 });
+  await expect(run(model(() => [showing(() => copy.peek())]), CUT)).rejects.toThrow(/this super belongs to cannot be found/);
 });
 
 const REFUSALS = {

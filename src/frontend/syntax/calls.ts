@@ -1,7 +1,7 @@
 import type * as ast from "acorn";
 import type { AnyFunction } from "../../reflect/inspector.js";
 import { mentionsOf } from "../../reflect/mentions.js";
-import { walk } from "../../reflect/syntax.js";
+import { isSloppy, walk } from "../../reflect/syntax.js";
 import { transplantOf } from "../../sim/markers.js";
 import { argumentsObject } from "../heap/array-kinds.js";
 import { getProperty, isKeyedCollection, methodOf, refuseCollection } from "../heap/properties.js";
@@ -101,17 +101,6 @@ function bindEarly(l: Lowering, callee: Closure, self: Value, given: readonly Va
 }
 
 const hasSimpleParameters = ({ params }: Closure["node"]): boolean => params.every(({ type }) => type === "Identifier");
-
-/** Only a plain function that is not strict lets its `caller` be read. */
-function isSloppy({ node, origin }: Closure): boolean {
-  const statements = node.body.type === "BlockStatement" ? node.body.body : [];
-  try {
-    void origin.caller;
-  } catch {
-    return false;
-  }
-  return !statements.some((statement) => "directive" in statement && statement.directive === "use strict");
-}
 
 type CallOptions = Pick<Frame, "onYield" | "activation"> & { readonly scope?: Scope; readonly prologue?: () => void };
 

@@ -1,5 +1,6 @@
 // `new` and `super`.
 import type * as ast from "acorn";
+import { homesOf, isClassOf } from "../../reflect/homes.js";
 import type { AnyFunction } from "../../reflect/inspector.js";
 import { ownProperty, prototypeOf, prototypesOf } from "../../reflect/lookup.js";
 import { staticKey } from "../../reflect/syntax.js";
@@ -140,6 +141,12 @@ export function callSuper(l: Lowering, args: readonly Value[]): Value {
   return object;
 }
 
+/** The object that holds the running method may have only a copy of it. */
+function homesFor(l: Lowering, holder: object): object[] {
+  const [{ origin, code }, { reflector }] = [l.frame!, l.block.model];
+  return isClassOf(reflector, holder, code) ? [holder] : homesOf(reflector, origin);
+}
+
 /** Where `super.name` starts to look: above the prototype that the running code belongs to. */
 export function superOf(l: Lowering, self: Value): object | null {
   const { origin } = l.frame!;
@@ -154,8 +161,10 @@ export function superOf(l: Lowering, self: Value): object | null {
   const isArrow = l.frame!.code.definition.type === "ArrowFunctionExpression";
   const holder = isArrow ? undefined : levels.find(holdsOrigin);
   // A mixin that is applied twice gives two classes with one text.
-  const [home, other] = holder ? [holder] : new Set(levels.filter(definesOrigin));
-  const isTwice = other && prototypesOf(home!).includes(other);
-  if (!home || isTwice) l.refuse("The class that this super belongs to cannot be found");
+  const [home, ...others] = holder ? homesFor(l, holder) : new Set(levels.filter(definesOrigin));
+  const isUnclear = holder
+    ? others.some((other) => prototypeOf(other) !== prototypeOf(home!))
+    : others[0] && prototypesOf(home!).includes(others[0]);
+  if (!home || isUnclear) l.refuse("The class that this super belongs to cannot be found");
   return prototypeOf(home);
 }

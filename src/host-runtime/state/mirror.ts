@@ -203,6 +203,6 @@ function keptTwice(first: Slot, second: Slot): GraftError {
 }
 
 function misfit(name: string, value: unknown, reason: string): GraftError {
-  const message = `${name} was set to ${inspect(value, { depth: 1, breakLength: Infinity })} on the host, which does not fit: ${reason}`;
+  const message = `${name} was set to ${inspect(value, { depth: 1, breakLength: Infinity, compact: true })} on the host, which does not fit: ${reason}`;
   return new GraftError({ message, hint: "Keep it an integer within the field's range, which bounded() can state." });
 }

@@ -71,7 +71,7 @@ export class Activation {
     return this.captures.get(name);
   }
 
-  private eachOrigin(listener: (origin: AnyFunction) => void): void {
+  eachOrigin(listener: (origin: AnyFunction) => void): void {
     const { origin, origins } = this.closure;
     if (origins) this.ops.eachObject(origins, ({ members }) => listener(members[0] as AnyFunction));
     else listener(origin);

@@ -1,5 +1,6 @@
 // Classes, for the analysis: defining one, running its constructor, and `super`.
 import type * as ast from "acorn";
+import { homesOf, isClassOf } from "../homes.js";
 import { constructorOf } from "./activation.js";
 import type { Activation } from "./activation.js";
 import { defineMember, eachPropertyKey, evaluate, makeFunction } from "./expressions.js";
@@ -13,6 +14,8 @@ import { runBody, runStaticBlock } from "./statements.js";
 const CLASS = " class";
 /** Likewise for what the parent's constructor returns, which takes the place of `this`. */
 const REPLACEMENT = " replacement";
+/** And for the objects that the running method was written in. */
+const HOME = " home";
 
 export function makeClass(a: Activation, node: ast.ClassExpression | ast.ClassDeclaration): AbstractObject {
   const { ops } = a;
@@ -71,7 +74,12 @@ export function callSuper(a: Activation, call: Omit<Call, "self">): Values {
   return self;
 }
 
-/** The class that a method belongs to is not recorded, so `super.key` may find the key at any level above the receiver. */
+/** A method that the run makes knows the objects that it was written in. */
+export function makeMethod(a: Activation, homes: Values, node: ast.FunctionExpression): AbstractObject {
+  return a.inBlock(() => (a.scope.variables.set(HOME, homes), makeFunction(a, node)));
+}
+
+/** `super.key` may find the key at any level above the receiver, or above the home of a method that the receiver has borrowed. */
 export function eachInherited(
   a: Activation,
   key: Key,
@@ -81,10 +89,27 @@ export function eachInherited(
   const { ops } = a;
   ops.eachObject(a.read("this", site.node), (self) => {
     const levels = new ValueSet();
-    ops.solver.flow(self.prototypes, levels);
+    ops.eachObject(ops.solver.union(self, homesFor(a, self)), (home) => ops.solver.flow(home.prototypes, levels));
     ops.eachObject(levels, (level) => {
       ops.solver.flow(level.prototypes, levels);
       listener(ops.own(level, key, site), self);
     });
   });
+}
+
+/** Searches for a live method's home only if its class is not among the receiver's. */
+function homesFor(a: Activation, self: AbstractObject): Values {
+  const owner = a.scope.ownerOf(HOME);
+  if (owner) return owner.variables.get(HOME);
+  const { ops } = a;
+  const { heap, solver } = ops;
+  const [levels, homes] = [new ValueSet(), new ValueSet()];
+  solver.flow(self, levels);
+  ops.eachObject(levels, ({ members: [live], prototypes }) => {
+    if (live && isClassOf(heap.reflector, live, a.closure.code)) return;
+    solver.flow(prototypes, levels);
+    if (live === Object.prototype)
+      a.eachOrigin((origin) => homesOf(heap.reflector, origin).forEach((home) => solver.flow(heap.of(home), homes)));
+  });
+  return homes;
 }

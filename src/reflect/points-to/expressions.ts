@@ -308,7 +308,9 @@ export function makeFunction(a: Activation, node: Definition): AbstractObject {
 /** A member of an object literal or a class. */
 export function defineMember(a: Activation, holders: Values, member: Member): void {
   const { ops } = a;
-  const given = member.value ? evaluate(a, member.value) : undefined;
+  const { value } = member;
+  const given =
+    value?.type === "FunctionExpression" ? ops.classes.makeMethod(a, holders, value) : value ? evaluate(a, value) : undefined;
   const kind = member.type === "PropertyDefinition" ? "init" : member.kind;
   const values = kind === "get" ? new Accessor(given, undefined) : kind === "set" ? new Accessor(undefined, given) : given;
   eachPropertyKey(a, member, (key) =>

@@ -1,10 +1,11 @@
 // Statements, for the analysis. Their order and their conditions do not matter: every part is taken to run.
 import type * as ast from "acorn";
-import { boundNames, isFunctionNode, walk } from "../syntax.js";
+import { boundNames, isFunctionNode, isSloppy, walk } from "../syntax.js";
 import type { FunctionNode } from "../syntax.js";
 import { UNNAMED } from "./activation.js";
 import type { Activation } from "./activation.js";
 import { assign, awaited, evaluate, keysIn, makeFunction } from "./expressions.js";
+import { AbstractObject, ELEMENTS } from "./objects.js";
 
 export function runFunction(a: Activation): void {
   const { node } = a.closure;
@@ -14,6 +15,8 @@ export function runFunction(a: Activation): void {
 
 interface Hoisted {
   readonly names: readonly string[];
+  /** The functions that it declares, in blocks too. */
+  readonly functions: readonly string[];
   readonly usesArguments: boolean;
 }
 
@@ -22,21 +25,23 @@ const hoistedCache = new WeakMap<ast.Node, Hoisted>();
 function hoistedIn(body: ast.AnyNode, whole: ast.AnyNode): Hoisted {
   if (hoistedCache.has(body)) return hoistedCache.get(body)!;
   const names: string[] = [];
+  const functions: string[] = [];
   let usesArguments = false;
   walk(body, (node) => {
+    if (node.type === "FunctionDeclaration") functions.push(node.id!.name);
     if (node.type === "VariableDeclaration" && node.kind === "var")
       names.push(...node.declarations.flatMap(({ id }) => boundNames(id)));
     return node === body || !(isFunctionNode(node) || node.type === "StaticBlock");
   });
   walk(whole, (node) => void (usesArguments ||= node.type === "Identifier" && node.name === "arguments"));
-  hoistedCache.set(body, { names, usesArguments });
+  hoistedCache.set(body, { names, functions, usesArguments });
   return hoistedCache.get(body)!;
 }
 
 export function runBody(a: Activation, node: FunctionNode): void {
   const { ops, scope, args } = a;
   const site = a.siteOf(node);
-  const { names, usesArguments } = hoistedIn(node.body, node);
+  const { names, functions, usesArguments } = hoistedIn(node.body, node);
   if (node.type === "FunctionExpression" && node.id && a.closure.scope) scope.variables.set(node.id.name, a.callee);
   if (node.type !== "ArrowFunctionExpression") {
     // A class has given its constructor one.
@@ -50,8 +55,28 @@ export function runBody(a: Activation, node: FunctionNode): void {
   });
   if (node.body.type !== "BlockStatement") return ops.solver.flow(evaluate(a, node.body), a.returned);
   for (const name of names) a.declare(name);
+  if ((usesArguments || functions.length > 0) && isSloppy(a.closure)) linkSloppily(a, node, functions);
   return runBlock(a, node.body.body);
 }
+
+/** Outside strict mode, a parameter and its element of `arguments` are one variable, and a function outlives its block. */
+function linkSloppily(a: Activation, node: FunctionNode, functions: readonly string[]): void {
+  const { heap } = a.ops;
+  const { variables } = a.scope;
+  const list = variables.get("arguments");
+  if (list instanceof AbstractObject)
+    for (const name of node.params.flatMap(boundNames)) {
+      heap.put(list, ELEMENTS, variables.get(name));
+      a.write(name, heap.stored(list, ELEMENTS), node);
+    }
+  for (const name of functions) {
+    for (const each of [name, hoisted(name)]) a.declare(each);
+    a.write(name, variables.get(hoisted(name)), node);
+  }
+}
+
+/** The variable through which a function leaves its block. No identifier can have this name. */
+const hoisted = (name: string): string => ` function ${name}`;
 
 export function runStaticBlock(a: Activation, node: ast.StaticBlock): void {
   for (const name of hoistedIn(node, node).names) a.declare(name);
@@ -87,8 +112,11 @@ function run(a: Activation, node: ast.AnyNode | null | undefined): void {
         if (node.kind.endsWith("using")) ops.method(values, Symbol.dispose, a.siteOf(id));
       }
       return;
-    case "FunctionDeclaration":
-      return a.write(node.id!.name, makeFunction(a, node), node);
+    case "FunctionDeclaration": {
+      const [{ name }, fn] = [node.id!, makeFunction(a, node)];
+      if (a.scope.ownerOf(hoisted(name))) a.write(hoisted(name), fn, node);
+      return a.write(name, fn, node);
+    }
     case "ClassDeclaration":
       return a.write(node.id!.name, a.ops.classes.makeClass(a, node as ast.ClassDeclaration), node);
     case "ReturnStatement":

@@ -1,11 +1,12 @@
 // The functions of Node's that keep or call what they are given.
 import { EventEmitter } from "node:events";
 import { isBuiltin } from "node:module";
-import { AbstractObject, CONTENTS, ELEMENTS, ENTRY_KEYS, argument } from "../objects.js";
+import { AbstractObject, CONTENTS, ELEMENTS, ENTRY_KEYS, argument, isWild, matches } from "../objects.js";
 import type { Builtin, Call, Key, Site } from "../objects.js";
 import type { Operations } from "../operations.js";
 import { ANY_STRING, ValueSet } from "../solver.js";
 import type { Values } from "../solver.js";
+import { readDeeply } from "./data.js";
 import { LATER_EVENTS, callbacksIn, isStdio } from "./held.js";
 import { runSubclass, useInAnyWay } from "./implicit.js";
 import { WASM, allArguments, inert, isInstance, isModels, isPlain, named, onObject } from "./table.js";
@@ -24,7 +25,7 @@ const BORROWERS = /^(update|(read|write|append)\w*Sync|decode|hash|serialize|crc
 /**
  * Any built-in function that has no model. Beyond the default, it may change its arguments and all the bytes that they lead to, and
  * keep any of that. It may call the functions among its arguments and in their options with any of it, now or in a later call on its
- * object, and give back any of it, alone or as a property.
+ * object, and give back any of it, alone or as a property. It may throw what it keeps.
  */
 export function callLibrary(ops: Operations, call: Call, callee: AbstractObject): Values {
   const { site, self, key } = call;
@@ -74,6 +75,7 @@ export function callLibrary(ops: Operations, call: Call, callee: AbstractObject)
     owner && methodsForStreams(ops, owner, site),
     ...[live, ...(owner?.members ?? [])].flatMap((holder) => (holder ? callbacksIn(heap, holder) : [])),
   );
+  solver.flow(solver.union(kept, earlier), ops.thrown);
   const returned = new ValueSet();
   const rest = solver.union(result, given, held, owner, ops.thrown);
   ops.eachObject(held, (fn) => fn.isCallable && ops.invoke(fn, { site, self: owner, args: [], rest, result: returned }));
@@ -154,7 +156,15 @@ const listen = onObject((ops, self, call) => {
 const emit: Builtin = onObject((ops, self, call) => {
   const { site } = call;
   const passed = { ...call, key: undefined, args: call.args.slice(1), result: new ValueSet() };
-  ops.eachKey(argument(call, 0), site, (event) => ops.call(listenersIn(ops, tablesOf(ops, self, site), event, site), passed));
+  ops.eachKey(argument(call, 0), site, (event) => {
+    ops.call(listenersIn(ops, tablesOf(ops, self, site), event, site), passed);
+    if (event !== "error" && !(isWild(event) && matches(event, "error"))) return;
+    // With no listener it is thrown, alone or as the `context` of an error that prints it.
+    const [given, wrapper] = [argument(call, 1), ops.allocate(site, "unhandled", Error.prototype)];
+    ops.heap.put(wrapper, "context", given);
+    ops.solver.flow(ops.solver.union(given, wrapper), ops.thrown);
+    if (event === "error") readDeeply(ops, given, site, "inspect");
+  });
 });
 
 export const EVENT_BUILTINS: Table = [
