@@ -14,6 +14,7 @@ import { keepOptions } from "../values/choose.js";
 import { describe } from "../values/describe.js";
 import { UNDEFINED, isKnownPrimitive, isLiveObject, isNullish, known, optionsOf } from "../values/values.js";
 import type { Closure, Value } from "../values/values.js";
+import { requireFunctionsInBlocks } from "./block-functions.js";
 import { requireSeparateNames } from "./dead-zones.js";
 import { Scope, createsClosures, declarationsOf, factsOf } from "./scope.js";
 import { declare, initialise } from "./variables.js";
@@ -164,6 +165,7 @@ function enterFunction(l: Lowering, callee: Closure, self: Value, args: readonly
   const scope = l.scope!;
   const { parameters, vars, usesArguments } = factsOf(node);
   requireSeparateNames(l, node);
+  requireFunctionsInBlocks(l, callee);
   const implicit = new Map<string, () => Value>();
   if (node.type === "FunctionExpression" && node.id && callee.scope) {
     implicit.set(node.id.name, () => callee);

@@ -37,6 +37,7 @@ describe("what hardware could not tell from something else", () => {
   const bytes = new Uint8Array(4);
   const pattern = () => /x/;
   const sloppyType = new Function("return function () { return typeof this; }")();
+  const outliving = new Function("return function (a) { if (a) { function f() {} } return typeof f; }")();
   const counted = Object.assign(() => {}, { calls: 0 });
   const mixin = (Base) => class extends Base { up = () => super.constructor.name; };
   const twice = new (mixin(mixin(class {})))();
@@ -51,6 +52,7 @@ describe("what hardware could not tell from something else", () => {
   test.each([
     ["two equal views", () => bytes.subarray(0, 2) === bytes.subarray(0, 2)],
     ["or regular expressions", () => pattern() === pattern()],
+    ["outside the block that declares it", (a) => outliving(a)],
     ["Outside strict mode", (a) => sloppyType.call(a)],
     ["can only be printed", (a) => typeof JSON.stringify(a & 1 ? undefined : { a })],
     ["two views of one buffer", (a) => [Uint8Array.of(a, 2)].map((whole) => structuredClone([whole, whole.subarray(1)]))],
