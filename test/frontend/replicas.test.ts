@@ -8,6 +8,9 @@ import { elaborate } from "../../src/sim/elaborate.js";
 import { outcome } from "../hdl-gen/language/support.js";
 
 const SHARED = { step: 3 };
+const classWith = (step) => class { get() { return step; } };
+const KINDS = [classWith(0), classWith(1)];
+const SAMPLE = new KINDS[0]();
 const NAMES = ["a", "b", "a", "a"];
 
 /** Four instances, each of which runs `body` on what `fields` gives it. */
@@ -53,6 +56,11 @@ const CASES = {
   "a function": ["xx==", row((id) => ({ get: id === 1 ? () => 1 : () => cycle() }), (u) => log(u.get()))],
   "a bound": ["xx==", row((id) => ({ state: bounded({ n: 0 }, { n: uint(id === 1 ? 9 : 8) }) }), (u) => log(u.state.n++))],
   "a stored object": ["x===", row(() => ({ last: null }), (u) => (log(u.last?.at), (u.last = { at: cycle() })), (top) => (top.end = final(() => log(top.units[2].last.at))))],
+  "an object that is also a prototype": ["xx==", row((id) => ({ own: id ? { step: 7 } : SHARED, heir: Object.create(SHARED) }), (u) => log(u.own.step, u.heir.step))],
+  "the class of a stored object": ["xxxx", row((id) => ({ Kind: classWith(id), last: null }), (u) => (u.last = new u.Kind()), (top) => (top.end = final(() => log(top.units[2].last.get()))))],
+  "a class that is tested for": ["xx==", row((id) => ({ Kind: KINDS[id & 1] }), (u) => log(SAMPLE instanceof u.Kind))],
+  "a function on a port": ["x===", row((id) => ({ in: Object.assign(input(uint(8), 1), { scale: (x) => x + id }) }), (u) => log(u.in.scale(cycle())))],
+  "a port's replaced read": ["xx==", row((id) => ({ in: Object.assign(input(uint(8), 1), id === 1 && { read: () => 9 }) }), (u) => log(u.in.read()))],
   "a port's name": ["xxxx", row(() => ({ out: output(uint(8)) }), (u) => log(u.out.name))],
   "the fallback of an input": ["xx==", row((id) => ({ in: input(uint(8), id & 1) }), (u) => log(u.in.read()))],
   "an input that is connected": ["xx==", row(
@@ -82,4 +90,10 @@ test("software may not change what a copy has built in", async () => {
   const meddle = (top) => (top.meddle = clocked(() => { if (cycle() === 1) top.units[3].options.fast = 1; }));
   const { error } = await outcome(row(() => ({ options: {} }), (u) => log("fast" in u.options), meddle), { hw: "top.units", platform: "wasm", cycles: 3 });
   expect(error).toMatchObject({ cycle: 1, message: expect.stringContaining("top.units.3.options") });
+});
+
+test("software may not change the class of an object that a copy has tested", async () => {
+  const meddle = (top) => (top.meddle = clocked(() => { if (cycle() === 1) Object.setPrototypeOf(top.units[3].item, null); }));
+  const { error } = await outcome(row(() => ({ item: new KINDS[0]() }), (u) => log(u.item instanceof KINDS[0]), meddle), { hw: "top.units", platform: "wasm", cycles: 3 });
+  expect(error).toMatchObject({ cycle: 1, message: expect.stringContaining("top.units.3.item") });
 });

@@ -70,7 +70,9 @@ export const EFFECT_BUILTINS: Builtins = [
 /** `read` and `write`, which each class of port has its own copy of. Undefined for other functions. */
 export function callPortMethod(l: Lowering, fn: unknown, self: Value, [value = UNDEFINED]: readonly Value[]): Value | undefined {
   const isOwner = (option: Value): boolean =>
-    option.kind === "known" && option.value instanceof Port && (option.value.read === fn || option.value.write === fn);
+    option.kind === "known" &&
+    option.value instanceof Port &&
+    ["read", "write"].some((key) => Reflect.get(Object.getPrototypeOf(option.value) as object, key) === fn);
   if (!(self.kind === "choice" ? self.options.some(isOwner) : isOwner(self))) return undefined;
   return l.each(self, (option) => {
     if (option.kind !== "known" || !(option.value instanceof Port)) return l.fail(`TypeError: ${describe(option)} is not a port`);

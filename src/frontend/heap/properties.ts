@@ -205,7 +205,9 @@ function getLive(l: Lowering, live: Known & { value: object }, key: Key): Value 
   }
   if (types.isProxy(object)) l.refuse(`${model.nameOf(object)} is a Proxy, which hardware cannot follow`);
   if (isKeyedCollection(object) && typeof methodOf(live, key) !== "function") refuseCollection(l, object);
-  if (object instanceof Port || ((ArrayBuffer.isView(object) || types.isAnyArrayBuffer(object)) && VIEW_FACTS.has(key))) {
+  // A function that the model has put on a port is an ordinary field.
+  const isPortsOwn = object instanceof Port && typeof Object.getOwnPropertyDescriptor(object, key)?.value !== "function";
+  if (isPortsOwn || ((ArrayBuffer.isView(object) || types.isAnyArrayBuffer(object)) && VIEW_FACTS.has(key))) {
     if (!(object instanceof Port)) noteSize(object as ArrayBufferView);
     const fact: unknown = Reflect.get(object, key);
     l.block.isUnique ||= object instanceof Port && typeof fact !== "function";

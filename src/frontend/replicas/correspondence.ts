@@ -1,7 +1,7 @@
 // Decides whether lowering another instance would ask the same questions of the heap, and get the same answers.
 //
 // It pairs the two instances' processes, and then follows only the edges that the first one's lowering has read: properties,
-// captured variables, `this` and ports. The pairing must be one to one, so the instances alias and compare objects alike.
+// prototypes, captured variables, `this` and ports. The pairing must be one to one, so the instances alias and compare objects alike.
 // Two objects may be a pair if they are one object, or have one prototype and the same keys. Two primitives must be equal,
 // unless they are the first values of a register or of a parameter, which facts/parameters.ts checks.
 import { isDeepStrictEqual, types } from "node:util";
@@ -107,9 +107,13 @@ export class Correspondence {
       if (typeof a === "function") this.followFunction(a as AnyFunction, b as AnyFunction);
       if (ArrayBuffer.isView(a)) this.pair(a.buffer, (b as ArrayBufferView).buffer);
       const slots = this.slotsOf.get(a);
-      for (const [key, { value: found }] of this.first.lookups!.forms.get(a)?.properties ?? []) {
-        if (!slots?.has(key) && found && !(ArrayBuffer.isView(a) && key !== "length" && Number.isInteger(Number(String(key)))))
-          this.pair(found.value, (a === b ? found : Object.getOwnPropertyDescriptor(b, key))?.value);
+      const form = this.first.lookups!.forms.get(a);
+      // What one instance inherits from may also be in a field of it, where the other has something else.
+      if (form?.prototype) this.pair(form.prototype.value, Object.getPrototypeOf(b));
+      for (const [key, { value: found }] of form?.properties ?? []) {
+        if (slots?.has(key) || !found || (ArrayBuffer.isView(a) && Number.isInteger(Number(String(key))))) continue;
+        const other = a === b ? found : Object.getOwnPropertyDescriptor(b, key);
+        for (const part of ["value", "get", "set"] as const) this.pair(found[part], other?.[part]);
       }
       for (const slot of slots?.values() ?? []) this.followSlot(slot, b);
     }
@@ -151,6 +155,8 @@ export class Correspondence {
       a === b ||
         (code === reflector.codeOf(b) && (code || (bound && other?.args.length === bound.args.length)) && !transplantOf(b)),
     );
+    // The objects that hardware makes keep their class in a copy.
+    expect(a === b || !this.first.lookups!.forms.get(a)?.properties.has("prototype"));
     if (bound)
       [bound.target, bound.self, ...bound.args].forEach((part, i) =>
         this.pair(part, [other!.target, other!.self, ...other!.args][i]),
@@ -161,6 +167,7 @@ export class Correspondence {
 
   private followPort(a: Port<unknown>, b: object): void {
     expect(b instanceof Port && a.kind === b.kind && formOf(a.type) === formOf(b.type));
+    expect(isDeepStrictEqual(Reflect.ownKeys(a), Reflect.ownKeys(b)));
     // However it is connected, such an input stands for itself.
     if (a.kind === "input" && this.first.isMultiplexed) return;
     const [net, other] = [a.net, b.net];

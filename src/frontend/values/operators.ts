@@ -1,6 +1,7 @@
 import type { Node } from "../../ir/program.js";
 import type { Diagnostic } from "../../reflect/diagnostics.js";
-import { findProperty } from "../../reflect/lookup.js";
+import type { AnyFunction } from "../../reflect/inspector.js";
+import { findProperty, ownProperty, prototypeOf, prototypesOf } from "../../reflect/lookup.js";
 import { hasProperty, methodOrGetterOf } from "../heap/properties.js";
 import { guardSymbols } from "../host/host-values.js";
 import { fractionRefusal, onHost, textRefusal } from "../host/on-host.js";
@@ -140,15 +141,19 @@ function hasOwnInstanceTest(maker: Value): boolean {
 function isInstance(l: Lowering, value: Value, maker: Value): boolean {
   if (!isLiveObject(maker) || typeof maker.value !== "function")
     return l.refuseValue(maker, "The right side of instanceof must be one of the model's classes");
-  if (value.kind === "known") return value.value instanceof maker.value;
-  if (value.kind === "scalar") return false;
+  if (value.kind === "scalar" || isKnownPrimitive(value)) return false;
   const prototype =
     value.kind === "temporary" || value.kind === "host"
       ? value.prototype
       : value.kind === "closure"
         ? Function.prototype
-        : undefined;
+        : isLiveObject(value)
+          ? prototypeOf(value.value)
+          : undefined;
   if (prototype === undefined) l.refuseValue(value, "instanceof cannot be used on a generator in hardware");
+  // These are the questions that `instanceof` asks, which must be on record.
+  ownProperty(l.block.model.reflector.boundCall(maker.value as AnyFunction)?.target ?? maker.value, "prototype");
+  if (prototype) prototypesOf(prototype);
   return Object.create(prototype) instanceof maker.value;
 }
 
