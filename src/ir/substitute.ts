@@ -1,4 +1,5 @@
 // A copy of a task for another instance: the same nodes and statements, about that instance's state, signals and sites.
+import { Graph } from "./graph.js";
 import { nodesUnder, rewriteStatements, rootsOf } from "./program.js";
 import type { Node, Statement, Task } from "./program.js";
 
@@ -32,7 +33,9 @@ export function substitute(task: Task<Statement>, own: <S extends object>(subjec
   });
   const translated = <K extends object>(values: ReadonlyMap<K, Node>): Map<K, Node> =>
     new Map(Array.from(values, ([target, node]) => [own(target), copyOf(node)]));
-  return { ...task, steps, updates: translated(task.updates), outputs: translated(task.outputs) };
+  // The copies keep their ids, by which the first graph would find the first instance's nodes.
+  const graph = Object.assign(new Graph(), { size: task.graph.size });
+  return { ...task, graph, steps, updates: translated(task.updates), outputs: translated(task.outputs) };
 }
 
 const orders = new WeakMap<Task<Statement>, Node[]>();

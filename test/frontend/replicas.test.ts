@@ -3,6 +3,8 @@ import { Module, bounded, clocked, comb, connect, cycle, final, input, log, outp
 import { describe, expect, test } from "vitest";
 import { ModelState } from "../../src/frontend/facts/model-state.js";
 import { Worklist } from "../../src/frontend/lower-model.js";
+import { convertIfs } from "../../src/hdl-gen/passes/convert-ifs.js";
+import { Dependences } from "../../src/hdl-gen/passes/dependences.js";
 import { Reflector } from "../../src/reflect/reflector.js";
 import { elaborate } from "../../src/sim/elaborate.js";
 import { outcome } from "../hdl-gen/language/support.js";
@@ -29,13 +31,14 @@ function row(fields, body, more = () => {}) {
   };
 }
 
-/** Which instances are copies. */
-function copiesIn(build) {
+function blocksOf(build, styleOf = () => undefined) {
   const design = elaborate(build);
   const seeds = design.top.units.map((unit) => design.processes.filter(({ module, kind }) => module === unit && kind !== "final"));
-  const blocks = Reflector.use((reflector) => new Worklist(new ModelState(design, reflector, () => undefined), seeds).lower());
-  return blocks.map(({ original }) => (original ? "=" : "x")).join("");
+  return Reflector.use((reflector) => new Worklist(new ModelState(design, reflector, styleOf), seeds).lower());
 }
+
+/** Which instances are copies. */
+const copiesIn = (build, styleOf) => blocksOf(build, styleOf).map(({ original }) => (original ? "=" : "x")).join("");
 
 const CASES = {
   "first values of registers": ["x===", row((id) => ({ n: 7 * id }), (u) => log(u.n++))],
@@ -96,4 +99,19 @@ test("software may not change the class of an object that a copy has tested", as
   const meddle = (top) => (top.meddle = clocked(() => { if (cycle() === 1) Object.setPrototypeOf(top.units[3].item, null); }));
   const { error } = await outcome(row(() => ({ item: new KINDS[0]() }), (u) => log(u.item instanceof KINDS[0]), meddle), { hw: "top.units", platform: "wasm", cycles: 3 });
   expect(error).toMatchObject({ cycle: 1, message: expect.stringContaining("top.units.3.item") });
+});
+
+test("an array keeps a memory attribute that the first instance's lacks", () => {
+  const build = row(() => ({ list: [0, 0, 0, 0] }), (u) => log(u.list[cycle() & 3]++));
+  expect(copiesIn(build, (name) => (name === "top.units.2.list" ? "host" : undefined))).toBe("x=x=");
+});
+
+test("a pass over a copy makes nodes about the copy's own signals", () => {
+  const build = row(
+    (_, u) => ({ in: output(uint(8)), out: output(uint(8)), rom: new Uint8Array(256), get: comb(() => u.out.write(u.in.read() > 1 ? u.rom[u.in.read()] : 0)) }),
+    (u) => u.in.write(cycle()),
+  );
+  expect(copiesIn(build)).toBe("x===");
+  const needs = blocksOf(build).map(({ tasks }) => new Dependences(convertIfs(tasks[0])).signals.map(({ name }) => name));
+  expect(needs).toEqual([0, 1, 2, 3].map((id) => [`top.units.${id}.in`]));
 });

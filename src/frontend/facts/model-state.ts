@@ -42,7 +42,7 @@ export class ModelState {
   constructor(
     readonly design: Design,
     readonly reflector: Reflector,
-    private readonly styleOf: (name: string) => MemoryStyle | undefined,
+    readonly styleOf: (name: string) => MemoryStyle | undefined,
     readonly instances: Instances = new Instances(design, []),
   ) {
     this.host = new HostCode(design, reflector);

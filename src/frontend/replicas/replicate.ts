@@ -77,8 +77,10 @@ class Replica {
     const slots = Array.from(first.slots, (slot) => [slot, this.slotFor(slot)] as const);
     const shapes = slots.map(([slot, own]) => (slot.mutable ? this.shapeFor(slot, own) : undefined));
     const measured = Array.from(first.measured, ([array, position]) => [heap.of(array), position] as const);
-    for (const array of first.measured.keys())
+    for (const array of first.measured.keys()) {
       expect(!model.arrayRegion(array, false) === !model.arrayRegion(heap.of(array), false));
+      expect(model.styleOf(model.nameOf(array)) === model.styleOf(model.nameOf(heap.of(array))));
+    }
     const facts = [...first.facts].flatMap((fact) => this.otherFactFor(fact));
     const parameters = first.parameters.replay((slot) => heap.slots.get(slot)!.initial!.value);
     expect(parameters);
