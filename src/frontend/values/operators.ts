@@ -141,7 +141,7 @@ function hasOwnInstanceTest(maker: Value): boolean {
 function isInstance(l: Lowering, value: Value, maker: Value): boolean {
   if (!isLiveObject(maker) || typeof maker.value !== "function")
     return l.refuseValue(maker, "The right side of instanceof must be one of the model's classes");
-  if (value.kind === "scalar" || isKnownPrimitive(value)) return false;
+  if (value.kind === "scalar" || (value.kind === "known" && !isLiveObject(value))) return false;
   const prototype =
     value.kind === "temporary" || value.kind === "host"
       ? value.prototype
