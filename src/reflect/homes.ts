@@ -13,19 +13,42 @@ export function isClassOf(reflector: Reflector, object: object, code: Code): boo
 
 const found = new WeakMap<AnyFunction, object[]>();
 
-/** The objects that a method may have been written in. This searches the whole heap, so try `isClassOf` first. */
+function functionsAt(object: object, key: PropertyKey): AnyFunction[] {
+  const { value, get, set } = Object.getOwnPropertyDescriptor(object, key) ?? {};
+  return [value, get, set].filter((member): member is AnyFunction => typeof member === "function" && !types.isProxy(member));
+}
+
+function holdsMethod(object: object, method: AnyFunction): boolean {
+  const name = method.name.replace(/^[gs]et /, "");
+  const keys = name.startsWith("[") ? Object.getOwnPropertySymbols(object) : [name];
+  return keys.some((key) => functionsAt(object, key).includes(method));
+}
+
+/** An arrow function has the home of the method or class around it. The engine is slow to place a function, so its text is tried first. */
+function holdsMakerOf(reflector: Reflector, object: object, arrow: AnyFunction): boolean {
+  if (Array.isArray(object) || ArrayBuffer.isView(object) || types.isNativeError(object) || types.isModuleNamespaceObject(object))
+    return false;
+  const textOf = (fn: AnyFunction): string => Function.prototype.toString.call(fn);
+  const members = Reflect.ownKeys(object).flatMap((key) => functionsAt(object, key));
+  return [...members, ...(typeof object === "function" ? [object as AnyFunction] : [])].some(
+    (fn) =>
+      textOf(fn) !== textOf(arrow) &&
+      textOf(fn).includes(textOf(arrow)) &&
+      reflector.codeOf(fn)?.encloses(reflector.codeOf(arrow)!),
+  );
+}
+
+/** The objects that a function may have been written in. This searches the whole heap, so try `isClassOf` first. */
 export function homesOf(reflector: Reflector, method: AnyFunction): object[] {
   if (found.has(method)) return found.get(method)!;
-  const name = method.name.replace(/^[gs]et /, "");
-  const holds = (object: object, key: PropertyKey): boolean => {
-    const own = Object.getOwnPropertyDescriptor(object, key);
-    return own !== undefined && [own.value, own.get, own.set].includes(method);
-  };
-  const holders = reflector.instancesOf(Object.prototype).filter((object) => {
-    if (types.isProxy(object)) return false;
-    return name.startsWith("[") ? Object.getOwnPropertySymbols(object).some((key) => holds(object, key)) : holds(object, name);
-  });
-  const classes = holders.filter((holder) => isClassOf(reflector, holder, reflector.codeOf(method)!));
+  const code = reflector.codeOf(method)!;
+  const isArrow = code.definition.type === "ArrowFunctionExpression";
+  const holders = reflector
+    .instancesOf(Object.prototype)
+    .filter(
+      (object) => !types.isProxy(object) && (isArrow ? holdsMakerOf(reflector, object, method) : holdsMethod(object, method)),
+    );
+  const classes = holders.filter((holder) => isClassOf(reflector, holder, code));
   found.set(method, classes.length > 0 ? classes : holders);
   return found.get(method)!;
 }

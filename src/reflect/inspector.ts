@@ -149,10 +149,18 @@ export class Inspector {
     text: string;
     firstLine: number;
     firstColumn: number;
+    isModule: boolean;
   } {
-    const { url = "", sourceMapURL, startLine = 0, startColumn = 0 } = this.scripts.get(scriptId) ?? {};
+    const { url = "", sourceMapURL, startLine = 0, startColumn = 0, isModule = false } = this.scripts.get(scriptId) ?? {};
     const { scriptSource } = this.post<Debugger.GetScriptSourceReturnType>("Debugger.getScriptSource", { scriptId });
-    return { url, sourceMapUrl: sourceMapURL || undefined, text: scriptSource, firstLine: startLine, firstColumn: startColumn };
+    return {
+      url,
+      sourceMapUrl: sourceMapURL || undefined,
+      text: scriptSource,
+      firstLine: startLine,
+      firstColumn: startColumn,
+      isModule,
+    };
   }
 
   hasScript(scriptId: string): boolean {

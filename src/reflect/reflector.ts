@@ -29,9 +29,13 @@ export class Code {
     return script === this.script && start >= this.definition.start && start < this.definition.end;
   }
 
+  offsetOf(node: ast.Node): number {
+    return this.offset + node.start;
+  }
+
   positionOf(node: ast.Node): SourcePosition {
     let position = this.positions.get(node.start);
-    if (!position) this.positions.set(node.start, (position = this.script.positionAt(this.offset + node.start)));
+    if (!position) this.positions.set(node.start, (position = this.script.positionAt(this.offsetOf(node))));
     return position;
   }
 }

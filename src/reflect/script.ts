@@ -14,7 +14,7 @@ export class Script {
   private importedNames: ReadonlySet<string> | undefined;
   private map: TraceMap | null | undefined;
 
-  constructor(private readonly loaded: ReturnType<Inspector["script"]>) {
+  constructor(readonly loaded: ReturnType<Inspector["script"]>) {
     this.file = decodePath(loaded.url);
     for (const { index, 0: ending } of loaded.text.matchAll(/\r\n|[\n\r\u2028\u2029]/g))
       this.lineStarts.push(index + ending.length);

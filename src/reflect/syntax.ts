@@ -1,6 +1,5 @@
 import { Parser } from "acorn";
 import type * as ast from "acorn";
-import type { AnyFunction } from "./inspector.js";
 
 export type FunctionNode =
   ast.FunctionExpression | ast.FunctionDeclaration | ast.AnonymousFunctionDeclaration | ast.ArrowFunctionExpression;
@@ -62,6 +61,16 @@ export function parseDefinition(text: string): { node: Definition; shift: number
   return undefined;
 }
 
+/** The whole of a file that is not an ES module. Undefined if it cannot be parsed. */
+export function parseScript(text: string): ast.Program | undefined {
+  try {
+    return LoopingParser.parse(text, { ...OPTIONS, allowReturnOutsideFunction: true });
+  } catch (error) {
+    if (!(error instanceof SyntaxError)) throw error;
+    return undefined;
+  }
+}
+
 export function isFunctionNode(node: ast.AnyNode): node is FunctionNode {
   return node.type === "FunctionExpression" || node.type === "FunctionDeclaration" || node.type === "ArrowFunctionExpression";
 }
@@ -90,17 +99,6 @@ export function usesThis(definition: Definition): boolean {
   walk(definition, ({ type }) => !(found ||= type === "ThisExpression" || type === "Super"));
   thisUsers.set(definition, found);
   return found;
-}
-
-/** Only a plain function that is not strict lets its `caller` be read. */
-export function isSloppy({ node, origin }: { readonly node: Definition; readonly origin: AnyFunction }): boolean {
-  const statements = node.body.type === "BlockStatement" ? node.body.body : [];
-  try {
-    void origin.caller;
-  } catch {
-    return false;
-  }
-  return !statements.some((statement) => "directive" in statement && statement.directive === "use strict");
 }
 
 /** What a pattern assigns to: identifiers and, in assignments, members. */

@@ -201,6 +201,15 @@ const [hoisting, aliasing] = new Function(`return [
   function (bytes) { if (bytes) { function peek() { return bytes[1]; } } return peek(); },
   function (first, second) { arguments[0] = second; return first[1]; }]`)();
 class Peeker extends class { peek(bytes) { return bytes[1]; } } { peek(bytes) { return super.peek(bytes) + 1; } }
+const sloppy = new Function(`return {
+  *aliasing(first, second) { arguments[0] = second; yield first[1]; },
+  hoisting: (bytes) => { if (bytes) { function peek() { return bytes[1]; } } return peek(); },
+  bumped(n) { n++; return arguments[0]; },
+  isUnbound() { return this === undefined; },
+  strict: new (class { bumped(n) { n++; return arguments[0]; } })(),
+}`)();
+class Deferrer extends Peeker { defer() { return (bytes) => super.peek(bytes); } }
+const deferred = { defer: Deferrer.prototype.defer }.defer();
 class Mixed extends class { peek() { return 0; } } {}
 Mixed.prototype.peek = Peeker.prototype.peek;
 
@@ -248,6 +257,11 @@ const ROUTES = {
   "what a function of Node's throws": (bytes) => { try { return AbortSignal.abort(bytes.subarray(0, 0)).throwIfAborted(); } catch ({ buffer }) { return new Uint8Array(buffer)[1]; } },
   "super in a copied method": (bytes) => ({ ...{ __proto__: { peek: () => bytes[1] }, peek() { return super.peek(); } } }).peek(),
   "super in a method that a mixin copied": (bytes) => new Mixed().peek(bytes),
+  "super with no receiver": (bytes) => [bytes].map(Peeker.prototype.peek)[0],
+  "super on an object with no prototype": (bytes) => ({ __proto__: null, peek: Peeker.prototype.peek }).peek(bytes),
+  "super in an arrow function that a borrowed method made": (bytes) => deferred(bytes),
+  "arguments in a generator that is not strict": (bytes) => [...sloppy.aliasing([0, 0], bytes)][0],
+  "a function that outlives its block in an arrow function": (bytes) => sloppy.hoisting(bytes),
   "a function that outlives its block": (bytes) => hoisting(bytes),
   "a parameter that arguments changes": (bytes) => aliasing([0, 0], bytes),
   "a Map's method by a computed name": (bytes, map = new Map([[0, bytes]])) => map["GET".toLowerCase()].call(map, 0)[1],
@@ -267,6 +281,12 @@ test("super in hardware looks above the object that its method was written in", 
   const [mixed, copy] = [new Mixed(), { __proto__: { peek: () => 6 }, peek: { ...{ __proto__: literal, peek() { return super.peek(); } } }.peek }];
   expect((await agree(model(() => [showing(() => mixed.peek([0, cycle()]) + literal.peek())]), CUT)).seen).toMatchObject({ cycles: 8 });
   await expect(run(model(() => [showing(() => copy.peek())]), CUT)).rejects.toThrow(/this super belongs to cannot be found/);
+});
+
+test("a method in hardware is strict only if the text around it is", async () => {
+  const { bumped, isUnbound, strict } = sloppy;
+  const shown = () => bumped(cycle()) + 16 * strict.bumped(cycle()) + (isUnbound() ? 256 : 0);
+  expect((await agree(model(() => [showing(shown)]), CUT)).seen).toMatchObject({ cycles: 8 });
 });
 
 const REFUSALS = {

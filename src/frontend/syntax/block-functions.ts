@@ -1,6 +1,7 @@
 // Outside strict mode, a function that a block declares can also be named after that block. Hardware keeps it inside.
 import type * as ast from "acorn";
-import { isFunctionNode, isSloppy, isVariable, walk } from "../../reflect/syntax.js";
+import { isSloppy } from "../../reflect/strictness.js";
+import { isFunctionNode, isVariable, walk } from "../../reflect/syntax.js";
 import type { FunctionNode } from "../../reflect/syntax.js";
 import type { Lowering } from "../lowering.js";
 import type { Closure } from "../values/values.js";
@@ -25,7 +26,8 @@ function namedOutsideBlock(fn: FunctionNode): string | undefined {
 
 export function requireFunctionsInBlocks(l: Lowering, callee: Closure): void {
   const { node } = callee;
-  if (!escapes.has(node)) escapes.set(node, isSloppy(callee) ? namedOutsideBlock(node) : undefined);
+  if (!escapes.has(node)) escapes.set(node, namedOutsideBlock(node));
   const name = escapes.get(node);
-  if (name) l.refuse(`The function ${name} is used outside the block that declares it`, "Declare it before the block.");
+  if (name && isSloppy(callee))
+    l.refuse(`The function ${name} is used outside the block that declares it`, "Declare it before the block.");
 }

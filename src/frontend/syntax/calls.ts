@@ -1,7 +1,8 @@
 import type * as ast from "acorn";
 import type { AnyFunction } from "../../reflect/inspector.js";
 import { mentionsOf } from "../../reflect/mentions.js";
-import { isSloppy, walk } from "../../reflect/syntax.js";
+import { isSloppy } from "../../reflect/strictness.js";
+import { walk } from "../../reflect/syntax.js";
 import { transplantOf } from "../../sim/markers.js";
 import { argumentsObject } from "../heap/array-kinds.js";
 import { getProperty, isKeyedCollection, methodOf, refuseCollection } from "../heap/properties.js";

@@ -84,32 +84,38 @@ export function eachInherited(
   a: Activation,
   key: Key,
   site: Site,
-  listener: (found: ValueSet, self: AbstractObject) => void,
+  listener: (found: ValueSet, self: AbstractObject | undefined) => void,
 ): void {
   const { ops } = a;
-  ops.eachObject(a.read("this", site.node), (self) => {
+  let hasReceiver = false;
+  const search = (self: AbstractObject | undefined): void => {
+    hasReceiver = true;
     const levels = new ValueSet();
     ops.eachObject(ops.solver.union(self, homesFor(a, self)), (home) => ops.solver.flow(home.prototypes, levels));
     ops.eachObject(levels, (level) => {
       ops.solver.flow(level.prototypes, levels);
       listener(ops.own(level, key, site), self);
     });
-  });
+  };
+  ops.eachObject(a.read("this", site.node), search);
+  ops.whenIdle(() => hasReceiver || search(undefined));
 }
 
 /** Searches for a live method's home only if its class is not among the receiver's. */
-function homesFor(a: Activation, self: AbstractObject): Values {
+function homesFor(a: Activation, self: AbstractObject | undefined): Values {
   const owner = a.scope.ownerOf(HOME);
   if (owner) return owner.variables.get(HOME);
   const { ops } = a;
   const { heap, solver } = ops;
   const [levels, homes] = [new ValueSet(), new ValueSet()];
+  let hasClass = false;
   solver.flow(self, levels);
   ops.eachObject(levels, ({ members: [live], prototypes }) => {
-    if (live && isClassOf(heap.reflector, live, a.closure.code)) return;
-    solver.flow(prototypes, levels);
-    if (live === Object.prototype)
-      a.eachOrigin((origin) => homesOf(heap.reflector, origin).forEach((home) => solver.flow(heap.of(home), homes)));
+    if (live && isClassOf(heap.reflector, live, a.closure.code)) hasClass = true;
+    else solver.flow(prototypes, levels);
+  });
+  ops.whenIdle(() => {
+    if (!hasClass) a.eachOrigin((origin) => homesOf(heap.reflector, origin).forEach((home) => solver.flow(heap.of(home), homes)));
   });
   return homes;
 }

@@ -64,6 +64,11 @@ export class Solver {
     this.pending.push(work);
   }
 
+  /** For work that depends on what has not been found. */
+  whenIdle(work: () => void): void {
+    this.pending.unshift(work);
+  }
+
   solve(): void {
     for (let next = this.pending.pop(); next; next = this.pending.pop()) {
       if (next instanceof ValueSet) deliver(next);

@@ -1,6 +1,7 @@
 // Statements, for the analysis. Their order and their conditions do not matter: every part is taken to run.
 import type * as ast from "acorn";
-import { boundNames, isFunctionNode, isSloppy, walk } from "../syntax.js";
+import { isSloppy } from "../strictness.js";
+import { boundNames, isFunctionNode, walk } from "../syntax.js";
 import type { FunctionNode } from "../syntax.js";
 import { UNNAMED } from "./activation.js";
 import type { Activation } from "./activation.js";

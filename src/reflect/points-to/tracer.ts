@@ -56,6 +56,11 @@ export abstract class Tracer {
     this.solver.later(() => attempt === this.attempt && work());
   }
 
+  whenIdle(work: () => void): void {
+    const { attempt } = this;
+    this.solver.whenIdle(() => attempt === this.attempt && work());
+  }
+
   /** Drops all that it has learnt and all its work in progress. What it has put in the heap stays. */
   protected startAgain(): void {
     this.attempt++;
