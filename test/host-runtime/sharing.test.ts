@@ -210,6 +210,10 @@ const sloppy = new Function(`return {
 }`)();
 class Deferrer extends Peeker { defer() { return (bytes) => super.peek(bytes); } }
 const deferred = { defer: Deferrer.prototype.defer }.defer();
+const [PEEK, PEEKER] = [Symbol("peek"), Symbol("peeker")];
+Object.defineProperty(Number.prototype, PEEK, { value(bytes) { return bytes[this]; } });
+Object.defineProperty(Boolean.prototype, PEEKER, { get: () => (bytes) => bytes[1] });
+Object.defineProperty(Math, PEEK, { value: (box) => box.bytes[1]++ });
 class Mixed extends class { peek() { return 0; } } {}
 Mixed.prototype.peek = Peeker.prototype.peek;
 
@@ -257,6 +261,9 @@ const ROUTES = {
   "what a function of Node's throws": (bytes) => { try { return AbortSignal.abort(bytes.subarray(0, 0)).throwIfAborted(); } catch ({ buffer }) { return new Uint8Array(buffer)[1]; } },
   "super in a copied method": (bytes) => ({ ...{ __proto__: { peek: () => bytes[1] }, peek() { return super.peek(); } } }).peek(),
   "super in a method that a mixin copied": (bytes) => new Mixed().peek(bytes),
+  "a method that was added to numbers": (bytes) => (1)[PEEK](bytes),
+  "a getter that was added to booleans": (bytes, { [PEEKER]: peek } = true) => peek(bytes),
+  "a function that was added to Math": (bytes) => Math[PEEK]({ bytes }),
   "super with no receiver": (bytes) => [bytes].map(Peeker.prototype.peek)[0],
   "super on an object with no prototype": (bytes) => ({ __proto__: null, peek: Peeker.prototype.peek }).peek(bytes),
   "super in an arrow function that a borrowed method made": (bytes) => deferred(bytes),

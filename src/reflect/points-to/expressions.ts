@@ -145,7 +145,10 @@ function evaluateCall(a: Activation, callee: ast.Expression | ast.Super, call: O
     callee.property,
     callee.computed,
   )((key) => {
-    if (callee.object.type !== "Super") return void ops.callMethod(receivers, key, call);
+    if (callee.object.type !== "Super") {
+      ops.call(ops.loadFromNumber(key, call.site), { ...call, self: undefined });
+      return void ops.callMethod(receivers, key, call);
+    }
     a.ops.classes.eachInherited(a, key, site, (found, self) => {
       const methods = new ValueSet();
       ops.resolve(found, self, site, methods);
@@ -200,7 +203,7 @@ function referenceTo(a: Activation, node: ast.Expression | ast.Pattern): Referen
       const result = new ValueSet();
       if (object.type === "Super")
         eachKey((key) => a.ops.classes.eachInherited(a, key, site, (found, self) => ops.resolve(found, self, site, result)));
-      else eachKey((key) => ops.load(holders, key, site, result));
+      else eachKey((key) => ops.load(holders, key, site, ops.loadFromNumber(key, site, result)));
       return result;
     },
     write(values) {
@@ -247,7 +250,7 @@ export function assign(a: Activation, pattern: ast.Pattern, values: Values): voi
           continue;
         }
         const found = new ValueSet();
-        eachPropertyKey(a, property, (key) => ops.load(values, key, at, found));
+        eachPropertyKey(a, property, (key) => ops.load(values, key, at, ops.loadFromNumber(key, at, found)));
         assign(a, property.value, found);
       }
       return;

@@ -10,6 +10,7 @@ import { Tracer } from "./tracer.js";
 const NUMBER_TO_TEXT = /^to(String|Fixed|Precision|Exponential|LocaleString)$/;
 const CONVERSIONS: readonly Key[] = [Symbol.toPrimitive, "valueOf", "toString"];
 const COMMON: ReadonlySet<object> = new Set([Object.prototype, Function.prototype]);
+const UNFOLLOWED: readonly object[] = [Number.prototype, BigInt.prototype, Boolean.prototype, Object.prototype];
 
 export abstract class Operations extends Tracer {
   abstract invoke(callee: AbstractObject, call: Call): void;
@@ -102,6 +103,18 @@ export abstract class Operations extends Tracer {
       if (value instanceof Accessor) this.call(value.get, { site, self: receiver, args: [], result });
       else this.solver.flow(value, result);
     });
+  }
+
+  /** Numbers and booleans are not followed, so any receiver may be one, and inherit what the model has added for them. */
+  loadFromNumber(key: Key, site: Site, result: ValueSet = new ValueSet()): ValueSet {
+    for (const level of UNFOLLOWED)
+      for (const own of isWild(key) ? Reflect.ownKeys(level).filter((each) => matches(key, each)) : [key]) {
+        const found = Object.getOwnPropertyDescriptor(level, own);
+        const member: unknown = found?.get ?? found?.value;
+        const isAdded = typeof member === "function" ? this.heap.hasOwnCode(member as () => void) : member !== undefined;
+        if (isAdded) this.resolve(this.own(this.heap.of(level), own, site), undefined, site, result);
+      }
+    return result;
   }
 
   load(holders: Values, key: Key, site: Site, result: ValueSet = new ValueSet()): ValueSet {

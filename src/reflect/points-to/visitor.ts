@@ -9,6 +9,7 @@
 //
 // Code that cannot be followed, such as `eval`, is taken to do anything to all that it can get at: see `exposure.ts`.
 import { types } from "node:util";
+import { isOwnFile } from "../call-site.js";
 import { Memo } from "../collections.js";
 import { isStackOverflow } from "../heap.js";
 import type { AnyFunction } from "../inspector.js";
@@ -131,7 +132,11 @@ export class Visitor extends Operations {
         if (walk) resumeIterator(object, heap.of(walk.source), walk.givesPairs);
       }
     } else if (typeof live === "function") {
-      object.builtin = heap.framework.builtinFor(live as AnyFunction) ?? builtinFor(live);
+      // The table also holds what the model has put on `Math` or `String.prototype`, whose own code must be followed.
+      const fn = live as AnyFunction;
+      const model = builtinFor(fn);
+      const isAdded = model && heap.hasOwnCode(fn) && !isOwnFile(heap.reflector.codeOf(fn)!.script.file);
+      object.builtin = heap.framework.builtinFor(fn) ?? (isAdded ? undefined : model);
     }
   }
 
