@@ -1,12 +1,13 @@
 // What the points-to analysis must know of Graft's own objects. They lead to the whole model, but give a process no way to touch it.
 import { types } from "node:util";
+import { formatDiagnostic } from "../../reflect/diagnostics.js";
 import { converting, formatting, readDeeply } from "../../reflect/points-to/builtins/data.js";
 import { inert } from "../../reflect/points-to/builtins/table.js";
 import type { Framework } from "../../reflect/points-to/heap.js";
 import { AbstractObject, argument } from "../../reflect/points-to/objects.js";
 import type { Builtin, Site } from "../../reflect/points-to/objects.js";
 import type { Operations } from "../../reflect/points-to/operations.js";
-import { ValueSet } from "../../reflect/points-to/solver.js";
+import { ANY_STRING, ValueSet } from "../../reflect/points-to/solver.js";
 import type { Values } from "../../reflect/points-to/solver.js";
 import { Part } from "../../sim/construction.js";
 import { consoleLog, cycle, log, print, stop } from "../../sim/effects.js";
@@ -39,6 +40,9 @@ const EFFECTS = new Map<unknown, Builtin>([
   [stop, inert],
 ]);
 
+/** A `GraftError` makes its message with this. Following it would lead through the file system and a package, and nowhere in the model. */
+const formatsDiagnostic: Builtin = (ops, call) => (readDeeply(ops, argument(call, 0), call.site, "convert"), ANY_STRING);
+
 const calling =
   ({ body, resultType }: Transplant): Builtin =>
   (ops, call) => {
@@ -51,6 +55,7 @@ export const GRAFT: Framework = {
   isOpaque: (object) => object instanceof Part || object instanceof ImportedInstance,
   methodOf: (object, key) => (object instanceof Port ? PORT_METHODS.get(key) : undefined),
   builtinFor(fn) {
+    if (fn === formatDiagnostic) return formatsDiagnostic;
     const transplant = transplantOf(fn);
     return transplant ? calling(transplant) : EFFECTS.get(fn === console.log ? consoleLog : fn);
   },
