@@ -214,6 +214,8 @@ const [PEEK, PEEKER] = [Symbol("peek"), Symbol("peeker")];
 Object.defineProperty(Number.prototype, PEEK, { value(bytes) { return bytes[this]; } });
 Object.defineProperty(Boolean.prototype, PEEKER, { get: () => (bytes) => bytes[1] });
 Object.defineProperty(Math, PEEK, { value: (box) => box.bytes[1]++ });
+class Targeted { constructor(bytes) { this.word = new.target.peek(bytes); } }
+const Retargeted = Object.assign(function () {}, { prototype: {}, peek: (bytes) => bytes[1] });
 class Mixed extends class { peek() { return 0; } } {}
 Mixed.prototype.peek = Peeker.prototype.peek;
 
@@ -264,6 +266,9 @@ const ROUTES = {
   "a method that was added to numbers": (bytes) => (1)[PEEK](bytes),
   "a getter that was added to booleans": (bytes, { [PEEKER]: peek } = true) => peek(bytes),
   "a function that was added to Math": (bytes) => Math[PEEK]({ bytes }),
+  "what a generator's return() gives back": (bytes) => (function* () {})().return(bytes).value[1],
+  "new.target of a function whose prototype was replaced": (bytes) => new (Object.assign(function () { this.word = new.target.bytes[1]; }, { bytes, prototype: { constructor: null } }))().word,
+  "the new.target that Reflect.construct is given": (bytes) => Reflect.construct(Targeted, [bytes], Retargeted).word,
   "super with no receiver": (bytes) => [bytes].map(Peeker.prototype.peek)[0],
   "super on an object with no prototype": (bytes) => ({ __proto__: null, peek: Peeker.prototype.peek }).peek(bytes),
   "super in an arrow function that a borrowed method made": (bytes) => deferred(bytes),

@@ -5,7 +5,7 @@ import type { Definition } from "../syntax.js";
 import type { Activation } from "./activation.js";
 import { copyProperties, ownKeysOf } from "./builtins/reflection.js";
 import { bufferWithin, windowIn } from "./builtins/windows.js";
-import { AbstractObject, Accessor, CONTENTS, WILDCARD, between, isText, publicKeyFor } from "./objects.js";
+import { AbstractObject, Accessor, NEW_TARGET, CONTENTS, WILDCARD, between, isText, publicKeyFor } from "./objects.js";
 import type { Call, Key, Site } from "./objects.js";
 import type { Operations } from "./operations.js";
 import { ANY_STRING, ValueSet } from "./solver.js";
@@ -98,13 +98,20 @@ export function evaluate(a: Activation, node: ast.Expression | ast.PrivateIdenti
     case "AwaitExpression":
       return awaited(ops, evaluate(a, node.argument), site);
     case "MetaProperty":
-      return node.meta.name === "new" ? ops.load(a.read("this", node), "constructor", site) : ops.foreign(site);
+      return node.meta.name === "new" ? newTargetOf(ops, a.read("this", node), site) : ops.foreign(site);
     case "ImportExpression":
       evaluate(a, node.source);
       return ops.foreign(site);
     case "PrivateIdentifier":
       return undefined;
   }
+}
+
+/** Only an object that the run made has a record of it. For any other, its `constructor` stands in. */
+function newTargetOf(ops: Operations, selves: Values, site: Site): ValueSet {
+  const targets = ops.load(selves, "constructor", site);
+  ops.eachObject(selves, (self) => ops.solver.flow(ops.heap.stored(self, NEW_TARGET), targets));
+  return targets;
 }
 
 function templateOf({ quasis }: ast.TemplateLiteral): Values {

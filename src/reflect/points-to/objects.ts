@@ -18,6 +18,8 @@ export const ENTRY_KEYS = Symbol("entry keys");
 export const CONTENTS = Symbol("contents");
 /** What `next()` has been given. */
 export const SENT = Symbol("sent");
+/** The `new.target` that an object was made with, which its `constructor` need not be. */
+export const NEW_TARGET = Symbol("new.target");
 
 /** The text of a word, a `bigint` or a port's array. */
 const OTHER_VALUES = /^(true|false|null|undefined|[-\d,])+$/;
@@ -31,7 +33,8 @@ export const isPrivate = (key: Key): key is string => typeof key === "string" &&
 export const publicKeyFor = (key: Key): Key => (isPrivate(key) ? ELEMENTS : keyFor(key));
 
 /** Keys that no listing or computed access can get at. */
-export const isInternal = (key: Key): boolean => key === ENTRY_KEYS || key === CONTENTS || key === SENT || isPrivate(key);
+export const isInternal = (key: Key): boolean =>
+  key === ENTRY_KEYS || key === CONTENTS || key === SENT || key === NEW_TARGET || isPrivate(key);
 
 export interface Site {
   readonly code: Code;

@@ -1,7 +1,18 @@
 // The language's operations on abstract values, on behalf of one visitor.
 import { types } from "node:util";
 import { unmarked } from "../reflector.js";
-import { AbstractObject, Accessor, ELEMENTS, isInternal, isText, isWild, matches, publicKeyFor, widened } from "./objects.js";
+import {
+  AbstractObject,
+  Accessor,
+  ELEMENTS,
+  NEW_TARGET,
+  isInternal,
+  isText,
+  isWild,
+  matches,
+  publicKeyFor,
+  widened,
+} from "./objects.js";
 import type { Call, Key, Site } from "./objects.js";
 import { ANY_STRING, ValueSet } from "./solver.js";
 import type { Abstract, Values } from "./solver.js";
@@ -269,6 +280,7 @@ export abstract class Operations extends Tracer {
     this.eachObject(makers, (maker) => {
       const object = this.allocate(call.site, maker.closure?.node ?? maker);
       this.load(maker, "prototype", call.site, object.prototypes);
+      this.heap.put(object, NEW_TARGET, maker);
       this.solver.flow(object, call.result);
       this.invoke(maker, { ...call, self: object, isNew: true });
     });

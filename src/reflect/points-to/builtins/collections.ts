@@ -82,7 +82,12 @@ export const COLLECTION_BUILTINS: Table = [
   [Reflect.get(ITERATOR, Symbol.iterator), (_, { self }) => self],
   [String.prototype[Symbol.iterator], (ops, { site }) => iterator(ops, site, () => ANY_STRING)],
   ...named(ITERATORS, {
-    "next return": step,
+    next: step,
+    return(ops, call) {
+      // A generator gives the argument back, and so does one that it has delegated to.
+      ops.eachObject(call.self, (self) => ops.heap.put(self, CONTENTS, argument(call, 0)));
+      return step(ops, call);
+    },
     throw: (ops, call) => (ops.solver.flow(argument(call, 0), ops.thrown), step(ops, call)),
   }),
   ...named(KEYED, {

@@ -1,5 +1,5 @@
 // `Object`, `Reflect`, `Function` and `Proxy`.
-import { AbstractObject, Accessor, ELEMENTS, argument, widened } from "../objects.js";
+import { AbstractObject, Accessor, ELEMENTS, NEW_TARGET, argument, widened } from "../objects.js";
 import type { Builtin, Call, Key, Site } from "../objects.js";
 import type { Operations } from "../operations.js";
 import { ANY_STRING, ValueSet } from "../solver.js";
@@ -194,7 +194,11 @@ const OF_OBJECTS: Readonly<Record<string, Builtin>> = {
   apply: (ops, call) => void ops.callWith(argument(call, 0), argument(call, 1), spreadCall(ops, call, argument(call, 2))),
   construct(ops, call) {
     const made = ops.construct(argument(call, 0), spreadCall(ops, call, argument(call, 1)));
-    ops.eachObject(made, (object) => object.isLive || ops.load(argument(call, 2), "prototype", call.site, object.prototypes));
+    ops.eachObject(made, (object) => {
+      if (object.isLive) return;
+      ops.load(argument(call, 2), "prototype", call.site, object.prototypes);
+      ops.heap.put(object, NEW_TARGET, argument(call, 2));
+    });
   },
 };
 
