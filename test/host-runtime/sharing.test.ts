@@ -7,7 +7,7 @@ import { PassThrough } from "node:stream";
 import { inspect } from "node:util";
 import { scaleLinear } from "d3-scale";
 import { expect, test } from "vitest";
-import { Module, clocked, comb, cycle, final, log, output, rtl, run, struct, thread, transplant, uint } from "graftsim";
+import { Module, clocked, comb, cycle, final, log, output, partition, rtl, run, struct, thread, transplant, uint } from "graftsim";
 import { agree, outcome, partFile } from "../support/hybrid.js";
 
 const CUT = { hw: "top.dut", cycles: 8 };
@@ -494,4 +494,9 @@ test("the names of final's variables do not change the hardware", async () => {
   const plain = await hashWith((dut) => () => { const last = dut.a.v + dut.b.v; log(last); });
   expect(await hashWith((dut) => () => { const has = dut.a.v + dut.b.v; log(has); })).toBe(plain);
   expect(await hashWith((dut) => () => log(dut.a === dut.b))).not.toBe(plain);
+});
+
+test("a transplant that uses files and may throw a GraftError is followed to its end, so hardware still leads", async () => {
+  const { devices } = await partition("examples/riscv/model.ts", { part: "examples/riscv/all.part" });
+  expect(devices[0].runAhead).toMatch(/^Hardware leads/);
 });
