@@ -22,10 +22,26 @@ export const withDefault =
     const receiver = self instanceof AbstractObject && !call.isNew && !isSpared(-1) && isInstance(ops, self, call);
     const further = isSpared(args.length) && isSpared(Infinity) ? undefined : rest;
     const operands = ops.solver.union(receiver ? self : undefined, ...args.filter((_, i) => !isSpared(i)), further);
-    if (operands !== undefined) useInAnyWay(ops, operands, call);
+    if (operands !== undefined) useAtSite(ops, operands, call);
     runSubclass(ops, call);
     return model(ops, call);
   };
+
+const shared = new WeakMap<AbstractObject, { operands: ValueSet; rest: ValueSet; result: ValueSet }>();
+
+/** One place may call many built-ins, on much the same objects, so those are gone through once for all of them. */
+function useAtSite(ops: Operations, operands: Values, call: Call): void {
+  const { site } = call;
+  const place = ops.allocate(site, useAtSite);
+  let sets = shared.get(place);
+  if (!sets) {
+    shared.set(place, (sets = { operands: new ValueSet(), rest: new ValueSet(), result: new ValueSet() }));
+    useInAnyWay(ops, sets.operands, { site, self: undefined, args: [], rest: sets.rest, result: sets.result });
+  }
+  ops.solver.flow(operands, sets.operands);
+  ops.solver.flow(allArguments(ops, call), sets.rest);
+  ops.solver.flow(sets.result, call.result);
+}
 
 /** Gives all that the operands lead to. What a hook returns is part of that, and may be the call's result. */
 export function useInAnyWay(ops: Operations, operands: Values, call: Call): ValueSet {

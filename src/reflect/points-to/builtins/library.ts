@@ -14,6 +14,8 @@ import type { Table } from "./table.js";
 
 const COLLECTION_METHODS = new Set([Array, Map, Set, Object].flatMap(({ prototype }) => Reflect.ownKeys(prototype as object)));
 
+const CONVERSIONS: ReadonlySet<Key> = new Set(["toJSON", Symbol.toPrimitive, Symbol.for("nodejs.util.inspect.custom")]);
+
 const KEEPERS: ReadonlySet<Key> = new Set(["push", "unshift", "add", "get", "has", "delete"]);
 
 /** The functions that are known to change nothing that they are given. */
@@ -38,6 +40,8 @@ export function callLibrary(ops: Operations, call: Call, callee: AbstractObject)
     ops.convert(ops.solver.union(given, ops.load(given, ELEMENTS, site)), site);
     return undefined;
   }
+  // Node's own conversions keep nothing that they are given, and show at most what their object holds.
+  if (callee.foreign && key !== undefined && CONVERSIONS.has(key)) return solver.union(self, ANY_STRING);
   const result = ops.foreign(site);
   const kept = new ValueSet();
   const name: unknown = live ? Object.getOwnPropertyDescriptor(live, "name")?.value : key;
