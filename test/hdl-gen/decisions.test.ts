@@ -2,6 +2,9 @@ import { Module, clocked, comb, cycle, log, output, rtl, uint } from "graftsim";
 import { expect, test } from "vitest";
 import { runWith } from "../../src/flow/run/run.js";
 import { deviceOpener } from "../../fuzz/devices.js";
+import { printVerilog } from "../../src/hdl-gen/verilog/print.js";
+import { FUNCTION_WIDTHS, callDevice, functionDevice } from "../support/function-device.js";
+import { openIcarus } from "../support/icarus-device.js";
 import { outcome } from "./language/support.js";
 
 enum State { Idle, Done = 2, Busy = 5 }
@@ -38,4 +41,16 @@ test("a switch and a chain of ifs come out as case and if, with the names of an 
   let printed = "";
   await runWith(model, { hw: "top", cycles: 40, output: (more) => (printed += more) }, deviceOpener("icarus"));
   expect(printed).toBe((await outcome(model, { cycles: 40 })).text);
+});
+
+test("a chain of ifs whose conditions turn out to be constants runs under Icarus", async () => {
+  const top = functionDevice((builder, argument) => {
+    const conditions = ["a", "b", "c"].map((name) => builder.forward(name));
+    const chosen = conditions.reduce((rest, condition, position) => builder.mux(condition, builder.constant(position + 1, 32), rest), builder.constant(9, 32));
+    conditions.forEach((condition, position) => builder.drive(condition, builder.constant(position & 1, 1)));
+    return builder.add(argument, chosen);
+  });
+  const device = await openIcarus(printVerilog(top).map(({ text }) => text), FUNCTION_WIDTHS);
+  expect(await callDevice(device, 1000)).toBe(1002);
+  await device.close();
 });

@@ -91,7 +91,8 @@ export class LiveLogic {
     for (const wire of this.wires.toReversed()) {
       if (wire.kind !== "mux" || inner.has(wire)) continue;
       const [decision, muxes] = treeAt(wire, undefined);
-      if (muxes.length < FEWEST_MUXES) continue;
+      // It becomes a function, and in Verilog-2005 a function must have an input.
+      if (muxes.length < FEWEST_MUXES || !wiresOf(decision).some((part) => this.varies(part))) continue;
       this.decisions.set(wire, decision);
       for (const mux of muxes) inner.add(mux);
     }
