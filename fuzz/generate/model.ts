@@ -37,7 +37,7 @@ export function generateCase(seed: number, { multiplex, devices }: Variant = {})
   // How a case ends has dice of its own, but draws its names from the same supply.
   const endings = Object.assign(new Dice(-seed), { name: (letter: string) => dice.name(letter) });
   if (endings.chance(IDLE_SHARE)) return idleCase(endings, settings);
-  if (!isCrowded && new Dice(seed + 2 ** 30).chance(SHARING_SHARE)) return sharingCase(dice);
+  if (!isCrowded && new Dice(seed + 2 ** 30).chance(SHARING_SHARE)) return sharingCase(dice, seed);
   const added = interruptions(endings, dice);
   if (isCrowded) dice.features.delete("sharing");
   const types = [dice.chance(0.3) ? WORD : integerType(dice), anyType(dice), ...(dice.has("threads") ? [BOOL] : [])];

@@ -185,7 +185,9 @@ const ACTORS = ["early", "late", "thread", "transplant", "kept", "keptForSoftwar
 
 const put = (template: string, object: string): string => template.replace(/\$(?!\{)/g, () => object);
 
-export function sharingCase(dice: Dice): Code {
+export function sharingCase(dice: Dice, seed: number): Code {
+  // The cases of one batch share the globals.
+  const global = `fuzzHeld${Math.abs(seed)}`;
   const state = dice.pick(STATES);
   const isReal = dice.chance(0.7);
   const holders = dice.some(0, 3, () => dice.pick(HOLDERS));
@@ -193,7 +195,7 @@ export function sharingCase(dice: Dice): Code {
   const [declaration, root] = dice.pick<[string, string]>([
     [`const held = ${wrapped};`, "held"],
     [`this.held = ${wrapped};`, "this.held"],
-    [`globalThis.fuzzHeld = ${wrapped};`, "fuzzHeld"],
+    [`globalThis.${global} = ${wrapped};`, global],
     ...(isReal && holders.length === 0 ? [["", "this.dut.state"] as [string, string]] : []),
   ]);
   const unwrapped = holders.reduceRight((outer, [, ...ways]) => put(dice.pick(ways), outer), root);
