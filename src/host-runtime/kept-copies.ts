@@ -5,7 +5,7 @@ import { storedParts } from "../frontend/facts/shape.js";
 import type { TransplantSite } from "../frontend/host/transplants.js";
 import type { Signature } from "../frontend/values/values.js";
 import { GraftError } from "../reflect/diagnostics.js";
-import { isObject } from "../reflect/points-to/heap.js";
+import { isObject } from "../reflect/lookup.js";
 import { positionOf } from "../reflect/points-to/usage.js";
 import type { Traps } from "./traps.js";
 

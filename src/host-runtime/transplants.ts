@@ -6,7 +6,7 @@ import type { TransplantSite } from "../frontend/host/transplants.js";
 import type { MemorySite, Uncached } from "../hdl-gen/passes/host-cache.js";
 import { GraftError } from "../reflect/diagnostics.js";
 import { blameModel } from "../reflect/internal-error.js";
-import { isObject } from "../reflect/points-to/heap.js";
+import { isObject } from "../reflect/lookup.js";
 import { cycle } from "../sim/effects.js";
 import { describeThrown, faultFrom } from "../sim/faults.js";
 import { wrapFor } from "../sim/ports.js";

@@ -85,3 +85,6 @@ export function findProperty(object: object, key: PropertyKey): (PropertyDescrip
 export function isNamespace(value: object): boolean {
   return types.isModuleNamespaceObject(value) || (types.isProxy(value) && Reflect.get(value, Symbol.toStringTag) === "Module");
 }
+
+export const isObject = (value: unknown): value is object =>
+  typeof value === "function" || (typeof value === "object" && value !== null);

@@ -10,7 +10,7 @@ import { Cell } from "../paths/store.js";
 import { Refusal } from "../refusal.js";
 import { nodeOf } from "../values/choose.js";
 import { describe } from "../values/describe.js";
-import { ABSENT, isFixed, isLiveObject, known, scalar, scalarTypeOf } from "../values/values.js";
+import { ABSENT, isFixed, isObjectValue, known, scalar, scalarTypeOf } from "../values/values.js";
 import type { ScalarType, Value } from "../values/values.js";
 import { elementsOfArray } from "./arrays.js";
 import { getProperty } from "./properties.js";
@@ -51,13 +51,12 @@ function disassemble(l: Lowering, whole: Type<unknown>, given: Value, name: stri
     if (value.kind === "host" || value.kind === "absent") l.refuseValue(value, "");
     return l.fail(`${[name, ...path].join(".")} needs ${expected}, but got ${describe(value)}`);
   };
-  const isObject = (value: Value): boolean => value.kind === "temporary" || isLiveObject(value);
   const take = ({ layout }: Type<unknown>, value: Value, path: Leaf["path"]): void => {
     if (layout.kind === "struct") {
-      const object = l.each(value, (option) => (isObject(option) ? option : reject(option, "an object", path)));
+      const object = l.each(value, (option) => (isObjectValue(option) ? option : reject(option, "an object", path)));
       for (const [key, type] of layout.fields) take(type, getProperty(l, object, known(key)), [...path, key]);
     } else if (layout.kind === "array") {
-      const fits = (option: Value): boolean => isObject(option) && elementsOfArray(l, option)?.length === layout.length;
+      const fits = (option: Value): boolean => isObjectValue(option) && elementsOfArray(l, option)?.length === layout.length;
       const array = l.each(value, (option) => (fits(option) ? option : reject(option, `an array of ${layout.length}`, path)));
       for (let i = 0; i < layout.length; i++) take(layout.element, getProperty(l, array, known(i)), [...path, i]);
     } else {

@@ -20,6 +20,7 @@ import {
   fromInteger,
   isFixed,
   isLiveObject,
+  isObjectValue,
   isNullish,
   known,
   optionsOf,
@@ -226,7 +227,7 @@ export function guardSymbols(l: Lowering, value: Value, when: Node = l.graph.tru
 
 /** A copy for `JSON.stringify`, in which each object that has a `toJSON` has been replaced already. A replacer makes `calls`. */
 export function jsonCopy(l: Lowering, value: Value, calls: readonly string[] = []): Value {
-  if (!optionsOf(value).some((option) => option.kind === "temporary" || isLiveObject(option))) return value;
+  if (!optionsOf(value).some(isObjectValue)) return value;
   const decoder = new Snapshot(l, undefined, forJson).decoder([value], ([copy]) => copy, calls);
   return { kind: "host", type: undefined, decoder, refusal: textRefusal(l) };
 }
@@ -261,7 +262,7 @@ export function printable(l: Lowering, value: Value): Value {
 
 function ownText(l: Lowering, object: Value): Value {
   return l.each(l.callMethod(object, "toString", []), (text) => {
-    if (text.kind === "temporary" || isLiveObject(text)) l.refuse("This toString() gives an object", "Return a string.");
+    if (isObjectValue(text)) l.refuse("This toString() gives an object", "Return a string.");
     // `join` would leave these out.
     return isNullish(text) ? known(String((text as Known).value)) : text;
   });
@@ -279,8 +280,7 @@ export function withPrintableElements(l: Lowering, array: Value): Value {
   if (!access || access.element) return array;
   const elements = possibleElements(l, access);
   elements.forEach((element, i) => guardSymbols(l, element, l.graph.lt(l.graph.constant(i), access.count)));
-  const isObject = (element: Value): boolean =>
-    optionsOf(element).some((option) => option.kind === "temporary" || isLiveObject(option));
+  const isObject = (element: Value): boolean => optionsOf(element).some(isObjectValue);
   const printed = elements.map((element, i) =>
     isObject(element)
       ? l.branch(

@@ -6,6 +6,7 @@
 // unless they are the first values of a register or of a parameter, which facts/parameters.ts checks.
 import { isDeepStrictEqual, types } from "node:util";
 import type { AnyFunction } from "../../reflect/inspector.js";
+import { isObject } from "../../reflect/lookup.js";
 import { usesThis } from "../../reflect/syntax.js";
 import { isDynamic, transplantOf } from "../../sim/markers.js";
 import type { Net } from "../../sim/net.js";
@@ -24,8 +25,6 @@ export const UNLIKE = Symbol("the instances differ");
 export function expect(holds: unknown): asserts holds {
   if (!holds) throw UNLIKE;
 }
-
-const isObject = (value: unknown): value is object => Object(value) === value;
 
 const forms = new WeakMap<Type<unknown>, string>();
 

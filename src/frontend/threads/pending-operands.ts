@@ -5,18 +5,16 @@ import { define, newArray, newObject } from "../heap/temporaries.js";
 import type { Lowering } from "../lowering.js";
 import type { Cell } from "../paths/store.js";
 import { spreadInto } from "../syntax/iteration.js";
-import { UNDEFINED, isLiveObject, isNullish, optionsOf } from "../values/values.js";
+import { UNDEFINED, isNullish, isObjectValue, optionsOf } from "../values/values.js";
 import type { Value } from "../values/values.js";
 import { generatorFacts, pendingName } from "./suspension.js";
 import type { GeneratorFacts } from "./suspension.js";
 import type { Suspension } from "./threads.js";
 
-const isObject = (value: Value): boolean => value.kind === "temporary" || isLiveObject(value);
-
 function copyOf(l: Lowering, value: Value, conversion: ReturnType<GeneratorFacts["conversionOf"]>): Value {
   if (conversion === "text") return l.printable(value);
   return l.each(value, (option) => {
-    if (!isObject(option)) return option;
+    if (!isObjectValue(option)) return option;
     const copy = conversion === "elements" ? newArray(l, []) : newObject();
     if (conversion === "elements") spreadInto(l, copy, option);
     else for (const [key, entry] of copiedEntries(l, option)) define(copy, key, entry);
@@ -51,7 +49,7 @@ export function remembered(l: Lowering, node: ast.Node, compute: () => Value): V
     return isPending ? kept : l.each(kept, (option) => (isNullish(option) ? compute() : option));
   }
   const given = compute();
-  const needsCopy = isCopied && optionsOf(given).some(isObject);
+  const needsCopy = isCopied && optionsOf(given).some(isObjectValue);
   const value = needsCopy ? copyOf(l, given, facts.conversionOf(node)) : given;
   l.write(cell, isPending || isMethod || needsCopy ? value : UNDEFINED);
   return value;

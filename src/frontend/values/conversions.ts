@@ -12,17 +12,15 @@ import { requireSelfContained, usesOnlyCopies } from "../host/self-contained.js"
 import type { Lowering } from "../lowering.js";
 import { ifPure } from "../paths/purity.js";
 import { choose } from "./choose.js";
-import { isKnownPrimitive, isLiveObject, known, optionsOf } from "./values.js";
+import { isKnownPrimitive, isLiveObject, isObjectValue, known, optionsOf } from "./values.js";
 import type { Known, Value } from "./values.js";
 
 /** Sees each value that is about to be copied for the host, with the key that holds it, and gives what to copy. */
 export type Replacer = (l: Lowering, value: Value, key: string) => Value;
 
-const isObject = (value: Value): boolean => value.kind === "temporary" || isLiveObject(value);
-
 /** Whether the model's own code stands behind one of an object's methods. */
 function defines(l: Lowering, value: Value, key: string | symbol): boolean {
-  if (!isObject(value)) return false;
+  if (!isObjectValue(value)) return false;
   const own = value.kind === "temporary" ? value.properties.get(key as string) : undefined;
   if (own) return optionsOf(l.read(own)).some((option) => option.kind === "closure" || isLiveObject(option));
   const method = methodOrGetterOf(value, key);
@@ -34,7 +32,7 @@ function defines(l: Lowering, value: Value, key: string | symbol): boolean {
 
 /** ToPrimitive, for an operand that the host computes with. Without a `hint`, the two must come to the same. */
 export function toPrimitive(l: Lowering, value: Value, hint?: "number" | "string"): Value {
-  if (!optionsOf(value).some(isObject)) return value;
+  if (!optionsOf(value).some(isObjectValue)) return value;
   return l.each(value, (option) => {
     requireSelfContained(l, option);
     if (option.kind === "known" && option.value instanceof RegExp && option.value.sticky)
@@ -44,7 +42,7 @@ export function toPrimitive(l: Lowering, value: Value, hint?: "number" | "string
       );
     if (hint !== "string" && defines(l, option, "valueOf") && !hasMember(option, Symbol.toPrimitive)) {
       const result = hint && l.callMethod(option, "valueOf", []);
-      return result && !optionsOf(result).some(isObject)
+      return result && !optionsOf(result).some(isObjectValue)
         ? result
         : l.refuse("This would call the object's valueOf()", "Call it yourself.");
     }

@@ -190,3 +190,5 @@ let clock = 0;
 export function nextAllocationTime(): number {
   return ++clock;
 }
+
+export const isObjectValue = (value: Value): boolean => value.kind === "temporary" || isLiveObject(value);

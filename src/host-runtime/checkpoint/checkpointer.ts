@@ -1,6 +1,7 @@
 // Takes a freshly built model to the state in a checkpoint, and a model that has run into one.
 import { GraftError } from "../../reflect/diagnostics.js";
 import type { AnyFunction } from "../../reflect/inspector.js";
+import { isObject } from "../../reflect/lookup.js";
 import { Reflector } from "../../reflect/reflector.js";
 import type { DelayLine } from "../../sim/delay-line.js";
 import type { Design } from "../../sim/elaborate.js";
@@ -21,7 +22,6 @@ import { HeapReader } from "./heap-reader.js";
 import { HeapWriter } from "./heap-writer.js";
 import { HiddenState } from "./hidden-state.js";
 import { Inventory, refuseAll } from "./inventory.js";
-import { isObject } from "./objects.js";
 import { ResumableThread, Routines } from "./resumable.js";
 
 const MOST_DIFFERENCES = 30;

@@ -1,10 +1,11 @@
 // Copies the model's objects into a checkpoint's form.
 import { types } from "node:util";
 import type { Diagnostic } from "../../reflect/diagnostics.js";
+import { isObject } from "../../reflect/lookup.js";
 import type { Contents, Description, MadeObject, Saved } from "./format.js";
 import { cannotHold, refuseAll } from "./inventory.js";
 import type { Inventory } from "./inventory.js";
-import { VIEW_TYPES, bytesOf, fieldsOf, isObject, isStore, usedRanges } from "./objects.js";
+import { VIEW_TYPES, bytesOf, fieldsOf, isStore, usedRanges } from "./objects.js";
 
 export class HeapWriter {
   private readonly made = new Map<object, { readonly index: number; readonly name: string }>();

@@ -9,7 +9,7 @@ import { inspect, types } from "node:util";
 import type { Diagnostic, SourcePosition } from "../../reflect/diagnostics.js";
 import type { AnyFunction } from "../../reflect/inspector.js";
 import { mentionsOf } from "../../reflect/mentions.js";
-import { findProperty, prototypesOf } from "../../reflect/lookup.js";
+import { findProperty, isObject, prototypesOf } from "../../reflect/lookup.js";
 import { Reflector } from "../../reflect/reflector.js";
 import { walk } from "../../reflect/syntax.js";
 import type { Definition } from "../../reflect/syntax.js";
@@ -18,7 +18,7 @@ import { transplantOf } from "../../sim/markers.js";
 import { Module } from "../../sim/module.js";
 import { cannotHold, isExports } from "./inventory.js";
 import type { Inventory } from "./inventory.js";
-import { isObject, isStore } from "./objects.js";
+import { isStore } from "./objects.js";
 import { contentsOf, isSameList, structureOf } from "./snapshots.js";
 
 /** A captured variable, as one of the functions that assign to it sees it. */

@@ -7,14 +7,14 @@ import { isOwnFile, pathOfScript } from "../../reflect/call-site.js";
 import { GraftError } from "../../reflect/diagnostics.js";
 import type { Diagnostic } from "../../reflect/diagnostics.js";
 import type { AnyFunction } from "../../reflect/inspector.js";
-import { isNamespace, prototypesOf } from "../../reflect/lookup.js";
+import { isNamespace, isObject, prototypesOf } from "../../reflect/lookup.js";
 import type { Reflector } from "../../reflect/reflector.js";
 import { Part } from "../../sim/construction.js";
 import type { Design } from "../../sim/elaborate.js";
 import { requireRoomForNames } from "../../sim/hierarchy.js";
 import { transplantOf } from "../../sim/markers.js";
 import { NamingOrder } from "./naming-order.js";
-import { VIEW_TYPES, bytesOf, fieldsOf, isObject, isStore } from "./objects.js";
+import { VIEW_TYPES, bytesOf, fieldsOf, isStore } from "./objects.js";
 
 const MOST_PROBLEMS = 20;
 

@@ -25,9 +25,6 @@ export const VIEW_TYPES = [
   Buffer,
 ] as unknown as readonly ViewType[];
 
-export const isObject = (value: unknown): value is object =>
-  typeof value === "function" || (typeof value === "object" && value !== null);
-
 /** Node 26 makes its pool a little larger than `Buffer.poolSize`, to align it. */
 const POOL_SLACK = Buffer.allocUnsafe(1).buffer.byteLength % 1024;
 

@@ -4,6 +4,7 @@ import { compileFunction } from "node:vm";
 import { yieldLayout } from "../../frontend/threads/yield-layout.js";
 import { GraftError } from "../../reflect/diagnostics.js";
 import type { AnyFunction } from "../../reflect/inspector.js";
+import { isObject } from "../../reflect/lookup.js";
 import { mentionsOf } from "../../reflect/mentions.js";
 import { Reflector } from "../../reflect/reflector.js";
 import { parseDefinition, walk } from "../../reflect/syntax.js";
@@ -12,7 +13,6 @@ import type { ProcessPart } from "../../sim/processes.js";
 import type { FrameState } from "../../sim/resumption.js";
 import { cannotHold } from "./inventory.js";
 import type { Inventory } from "./inventory.js";
-import { isObject } from "./objects.js";
 import { ThreadSource } from "./thread-source.js";
 
 const HINT = "Write it as generator methods that call each other with yield*, and loop over arrays or indices.";

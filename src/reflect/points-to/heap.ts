@@ -4,6 +4,7 @@ import { isInGraft } from "../call-site.js";
 import { addTo } from "../collections.js";
 import { requireHeap } from "../heap.js";
 import type { AnyFunction } from "../inspector.js";
+import { isObject } from "../lookup.js";
 import { unmarked } from "../reflector.js";
 import type { Code, Reflector } from "../reflector.js";
 import type { Script } from "../script.js";
@@ -40,9 +41,6 @@ const MOST_DISTINCT = 256;
 const LONGEST_LISTED = 4096;
 const LONGEST_KEY = 80;
 const BYTES_PER_OBJECT = 1024;
-
-export const isObject = (value: unknown): value is object =>
-  typeof value === "function" || (typeof value === "object" && value !== null);
 
 export class Heap {
   readonly solver = new Solver();

@@ -2,7 +2,7 @@
 import { EventEmitter } from "node:events";
 import { types } from "node:util";
 import type { AnyFunction } from "../../inspector.js";
-import { isObject } from "../heap.js";
+import { isObject } from "../../lookup.js";
 import type { Heap } from "../heap.js";
 import type { Abstract } from "../solver.js";
 
